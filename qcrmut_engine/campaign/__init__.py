@@ -1,0 +1,1 @@
+"""Settings, plans and the running of campaigns."""

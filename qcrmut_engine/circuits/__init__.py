@@ -1,0 +1,1 @@
+"""Loading circuits, their body and their placeholders."""

@@ -1,0 +1,257 @@
+"""A circuit as mutation testing sees it: a body, with the final measurements set aside."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Bit, CircuitInstruction, Measure
+
+from qcrmut_engine.circuits.instruction import Instruction, read_instructions
+from qcrmut_engine.circuits.notation import plural
+from qcrmut_engine.circuits.placeholders import Lock, apply_lock
+from qcrmut_engine.errors import InputError
+
+Fillings = Mapping[str, Mapping[str, QuantumCircuit]]
+"""Filling name → placeholder name → the circuit that takes its place."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """The arguments of `load` that give this circuit again."""
+
+    path: Path
+    circuit: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    """An immutable circuit. Get one from `load` or `Circuit.from_qiskit`."""
+
+    name: str
+    registers: QuantumCircuit  # no instructions: only the bits, registers and global phase
+    loaded: tuple[Instruction, ...]  # body and barriers before any lock
+    measurements: tuple[tuple[int, int], ...]  # the final ones, as (qubit, clbit)
+    own_fillings: Fillings = field(default_factory=dict)
+    locks: tuple[Lock, ...] = ()
+    notices: tuple[str, ...] = ()
+    source: Source | None = None
+
+    @classmethod
+    def from_qiskit(
+        cls,
+        circuit: QuantumCircuit,
+        fillings: Mapping[str, QuantumCircuit | Mapping[str, QuantumCircuit]] | None = None,
+        *,
+        lines: Sequence[int | None] | None = None,
+    ) -> "Circuit":
+        """Wrap a Qiskit circuit.
+
+        `fillings` maps a name to a circuit where there is one placeholder, and otherwise to
+        {placeholder name: circuit}. `lines` gives the source line of each item of `circuit.data`.
+        """
+        if not circuit.num_qubits:
+            raise InputError("The circuit has no qubits. Declare at least one.")
+        _check_bound(circuit, "The circuit")
+        items = read_instructions(circuit)
+        final = _final_measurements(items)
+        loaded: list[Instruction] = []
+        position = 0
+        for at, item in enumerate(items):
+            if at in final:
+                continue
+            if not all(map(math.isfinite, item.angles)):
+                raise InputError(f"Gate {position}, {item.label}, needs finite angles. Correct it.")
+            origin = () if item.kind == "barrier" else (position,)
+            position += len(origin)
+            loaded.append(replace(item, line=lines[at] if lines else None, origin=origin))
+        names = {item.name for item in loaded if item.kind == "placeholder"}
+        return cls(
+            circuit.name,
+            circuit.copy_empty_like(),
+            tuple(loaded),
+            tuple((items[at].qubits[0], items[at].clbits[0]) for at in sorted(final)),
+            {
+                str(key): _by_placeholder(key, value, names)
+                for key, value in (fillings or {}).items()
+            },
+        )._checked()
+
+    def with_locks(self, locks: Iterable[Lock]) -> "Circuit":
+        """This circuit as it was loaded, with exactly these locks."""
+        return replace(self, locks=tuple(locks))._checked()
+
+    def lock(self, *positions: int) -> "Circuit":
+        """Make each gate at these positions of the loaded circuit a placeholder of its own."""
+        added = (Lock(f"locked_{position}", (position,)) for position in positions)
+        return self.with_locks((*self.locks, *added))
+
+    @property
+    def num_qubits(self) -> int:
+        return int(self.registers.num_qubits)
+
+    @cached_property
+    def qubit_labels(self) -> tuple[str, ...]:
+        return self._labels(self.registers.qubits, "q")
+
+    @cached_property
+    def clbit_labels(self) -> tuple[str, ...]:
+        return self._labels(self.registers.clbits, "c")
+
+    @cached_property
+    def instructions(self) -> tuple[Instruction, ...]:
+        """The body with its barriers, in order."""
+        instructions = list(self.loaded)
+        for lock in self.locks:
+            instructions = apply_lock(instructions, lock, self.num_qubits)
+        return tuple(instructions)
+
+    @cached_property
+    def body(self) -> tuple[Instruction, ...]:
+        """The instructions that positions number. Gap g lies before `body[g]`."""
+        return tuple(item for item in self.instructions if item.kind != "barrier")
+
+    @cached_property
+    def mutable(self) -> tuple[int, ...]:
+        """The positions of the mutable gates."""
+        return tuple(at for at, item in enumerate(self.body) if item.kind == "mutable")
+
+    @cached_property
+    def measured(self) -> tuple[int, ...]:
+        """The qubits measured at the end, in the order of their bits; all, if nothing is."""
+        in_order = sorted(self.measurements, key=lambda pair: pair[1])
+        if in_order or any(isinstance(item.operation, Measure) for item in self.loaded):
+            return tuple(dict.fromkeys(qubit for qubit, _ in in_order))
+        return tuple(range(self.num_qubits))
+
+    @cached_property
+    def fillings(self) -> Fillings:
+        merged = {name: dict(filling) for name, filling in self.own_fillings.items()}
+        for lock in self.locks:
+            for name, filling in lock.fillings.items():
+                merged.setdefault(name, {})[lock.name] = filling
+        return merged
+
+    @cached_property
+    def dynamic(self) -> bool:
+        """Whether anything measures, resets or branches before the end."""
+        return not all(
+            item.unitary
+            for filling in (None, *self.fillings)
+            for instruction in self.body
+            if filling is None or instruction.kind == "placeholder"
+            for item in self.filled(instruction, filling)
+        )
+
+    def filled(self, instruction: Instruction, filling: str | None) -> Iterator[Instruction]:
+        """What runs for one instruction. A placeholder with no filling does nothing."""
+        if instruction.kind != "placeholder":
+            yield instruction
+        elif filling is not None and instruction.name in self.fillings[filling]:
+            for item in read_instructions(self.fillings[filling][instruction.name]):
+                yield replace(
+                    item,
+                    qubits=tuple(instruction.qubits[qubit] for qubit in item.qubits),
+                    clbits=tuple(instruction.clbits[clbit] for clbit in item.clbits),
+                )
+        else:
+            yield from instruction.contents
+
+    def to_qiskit(self, filling: str | None = None) -> QuantumCircuit:
+        """The whole circuit. Placeholders with nothing to put in them stay as opaque gates."""
+        circuit = self.registers.copy_empty_like(self.name)
+        filled = self.fillings[filling] if filling is not None else {}
+        for item in self.instructions:
+            empty = item.kind == "placeholder" and not item.contents and item.name not in filled
+            append_instructions(circuit, [item] if empty else self.filled(item, filling))
+        for qubit, clbit in self.measurements:
+            circuit.measure(qubit, clbit)
+        return circuit
+
+    def _labels(self, bits: Sequence[Bit], letter: str) -> tuple[str, ...]:
+        homes = (self.registers.find_bit(bit).registers for bit in bits)
+        return tuple(
+            f"{home[0][0].name}[{home[0][1]}]" if home else f"{letter}[{index}]"
+            for index, home in enumerate(homes)
+        )
+
+    def _checked(self) -> "Circuit":
+        placeholders = [item for item in self.instructions if item.kind == "placeholder"]
+        for name, filling in self.fillings.items():
+            for target, circuit in filling.items():
+                _check_filling(name, circuit, target, placeholders)
+        return self
+
+
+def append_instructions(circuit: QuantumCircuit, instructions: Iterable[Instruction]) -> None:
+    qubits, clbits = circuit.qubits, circuit.clbits
+    for item in instructions:
+        circuit._append(  # Qiskit's documented fast path
+            CircuitInstruction(
+                item.operation,
+                [qubits[at] for at in item.qubits],
+                [clbits[at] for at in item.clbits],
+            )
+        )
+
+
+def _final_measurements(items: Sequence[Instruction]) -> set[int]:
+    """The indices of the measurements whose qubit and bit nothing uses afterwards."""
+    final: set[int] = set()
+    busy_qubits: set[int] = set()
+    busy_clbits: set[int] = set()
+    for at in reversed(range(len(items))):
+        item = items[at]
+        if isinstance(item.operation, Measure) and not (
+            item.qubits[0] in busy_qubits or item.clbits[0] in busy_clbits
+        ):
+            final.add(at)
+        elif item.kind != "barrier":
+            busy_qubits.update(item.qubits)
+        busy_clbits.update(item.clbits)
+    return final
+
+
+def _check_bound(circuit: QuantumCircuit, subject: str) -> None:
+    if names := [parameter.name for parameter in circuit.parameters]:
+        raise InputError(f"{subject} has no value for {', '.join(names)}. Assign its parameters.")
+
+
+def _by_placeholder(
+    name: str, filling: QuantumCircuit | Mapping[str, QuantumCircuit], placeholders: set[str]
+) -> Mapping[str, QuantumCircuit]:
+    if isinstance(filling, Mapping):
+        return dict(filling)
+    if len(placeholders) != 1:
+        raise InputError(
+            f"Filling '{name}' does not say which placeholder it fills, and the circuit has "
+            f"{len(placeholders)}. Write it as {{placeholder name: circuit}}."
+        )
+    return dict.fromkeys(placeholders, filling)
+
+
+def _check_filling(
+    name: str, circuit: QuantumCircuit, target: str, placeholders: Sequence[Instruction]
+) -> None:
+    if not isinstance(circuit, QuantumCircuit):
+        raise InputError(
+            f"Filling '{name}' is a {type(circuit).__name__}. Give a QuantumCircuit instead."
+        )
+    _check_bound(circuit, f"Filling '{name}'")
+    places = [item for item in placeholders if item.name == target]
+    if not places:
+        raise InputError(
+            f"Filling '{name}' is for '{target}', but no placeholder has that name. Correct it."
+        )
+    used_clbits = max(
+        (c + 1 for item in read_instructions(circuit) for c in item.clbits), default=0
+    )
+    for place in places:
+        if circuit.num_qubits != len(place.qubits) or used_clbits > len(place.clbits):
+            raise InputError(
+                f"Filling '{name}' has {plural(circuit.num_qubits, 'qubit')} and uses "
+                f"{plural(used_clbits, 'bit')}, but placeholder '{target}' has "
+                f"{len(place.qubits)} and {len(place.clbits)}. Make them the same size."
+            )

@@ -1,0 +1,99 @@
+"""One instruction of a circuit, with its qubits as plain numbers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Literal
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Barrier, ControlFlowOp, Delay, Gate, Measure, Operation, Reset
+from qiskit.circuit import Instruction as QiskitInstruction
+
+from qcrmut_engine.circuits.gates import GateType, mutable_type
+from qcrmut_engine.circuits.notation import format_angle
+
+Kind = Literal["mutable", "immutable", "placeholder", "barrier"]
+
+
+@dataclass(frozen=True, eq=False)
+class Instruction:
+    """An operation on numbered qubits.
+
+    `origin` holds the positions, in the circuit as it was loaded, that this instruction stands
+    for. `lock` names the `Lock` that made it, and `contents` is then its default filling.
+    """
+
+    operation: Operation
+    qubits: tuple[int, ...]
+    clbits: tuple[int, ...] = ()
+    line: int | None = None
+    origin: tuple[int, ...] = ()
+    lock: str | None = None
+    contents: tuple["Instruction", ...] = ()
+
+    @cached_property
+    def gate(self) -> GateType | None:
+        return mutable_type(self.operation)
+
+    @cached_property
+    def kind(self) -> Kind:
+        if self.gate is not None:
+            return "mutable"
+        if isinstance(self.operation, Barrier):
+            return "barrier"
+        return "placeholder" if is_placeholder(self.operation) else "immutable"
+
+    @property
+    def name(self) -> str:
+        return str(self.operation.name)
+
+    @property
+    def angles(self) -> tuple[float, ...]:
+        """The parameters, where they are a few real numbers and not a matrix or a block."""
+        params = getattr(self.operation, "params", ())
+        if len(params) <= 4 and all(isinstance(param, Real) for param in params):
+            return tuple(float(param) for param in params)
+        return ()
+
+    @property
+    def label(self) -> str:
+        """The name with its angles: `rx(3π/7)`."""
+        angles = ", ".join(format_angle(angle) for angle in self.angles)
+        return f"{self.name}({angles})" if angles else self.name
+
+    @cached_property
+    def unitary(self) -> bool:
+        """False for what measures, resets or branches."""
+        if self.contents:
+            return all(instruction.unitary for instruction in self.contents)
+        return is_unitary(self.operation)
+
+
+def read_instructions(circuit: QuantumCircuit) -> list[Instruction]:
+    qubit = {bit: index for index, bit in enumerate(circuit.qubits)}
+    clbit = {bit: index for index, bit in enumerate(circuit.clbits)}
+    return [
+        Instruction(
+            item.operation,
+            tuple(qubit[bit] for bit in item.qubits),
+            tuple(clbit[bit] for bit in item.clbits),
+        )
+        for item in circuit.data
+    ]
+
+
+def is_placeholder(operation: Operation) -> bool:
+    """A placeholder is an opaque instruction: it has a name, but no definition and no matrix."""
+    # OpenQASM 2's `opaque` makes a plain Gate too.
+    return type(operation) in (Gate, QiskitInstruction) and operation.definition is None
+
+
+def is_unitary(operation: Operation) -> bool:
+    if isinstance(operation, Measure | Reset | ControlFlowOp):
+        return False
+    if isinstance(operation, Gate | Barrier | Delay) or is_placeholder(operation):
+        return True
+    if not isinstance(operation, QiskitInstruction):  # Clifford, annotated operations
+        return True
+    definition = operation.definition
+    return definition is not None and all(is_unitary(item.operation) for item in definition.data)

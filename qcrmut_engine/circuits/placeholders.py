@@ -1,0 +1,148 @@
+"""Placeholders: written in a user's code, or made from the gates of a loaded circuit."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Bit, CircuitInstruction, Gate
+from qiskit.circuit import Instruction as QiskitInstruction
+
+from qcrmut_engine.circuits.gates import is_gate_name
+from qcrmut_engine.circuits.instruction import Instruction
+from qcrmut_engine.errors import InputError
+
+
+def placeholder(
+    qubits: int | Iterable[Any],
+    name: str = "Input",
+    clbits: int | Iterable[Any] | None = None,
+    params: Sequence[Any] | None = None,
+    label: str | None = None,
+) -> Any:
+    """A named instruction that is never mutated, and that tests can fill.
+
+    Give the qubits themselves, `circuit.append(placeholder([0, 1], "oracle"))`, or their
+    number, `circuit.append(placeholder(2, "oracle"), [0, 1])`.
+    """
+    check_name(name)
+    on_qubits, on_clbits = _bits(qubits), _bits(clbits or 0)
+    if not on_qubits:
+        raise InputError(f"Placeholder '{name}' has no qubits. Give it at least one.")
+    if on_clbits:
+        operation = QiskitInstruction(
+            name, len(on_qubits), len(on_clbits), list(params or ()), label=label
+        )
+    else:
+        operation = Gate(name, len(on_qubits), list(params or ()), label=label)
+    if isinstance(qubits, int):
+        return operation
+    return CircuitInstruction(operation, on_qubits, on_clbits)
+
+
+def _bits(bits: int | Iterable[Any]) -> tuple[Any, ...]:
+    if isinstance(bits, Bit):
+        return (bits,)
+    return tuple(range(bits) if isinstance(bits, int) else bits)
+
+
+def check_name(name: str) -> None:
+    if not isinstance(name, str) or not name.strip() or not name.isprintable():
+        raise InputError("A placeholder needs a name on one line, such as 'oracle'.")
+    if is_gate_name(name):
+        raise InputError(f"'{name}' is a gate's name. Give the placeholder another one.")
+
+
+@dataclass(frozen=True)
+class Lock:
+    """A placeholder laid over a loaded circuit, whose positions and gaps it refers to.
+
+    With `positions` it holds those gates. With `gap` and `qubits` it is empty. With neither, it
+    only gives `fillings` to the file's own placeholder of that name.
+    """
+
+    name: str
+    positions: tuple[int, ...] = ()
+    gap: int | None = None
+    qubits: tuple[int, ...] = ()
+    fillings: Mapping[str, QuantumCircuit] = field(default_factory=dict)
+    fillings_path: Path | None = None
+
+
+def apply_lock(instructions: list[Instruction], lock: Lock, num_qubits: int) -> list[Instruction]:
+    """The instructions, barriers included, with the lock's placeholder in them."""
+    check_name(lock.name)
+    taken = any(item.kind == "placeholder" and item.name == lock.name for item in instructions)
+    if not lock.positions and lock.gap is None:
+        if not taken:
+            raise InputError(f"The circuit has no placeholder '{lock.name}'. Check the name.")
+        return instructions
+    if taken:
+        raise InputError(f"A placeholder is already named '{lock.name}'. Choose another name.")
+    if lock.gap is None:
+        return _gather(instructions, lock)
+    return _insert_empty(instructions, lock, lock.gap, num_qubits)
+
+
+def _insert_empty(
+    instructions: list[Instruction], lock: Lock, gap: int, num_qubits: int
+) -> list[Instruction]:
+    qubits = lock.qubits or tuple(range(num_qubits))
+    if len(set(qubits)) < len(qubits) or not all(0 <= qubit < num_qubits for qubit in qubits):
+        raise InputError(
+            f"Placeholder '{lock.name}' needs distinct qubits between 0 and {num_qubits - 1}."
+        )
+    after = {p + 1: at + 1 for at, item in enumerate(instructions) for p in item.origin} | {0: 0}
+    if gap not in after:
+        raise InputError(f"There is no gap {gap}. Choose one from 0 to {max(after)}.")
+    made = Instruction(Gate(lock.name, len(qubits), []), qubits, lock=lock.name)
+    return [*instructions[: after[gap]], made, *instructions[after[gap] :]]
+
+
+def _gather(instructions: list[Instruction], lock: Lock) -> list[Instruction]:
+    index = {p: at for at, item in enumerate(instructions) for p in item.origin}
+    for position in lock.positions:
+        if position not in index:
+            hint = f"Choose from 0 to {max(index)}." if index else "The circuit has no gates."
+            raise InputError(f"There is no gate at position {position}. {hint}")
+        item = instructions[index[position]]
+        if item.kind == "placeholder":
+            raise InputError(
+                f"Position {position} is already in placeholder '{item.name}'. Leave it out."
+            )
+    chosen = {index[position] for position in lock.positions}
+    first, last = min(chosen), max(chosen)
+    before, inside, after = [], [], []
+    reached: set[int] = set()  # wires that the chosen gates have touched so far
+    blocker: dict[int, Instruction] = {}  # wires that an unchosen gate has touched after them
+    for at in range(first, last + 1):
+        item = instructions[at]
+        wires = {*item.qubits, *(~clbit for clbit in item.clbits)}
+        if at in chosen:
+            if between := next((blocker[wire] for wire in sorted(wires) if wire in blocker), None):
+                where = f" at position {between.origin[0]}" if between.origin else ""
+                raise InputError(
+                    f"These gates cannot be one placeholder: {between.label}{where} runs between "
+                    "them. Select it too, or make two placeholders."
+                )
+            inside.append(item)
+            reached |= wires
+        elif wires & (reached | blocker.keys()):
+            after.append(item)
+            if item.kind != "barrier":
+                blocker.update(dict.fromkeys(wires, item))
+        else:
+            before.append(item)
+    qubits = tuple(sorted(wire for wire in reached if wire >= 0))
+    clbits = tuple(sorted(~wire for wire in reached if wire < 0))
+    made = Instruction(
+        placeholder(len(qubits), lock.name, len(clbits)),
+        qubits,
+        clbits,
+        inside[0].line,
+        tuple(sorted(set(lock.positions))),
+        lock.name,
+        tuple(inside),
+    )
+    return [*instructions[:first], *before, made, *after, *instructions[last + 1 :]]

@@ -1,0 +1,25 @@
+"""Failures that are not bugs of ours. Each message names the cause and the way out."""
+
+
+class QCRMutError(Exception):
+    """Base of every failure whose message is fit to show to a user."""
+
+
+class InputError(QCRMutError):
+    """A file, a setting or an argument cannot be used."""
+
+
+class ChoiceNeeded(InputError):
+    """A file holds several circuits; `choices` names them."""
+
+    def __init__(self, message: str, choices: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.choices = choices
+
+
+class BaselineError(QCRMutError):
+    """The original circuit fails its own suite."""
+
+
+class Cancelled(QCRMutError):
+    """The caller's `cancel` event was set before there was a result."""

@@ -1,0 +1,1 @@
+"""Executors: what a mutant outputs under a test."""

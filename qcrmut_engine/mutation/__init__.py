@@ -1,0 +1,1 @@
+"""The mutation space, the budget and the samplers."""

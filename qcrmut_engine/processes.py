@@ -1,0 +1,80 @@
+"""A spawned child process that runs one call at a time and can be ended at any moment.
+
+Aer holds the GIL and cannot be interrupted, and a user's module may never return, so both run
+in a child. loky starts it without importing the caller's main module again, so a script that
+uses the engine needs no `if __name__ == "__main__"`.
+"""
+
+import contextlib
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from typing import Any, TypeVar
+
+import loky
+import psutil
+
+T = TypeVar("T")
+
+# Work is shared out by process, so threads inside each would only fight over the same cores.
+_ENVIRONMENT = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+    "RAYON_NUM_THREADS": "1",
+    "QISKIT_PARALLEL": "FALSE",
+    "MPLBACKEND": "Agg",
+}
+
+
+class ChildProcess:
+    """Starts with the first call. If the process dies, its future raises `BrokenExecutor`."""
+
+    def __init__(self) -> None:
+        self._executor = loky.ProcessPoolExecutor(
+            max_workers=1, initializer=_prepare, initargs=(os.getpid(),), env=_ENVIRONMENT
+        )
+
+    def submit(self, function: Callable[..., T], *arguments: Any) -> "Future[T]":
+        with _interrupts_blocked():
+            return self._executor.submit(function, *arguments)
+
+    def end(self) -> None:
+        """Kill the process and its descendants, and wait until they are gone."""
+        self._executor.shutdown(wait=True, kill_workers=True)
+
+
+@contextlib.contextmanager
+def _interrupts_blocked() -> Iterator[None]:
+    """A child inherits the mask, so Ctrl-C cannot make it print a traceback while it starts."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _prepare(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The parent's streams are not the child's to use: `--json` owns standard output.
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for stream in (0, 1, 2):
+        os.dup2(nowhere, stream)
+    # loky takes 300 MB of growth for a leak and restarts the process, which would drop its caches.
+    loky.process_executor._MAX_MEMORY_LEAK_SIZE = float("inf")
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+
+
+def _exit_with(parent: int) -> None:
+    with contextlib.suppress(psutil.Error):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    os._exit(1)

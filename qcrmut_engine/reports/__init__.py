@@ -1,0 +1,1 @@
+"""What a campaign is exported as."""

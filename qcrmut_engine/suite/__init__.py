@@ -1,0 +1,1 @@
+"""Tests, and the suites that are built from them."""
