@@ -1,0 +1,7 @@
+"""Circuits, drawn. The canvas reports clicks and keys, and never changes a circuit."""
+
+from qcrmut_gui.canvas.diff import DiffView
+from qcrmut_gui.canvas.heat import HeatLegend
+from qcrmut_gui.canvas.view import CircuitView
+
+__all__ = ["CircuitView", "DiffView", "HeatLegend"]

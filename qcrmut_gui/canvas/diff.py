@@ -1,0 +1,154 @@
+"""A mutant beside its original, column for column."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QPoint, QSize, Qt, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
+
+from qcrmut_engine import Circuit, Instruction
+from qcrmut_gui.canvas.descriptions import headline
+from qcrmut_gui.canvas.layout import Diagram, Slot
+from qcrmut_gui.canvas.scene import Change
+from qcrmut_gui.canvas.symbols import Notation
+from qcrmut_gui.canvas.zooming import ZoomingView
+
+_SMALLEST, _LARGEST = 0.55, 1.25
+_CONTEXT = 480  # scene units: the change, and a few columns on each side
+_HEADING = 36  # pixels that a side's title and scroll bar take
+
+
+def aligned(
+    original: Circuit, position: int, removed: bool, added: Instruction | None
+) -> tuple[Diagram, Diagram]:
+    """Both sides get a slot of the same size at the change, so everything else packs alike."""
+    notation = Notation(original)
+    slots = [Slot.of(notation.symbol(item)) for item in original.instructions]
+    indices = [at for at, slot in enumerate(slots) if slot.symbol.look != "barrier"]
+    at = indices[position] if removed else indices[position - 1] + 1 if position else 0
+    pair = [slots.pop(at)] if removed else []
+    if added is not None:
+        pair.append(Slot.of(notation.symbol(added)))
+    span = range(min(slot.span.start for slot in pair), max(slot.span.stop for slot in pair))
+    width = max(slot.width for slot in pair)
+    before, after = (
+        Diagram(
+            original, notation, [*slots[:at], replace(slot, span=span, width=width), *slots[at:]]
+        )
+        for slot in (pair[0], pair[-1])
+    )
+    return before, after
+
+
+class DiffSide(ZoomingView):
+    """One of the two circuits."""
+
+    zoomed_by_user = Signal(float, int, int)  # the zoom, and both scroll bars' values after it
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.empty_text = "Select a mutant to see its change."
+        self.note = QLabel()
+        self.note.setTextFormat(Qt.TextFormat.PlainText)
+        self.note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.setAccessibleName(title)
+        self.setMinimumSize(80, 40)
+
+    @property
+    def change(self) -> Change | None:
+        return self._scene.change
+
+    def show_side(self, diagram: Diagram | None, change: Change | None, note: str) -> None:
+        self._scene.change = change
+        self._show_diagram(diagram)
+        self.note.setText(note)
+        self.setAccessibleDescription(note)
+
+    def reveal_change(self) -> None:
+        if self.diagram and self.change:
+            placed = self.diagram.body[self.change.position]
+            rect = self.diagram.bounds(placed)
+            self.centerOn(rect.center())
+            self._reveal(rect, self.diagram.target_rect(placed).center())
+
+    def set_zoom(self, zoom: float, anchor: QPoint | None = None) -> None:
+        super().set_zoom(zoom, anchor)
+        x, y = self.horizontalScrollBar().value(), self.verticalScrollBar().value()
+        self.zoomed_by_user.emit(self.zoom(), x, y)
+
+    def follow_zoom(self, zoom: float, x: int, y: int) -> None:
+        super().set_zoom(zoom)
+        self.horizontalScrollBar().setValue(x)
+        self.verticalScrollBar().setValue(y)
+
+    def _automatic_zoom(self, whole: float, by_height: float) -> float:
+        if whole >= 0.7:
+            return min(whole, _LARGEST)
+        return min(max(by_height, _SMALLEST), 1.0)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._sizing != "manual":
+            self.reveal_change()
+
+
+class DiffView(QWidget):
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.original, self.mutant = DiffSide("Original"), DiffSide("Mutant")
+        self._box = QBoxLayout(QBoxLayout.Direction.LeftToRight, self)
+        self._box.setContentsMargins(0, 0, 0, 0)
+        self._box.setSpacing(6)
+        for side, other in ((self.original, self.mutant), (self.mutant, self.original)):
+            heading = QHBoxLayout()
+            heading.setContentsMargins(4, 0, 0, 0)
+            heading.setSpacing(10)
+            heading.addWidget(QLabel(f"<b>{side.accessibleName()}</b>"))
+            heading.addWidget(side.note, 1)
+            column = QVBoxLayout()
+            column.setSpacing(2)
+            column.addLayout(heading)
+            column.addWidget(side, 1)
+            self._box.addLayout(column, 1)
+            side.horizontalScrollBar().valueChanged.connect(other.horizontalScrollBar().setValue)
+            side.verticalScrollBar().valueChanged.connect(other.verticalScrollBar().setValue)
+            side.zoomed_by_user.connect(other.follow_zoom)
+
+    def show_change(
+        self, original: Circuit, position: int, removed: bool, added: Instruction | None
+    ) -> None:
+        """Show `body[position]` taken out if `removed`, and `added` put at that position or gap."""
+        if not removed and added is None:
+            self.clear()
+            return
+        before, after = aligned(original, position, removed, added)
+        old = f"− {headline(original, original.body[position])}" if removed else "no gate here"
+        new = f"+ {headline(original, added)}" if added else "gate deleted"
+        self.original.show_side(before, Change(position, mutant=False, empty=not removed), old)
+        self.mutant.show_side(after, Change(position, mutant=True, empty=added is None), new)
+        self._arrange()
+        self.original.reveal_change()
+        self.mutant.reveal_change()
+
+    def clear(self) -> None:
+        self.original.show_side(None, None, "")
+        self.mutant.show_side(None, None, "")
+
+    def sizeHint(self) -> QSize:
+        return QSize(640, 260)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        diagram = self.original.diagram
+        tall = diagram.rect.height() if diagram else 200
+        wide = min(diagram.rect.width(), _CONTEXT) if diagram else _CONTEXT
+        stacked = min(self.width() / wide, (self.height() / 2 - _HEADING) / tall)
+        beside = min(self.width() / 2 / wide, (self.height() - _HEADING) / tall)
+        # Stacking lines the columns up, so it wins wherever it is large enough.
+        direction = QBoxLayout.Direction
+        stack = stacked >= min(beside, 0.8)
+        self._box.setDirection(direction.TopToBottom if stack else direction.LeftToRight)
+        self._box.activate()

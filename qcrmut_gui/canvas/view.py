@@ -1,0 +1,343 @@
+"""The circuit that the user points at, by mouse or by keyboard."""
+
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QAccessible,
+    QAccessibleEvent,
+    QContextMenuEvent,
+    QFocusEvent,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+)
+from PySide6.QtWidgets import QApplication, QToolTip, QWidget
+
+from qcrmut_engine import Circuit
+from qcrmut_gui.canvas import descriptions, navigation
+from qcrmut_gui.canvas.heat import Heat
+from qcrmut_gui.canvas.layout import Diagram, Spot
+from qcrmut_gui.canvas.symbols import Notation
+from qcrmut_gui.canvas.zooming import ZoomingView
+
+_Key = Qt.Key
+_SHIFT = Qt.KeyboardModifier.ShiftModifier
+_MOVES = (_Key.Key_Left, _Key.Key_Right, _Key.Key_Up, _Key.Key_Down, _Key.Key_Home, _Key.Key_End)
+
+
+class CircuitView(ZoomingView):
+    """Positions are indices into `circuit.body`, and gap g lies before `body[g]`."""
+
+    activated = Signal(int)
+    selection_changed = Signal()
+    group_requested = Signal(list)
+    gap_activated = Signal(int, int)  # gap, qubit
+    menu_requested = Signal(object, object, QPoint)  # position or None, gap or None, global point
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._circuit: Circuit | None = None
+        self._cursor: Spot | None = None
+        self._pressed_at: QPointF | None = None
+        self._kept: set[int] = set()  # the selection that a rubber band adds to
+        self._shift_selected = False
+        self._gate_hint: str | None = None
+        self._gap_hint: str | None = None
+        self.setAccessibleName("Circuit")
+        self.viewport().setMouseTracking(True)
+
+    def set_circuit(self, circuit: Circuit | None, *, keep_view: bool = False) -> None:
+        """Draw a circuit, dropping the selection, heat and mark, whose positions may have moved.
+
+        `keep_view` keeps the zoom, the scroll and the keyboard cursor, for an edit.
+        """
+        keep_view = keep_view and self._circuit is not None
+        scene, cursor, ring = self._scene, self._cursor, self._scene.focus_ring
+        self._circuit = circuit
+        self._cursor = self._pressed_at = None
+        scene.hover = scene.focus_ring = scene.band = scene.gate_heat = scene.gap_heat = None
+        scene.marked = []
+        diagram = Diagram(circuit, Notation(circuit)) if circuit else None
+        self._show_diagram(diagram, keep_view=keep_view)
+        self.setAccessibleDescription("")
+        if keep_view and cursor and diagram and diagram.body:
+            position = min(cursor.number, len(diagram.body) - 1)
+            spot = navigation.on_instruction(diagram, position, cursor.qubit)
+            self._set_cursor(spot, ring=ring is not None)
+        self.clear_selection()
+
+    def set_heat(self, gates: Heat | None, gaps: Heat | None) -> None:
+        """Show (survived, scored) by position and by gap. Two Nones hide the heat map."""
+        self._scene.gate_heat = None if gates is None else dict(gates)
+        self._scene.gap_heat = None if gaps is None else dict(gaps)
+        self.viewport().update()
+
+    def set_marked(self, position: int | None, gap: int | None) -> None:
+        self._scene.marked = []
+        if diagram := self.diagram:
+            if position is not None and 0 <= position < len(diagram.body):
+                self._scene.marked.append(navigation.on_instruction(diagram, position))
+            if gap is not None and 0 <= gap <= len(diagram.body):
+                self._scene.marked.append(diagram.gap_spot(gap))
+        self.viewport().update()
+
+    def set_action_hints(self, gate: str | None, gap: str | None) -> None:
+        """Say what a click does, in a tooltip's last line. None brings back the usual words."""
+        self._gate_hint, self._gap_hint = gate, gap
+
+    def selected_positions(self) -> list[int]:
+        return sorted(self._scene.selected)
+
+    def clear_selection(self) -> None:
+        self._shift_selected = False
+        self._select(set())
+
+    def current_position(self) -> int | None:
+        return self._cursor.number if self._cursor and not self._cursor.is_gap else None
+
+    def current_gap(self) -> int | None:
+        return self._cursor.number if self._cursor and self._cursor.is_gap else None
+
+    def scroll_to(self, position: int) -> None:
+        """Bring an instruction into view. The position after the last one means the last gap."""
+        if (diagram := self.diagram) and 0 <= position <= len(diagram.body):
+            inside = position < len(diagram.body)
+            spot = Spot(position, diagram.qubits(position)[0]) if inside else None
+            self._reveal_spot(spot or diagram.gap_spot(position))
+
+    def point_of(self, position: int) -> QPoint:
+        assert self.diagram is not None
+        return self.mapFromScene(
+            self.diagram.point(Spot(position, self.diagram.qubits(position)[0]))
+        )
+
+    def point_of_gap(self, gap: int, qubit: int) -> QPoint:
+        """Gap 0 has a marker on every wire, and gap g on the wires of `body[g - 1]`."""
+        assert self.diagram is not None
+        return self.mapFromScene(self.diagram.point(Spot(gap, qubit, is_gap=True)))
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            spot = self._spot_at(event.pos())
+            text = descriptions.as_tooltip(self._describe(spot)) if spot else ""
+            QToolTip.showText(event.globalPos(), text, self.viewport())
+            return True
+        if event.type() == QEvent.Type.Leave:
+            self._set_hover(None)
+        return super().viewportEvent(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        super().mousePressEvent(event)
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._pressed_at = self.mapToScene(event.position().toPoint())
+            self._kept = set(self._scene.selected) if event.modifiers() & _SHIFT else set()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        point = event.position().toPoint()
+        if self._pressed_at is not None:
+            self._drag_to(point)
+        elif self._pan_from is None:
+            self._set_hover(self._spot_at(point))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        if event.button() != Qt.MouseButton.LeftButton or self._pressed_at is None:
+            return
+        point, shift = event.position().toPoint(), bool(event.modifiers() & _SHIFT)
+        self._drag_to(point)
+        dragged = self._scene.band is not None
+        self._end_drag()
+        if dragged:
+            self._shift_selected = shift  # with Shift still down, more may follow
+            if not shift:
+                self._request_group()
+        elif spot := self._spot_at(point):
+            self._set_cursor(spot, ring=False)
+            self._press(spot, shift)
+        elif not shift:
+            self.clear_selection()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if event.reason() == QContextMenuEvent.Reason.Mouse:
+            self._request_menu(self._spot_at(event.pos()), event.globalPos())
+        else:
+            self._request_menu_at_cursor()
+
+    def event(self, event: QEvent) -> bool:
+        # The window may give Esc to Cancel, but a selection has the first claim on it.
+        if (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.ShortcutOverride
+            and event.key() == _Key.Key_Escape
+            and self._scene.selected
+        ):
+            event.accept()
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, shift, diagram = event.key(), bool(event.modifiers() & _SHIFT), self.diagram
+        enter = key in (_Key.Key_Return, _Key.Key_Enter)
+        if diagram is None or event.modifiers() & ~(_SHIFT | Qt.KeyboardModifier.KeypadModifier):
+            event.ignore()
+        elif key in _MOVES:
+            self._move(diagram, key, shift)
+        elif enter and self._scene.selected:
+            self._request_group()
+        elif enter or key == _Key.Key_Space:
+            if self._cursor and not event.isAutoRepeat():
+                self._set_cursor(self._cursor, ring=True)
+                self._press(self._cursor, shift)
+        elif key in (_Key.Key_Plus, _Key.Key_Insert):
+            spot = self._cursor or diagram.gap_spot(0)
+            self.gap_activated.emit(spot.number + (not spot.is_gap), spot.qubit)
+        elif key == _Key.Key_Menu or (key == _Key.Key_F10 and shift):
+            self._request_menu_at_cursor()
+        elif key == _Key.Key_Escape and (self._scene.selected or self._scene.band is not None):
+            self._end_drag()
+            self.clear_selection()
+        else:
+            super().keyPressEvent(event)
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        if event.key() == _Key.Key_Shift and self._shift_selected and self._pressed_at is None:
+            self._shift_selected = False
+            if len(self._scene.selected) > 1:
+                self._request_group()
+        super().keyReleaseEvent(event)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        tabbed = event.reason() in (
+            Qt.FocusReason.TabFocusReason,
+            Qt.FocusReason.BacktabFocusReason,
+        )
+        if self.diagram and tabbed:
+            self._set_cursor(self._cursor or navigation.first(self.diagram), ring=True)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        self._shift_selected = False
+        # After a menu or a dialog the focus comes straight back, and should still be seen.
+        if event.reason() not in (
+            Qt.FocusReason.PopupFocusReason,
+            Qt.FocusReason.ActiveWindowFocusReason,
+        ):
+            self._scene.focus_ring = None
+        self._end_drag()
+
+    def _spot_at(self, point: QPoint) -> Spot | None:
+        if self.diagram is None:
+            return None
+        at = self.mapToScene(point)
+        under_names = at.x() < max(self.mapToScene(0, 0).x(), 0) + self.diagram.gutter
+        return None if under_names else self.diagram.spot_at(at)
+
+    def _describe(self, spot: Spot) -> list[str]:
+        assert self._circuit is not None
+        if spot.is_gap:
+            lines = descriptions.describe_gap(self._circuit, spot.number, spot.qubit)
+            heat, hint = self._scene.gap_heat, self._gap_hint or "Click to add a placeholder here"
+        else:
+            item = self._circuit.body[spot.number]
+            lines = descriptions.describe_instruction(self._circuit, spot.number)
+            heat = self._scene.gate_heat if item.kind == "mutable" else None
+            hint = self._gate_hint or descriptions.default_hint(item)
+        if heat is not None:
+            lines.append(descriptions.describe_heat(*heat.get(spot.number, (0, 0))))
+        return [*lines, hint]
+
+    def _set_hover(self, spot: Spot | None) -> None:
+        if spot != self._scene.hover:
+            self._scene.hover = spot
+            shape = Qt.CursorShape.PointingHandCursor if spot else Qt.CursorShape.ArrowCursor
+            self.viewport().setCursor(shape)
+            self.viewport().update()
+
+    def _set_cursor(self, spot: Spot, *, ring: bool) -> None:
+        assert self.diagram is not None
+        self._cursor = spot
+        on_marker = spot.is_gap and self._scene.heat_shown
+        shown = self.diagram.gap_spot(spot.number) if on_marker else spot
+        self._scene.focus_ring = shown if ring else None
+        self.setAccessibleDescription(". ".join(self._describe(spot)[:-1]))
+        # Screen readers speak a description when the focus arrives, not when it changes.
+        if ring and self.hasFocus():
+            QAccessible.updateAccessibility(QAccessibleEvent(self, QAccessible.Event.Focus))
+        self.viewport().update()
+
+    def _reveal_spot(self, spot: Spot) -> None:
+        assert self.diagram is not None
+        self._reveal(self.diagram.spot_rect(spot), self.diagram.point(spot))
+
+    def _move(self, diagram: Diagram, key: int, shift: bool) -> None:
+        start = self._cursor
+        if key == _Key.Key_End:
+            spot = navigation.last(diagram)
+        elif key == _Key.Key_Home or start is None:
+            spot = navigation.first(diagram)
+        elif key in (_Key.Key_Up, _Key.Key_Down):
+            spot = navigation.across(diagram, start, 1 if key == _Key.Key_Down else -1)
+        else:
+            gaps = self._scene.heat_shown and not shift
+            spot = navigation.along(diagram, start, 1 if key == _Key.Key_Right else -1, gaps=gaps)
+        self._set_cursor(spot, ring=True)
+        self._reveal_spot(self._scene.focus_ring or spot)
+        if shift:
+            passed = {each.number for each in (start, spot) if each and not each.is_gap}
+            if passed and key in (_Key.Key_Home, _Key.Key_End):
+                passed = set(range(min(passed), max(passed) + 1))
+            self._shift_selected = True
+            self._select(self._scene.selected | passed)
+
+    def _press(self, spot: Spot, shift: bool) -> None:
+        if not shift:
+            self.clear_selection()
+            if spot.is_gap:
+                self.gap_activated.emit(spot.number, spot.qubit)
+            else:
+                self.activated.emit(spot.number)
+        elif not spot.is_gap:
+            self._shift_selected = True
+            self._select(self._scene.selected ^ {spot.number})
+
+    def _select(self, positions: set[int]) -> None:
+        if positions != self._scene.selected:
+            self._scene.selected = positions
+            self.viewport().update()
+            self.selection_changed.emit()
+
+    def _drag_to(self, point: QPoint) -> None:
+        if self.diagram is None or self._pressed_at is None:
+            return
+        moved = (point - self.mapFromScene(self._pressed_at)).manhattanLength()
+        if self._scene.band is None and moved < QApplication.startDragDistance():
+            return
+        at = self.mapToScene(point)
+        # A band drawn straight along a wire has no height, and would touch nothing.
+        self._scene.band = QRectF(self._pressed_at, at).normalized().adjusted(0, 0, 0.1, 0.1)
+        self._set_hover(None)
+        self._select(self._kept | self.diagram.positions_in(self._scene.band))
+        if not self.viewport().rect().contains(point):
+            self.ensureVisible(at.x(), at.y(), 1, 1, 0, 0)
+        self.viewport().update()
+
+    def _end_drag(self) -> None:
+        self._pressed_at = self._scene.band = None
+        self.viewport().update()
+
+    def _request_group(self) -> None:
+        self._shift_selected = False
+        if self._scene.selected:
+            self.group_requested.emit(self.selected_positions())
+
+    def _request_menu_at_cursor(self) -> None:
+        point = self.viewport().rect().center()
+        if self.diagram and self._cursor:
+            self._reveal_spot(self._cursor)
+            point = self.mapFromScene(self.diagram.point(self._cursor))
+        self._request_menu(self._cursor, self.viewport().mapToGlobal(point))
+
+    def _request_menu(self, spot: Spot | None, point: QPoint) -> None:
+        position = spot.number if spot and not spot.is_gap else None
+        self.menu_requested.emit(position, spot.number if spot and spot.is_gap else None, point)
