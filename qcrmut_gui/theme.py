@@ -114,9 +114,15 @@ class _Theme(QObject):
         system = {Qt.ColorScheme.Light: LIGHT, Qt.ColorScheme.Dark: DARK}.get(
             QApplication.styleHints().colorScheme(), self._at_start
         )
-        palette = _palette({"light": LIGHT, "dark": DARK}.get(self._scheme, system))
+        theme = {"light": LIGHT, "dark": DARK}.get(self._scheme, system)
+        palette = _palette(theme)
         QApplication.setPalette(palette)
         QToolTip.setPalette(palette)
+        if theme.dark:
+            # Fusion outlines an indicator in a darker Window, which vanishes on a dark one.
+            palette.setColor(QPalette.ColorRole.Window, QColor(theme.muted))
+        for widget in ("QCheckBox", "QRadioButton"):
+            QApplication.setPalette(palette, widget)  # type: ignore[arg-type]  # the stub says bytes
 
 
 def _palette(theme: Colors) -> QPalette:

@@ -188,7 +188,7 @@ def _draw_plus(painter: QPainter, center: QPointF, ink: Ink, theme: Colors) -> N
 
 def _draw_cross(painter: QPainter, center: QPointF, ink: Ink) -> None:
     if not ink.solid:  # a cross has no inside to carry a tint
-        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setPen(pen(ink.line, 0.6))
         painter.setBrush(QColor(ink.fill))
         painter.drawEllipse(center, 12, 12)
     painter.setPen(pen(ink.line, 2.4) if ink.solid else pen(ink.text, 1.5))

@@ -191,7 +191,10 @@ class CircuitView(ZoomingView):
         elif key in (_Key.Key_Plus, _Key.Key_Insert):
             spot = self._cursor or diagram.gap_spot(0)
             self.gap_activated.emit(spot.number + (not spot.is_gap), spot.qubit)
-        elif key == _Key.Key_Menu or (key == _Key.Key_F10 and shift):
+        elif key == _Key.Key_Menu:
+            if not event.nativeScanCode():  # a physical key brings its own context-menu event
+                self._request_menu_at_cursor()
+        elif key == _Key.Key_F10 and shift:
             self._request_menu_at_cursor()
         elif key == _Key.Key_Escape and (self._scene.selected or self._scene.band is not None):
             self._end_drag()
