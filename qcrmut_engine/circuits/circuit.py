@@ -63,14 +63,17 @@ class Circuit:
             if at in final:
                 continue
             if not all(map(math.isfinite, item.angles)):
-                raise InputError(f"Gate {position}, {item.label}, needs finite angles. Correct it.")
+                where = f" on line {lines[at]}" if lines and lines[at] else ""
+                raise InputError(
+                    f"Gate {position}, {item.label}{where}, needs finite angles. Correct it."
+                )
             origin = () if item.kind == "barrier" else (position,)
             position += len(origin)
             loaded.append(replace(item, line=lines[at] if lines else None, origin=origin))
         names = {item.name for item in loaded if item.kind == "placeholder"}
         return cls(
             circuit.name,
-            circuit.copy_empty_like(),
+            empty_like(circuit),
             tuple(loaded),
             tuple((items[at].qubits[0], items[at].clbits[0]) for at in sorted(final)),
             {
@@ -183,6 +186,19 @@ class Circuit:
             for target, circuit in filling.items():
                 _check_filling(name, circuit, target, placeholders)
         return self
+
+
+def empty_like(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The bits, registers and global phase. A subclass would bring its own behaviour along."""
+    if type(circuit) is QuantumCircuit:
+        return circuit.copy_empty_like()
+    empty = QuantumCircuit(list(circuit.qubits), list(circuit.clbits), name=circuit.name)
+    for register in (*circuit.qregs, *circuit.cregs):
+        empty.add_register(register)
+    for variable in circuit.iter_declared_vars():
+        empty.add_uninitialized_var(variable)
+    empty.global_phase = circuit.global_phase
+    return empty
 
 
 def append_instructions(circuit: QuantumCircuit, instructions: Iterable[Instruction]) -> None:

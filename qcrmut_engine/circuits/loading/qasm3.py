@@ -1,0 +1,167 @@
+"""Reading OpenQASM 3, with Qiskit's importer."""
+
+import re
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from antlr4 import CommonTokenStream, InputStream, ParseTreeListener
+from antlr4.error.ErrorListener import ErrorListener
+from openqasm3 import ast
+from openqasm3.parser import QASMNodeVisitor, qasm3Lexer, qasm3Parser
+from openqasm3.visitor import QASMVisitor
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate
+from qiskit_qasm3_import.converter import ConvertVisitor
+from qiskit_qasm3_import.state import State
+
+from qcrmut_engine.circuits.loading.reading import Reading, refusal, sentence, stop_if
+from qcrmut_engine.circuits.loading.standard_gates import UNDECLARED, OwnGates
+from qcrmut_engine.errors import QCRMutError
+
+_ALIASES = {"CX": "cx", "phase": "p", "cphase": "cp"}
+_LOCATED = re.compile(r"L?(\d+)(?:,|:C)\d+: (.*)", re.DOTALL)
+
+
+def read(path: Path, text: str, cancel: threading.Event | None = None) -> Reading:
+    converter = _Converter(cancel)
+    try:
+        circuit = converter.convert(_parse(path, text, cancel)).circuit
+    except QCRMutError:
+        raise
+    except Exception as error:  # the importer assumes a valid program, and may raise anything
+        line, cause = converter.line, str(getattr(error, "message", error))
+        if located := _LOCATED.match(cause):
+            line, cause = int(located[1]), located[2]
+        way_out = (
+            "Qiskit reads only part of OpenQASM 3: write this another way."
+            if "supported" in cause
+            else "Correct the OpenQASM 3 there."
+        )
+        raise refusal(path, f"{sentence(cause)} {way_out}", line) from None
+    return Reading(path.stem, circuit, converter.lines)
+
+
+def _parse(path: Path, text: str, cancel: threading.Event | None) -> ast.Program:
+    """As `openqasm3.parse`, which prints its errors, drops their lines and cannot be cancelled."""
+    listener = _Listener(path, cancel)
+    lexer = qasm3Lexer(InputStream(text))
+    parser = qasm3Parser(CommonTokenStream(lexer))
+    for stage in (lexer, parser):
+        stage.removeErrorListeners()
+        stage.addErrorListener(listener)
+    parser.addParseListener(listener)
+    return QASMNodeVisitor().visitProgram(parser.program())
+
+
+class _Listener(ErrorListener, ParseTreeListener):
+    def __init__(self, path: Path, cancel: threading.Event | None) -> None:
+        self._path, self._cancel = path, cancel
+
+    def syntaxError(
+        self, _stage: Any, token: Any, line: int, _column: int, cause: str, _: Any
+    ) -> None:
+        if token is not None:
+            found = "end of the file" if token.type == token.EOF else f"'{token.text}'"
+            cause = f"Unexpected {found}"
+        raise refusal(
+            self._path, f"{sentence(cause)} Correct the OpenQASM 3 at or before it.", line
+        )
+
+    def visitTerminal(self, _node: Any) -> None:
+        stop_if(self._cancel)
+
+
+class _Names(QASMVisitor):
+    """The gates that a program, or one definition, calls."""
+
+    def __init__(self, node: ast.QASMNode) -> None:
+        self.called: set[str] = set()
+        self.visit(node)
+
+    def visit_QuantumGate(self, node: ast.QuantumGate) -> None:
+        self.called.add(node.name.name)
+
+
+class _Converter(ConvertVisitor):
+    """Qiskit's importer, with source lines and our reading of the gates' names."""
+
+    def __init__(self, cancel: threading.Event | None) -> None:
+        super().__init__()
+        self.line: int | None = None
+        self.lines: list[int | None] = []
+        self._cancel = cancel
+        self._own: dict[str, Callable[..., Gate]] = {}
+        self._own_gates = OwnGates()
+
+    def visit_Program(self, node: ast.Program, context: State) -> State:
+        defined = {
+            statement.name.name
+            for statement in node.statements
+            if isinstance(statement, ast.QuantumGateDefinition)
+        }
+        for name in _Names(node).called - defined:
+            if gate := UNDECLARED.get(_ALIASES.get(name, name)):
+                self._define_gate(
+                    name, gate.constructor, gate.num_params, gate.num_qubits, node, context
+                )
+        for statement in node.statements:
+            stop_if(self._cancel)
+            self.line = statement.span.start_line if statement.span else None
+            context = self.visit(statement, context)
+            if isinstance(statement, ast.QuantumGate) and not statement.modifiers:
+                self._recognise(statement.name.name, context.circuit)
+            self.lines += [self.line] * (len(context.circuit.data) - len(self.lines))
+        return context
+
+    def visit_Include(self, node: ast.Include, context: State) -> State:
+        if node.filename == "stdgates.inc":
+            return context  # its gates are among the undeclared ones
+        return super().visit_Include(node, context)
+
+    def visit_QuantumGateDefinition(self, node: ast.QuantumGateDefinition, context: State) -> State:
+        context = super().visit_QuantumGateDefinition(node, context)
+        symbol = context.symbol_table.get(node.name.name, node)
+        # The importer binds a call's angles in alphabetical order, not in the order declared.
+        body: QuantumCircuit = symbol.data._definition
+        names = [argument.name for argument in node.arguments]
+
+        def build(*angles: Any) -> Gate:
+            if len(angles) != len(names):
+                raise ValueError(f"'{symbol.name}' takes {len(names)} angles, not {len(angles)}")
+            gate = Gate(symbol.name, body.num_qubits, list(angles))
+            gate.definition = body.assign_parameters(
+                dict(zip(names, angles, strict=True)), strict=False
+            )
+            return gate
+
+        symbol.data = self._own[symbol.name] = build
+        return context
+
+    def _apply_gate_modifier(self, modifier: Any, gate: Gate, context: State) -> Gate:
+        if type(gate) is not Gate or modifier.modifier.name not in ("ctrl", "negctrl"):
+            return super()._apply_gate_modifier(modifier, gate, context)
+        # Qiskit controls a gate by its name, and would take the file's own `x` for the real one.
+        opened = Gate(f"_{gate.name}", gate.num_qubits, gate.params)
+        opened.definition = _opened(gate)
+        return super()._apply_gate_modifier(modifier, opened, context)
+
+    def _recognise(self, name: str, circuit: QuantumCircuit) -> None:
+        """Only for plain calls: under a control, a global phase is no longer global."""
+        if build := self._own.get(name):
+            for at in range(len(self.lines), len(circuit.data)):
+                item = circuit.data[at]
+                gate = self._own_gates.recognise(item.operation, lambda angles: build(*angles))
+                circuit.data[at] = item.replace(operation=gate)
+
+
+def _opened(gate: Gate) -> QuantumCircuit:
+    """The gate's definition, with the file's own gates inside it replaced by theirs."""
+    opened = gate.definition.copy_empty_like()
+    for item in gate.definition.data:
+        if type(item.operation) is Gate:
+            opened.compose(_opened(item.operation), item.qubits, inplace=True)
+        else:
+            opened.append(item)
+    return opened

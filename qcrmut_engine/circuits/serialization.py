@@ -1,0 +1,126 @@
+"""Circuits as bytes: JSON around QPY. There is no pickle, so reading them runs no code."""
+
+import base64
+import contextlib
+import io
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from qiskit import QuantumCircuit, qpy
+
+from qcrmut_engine.circuits.circuit import Circuit, Source, append_instructions, empty_like
+from qcrmut_engine.circuits.instruction import read_instructions
+from qcrmut_engine.circuits.placeholders import Lock
+from qcrmut_engine.circuits.plain import plain_circuit
+from qcrmut_engine.errors import InputError
+
+_VERSION = 1
+
+
+def dumps(circuit: Circuit) -> bytes:
+    """Everything about a circuit. Gates of a user's own classes come back as plain gates."""
+    body = empty_like(circuit.registers)
+    append_instructions(body, circuit.loaded)
+    source = circuit.source
+    return _pack(
+        name=circuit.name,
+        body=_encode(body),
+        lines=[item.line for item in circuit.loaded],
+        origins=[item.origin for item in circuit.loaded],
+        measurements=circuit.measurements,
+        fillings={name: _encode_named(filling) for name, filling in circuit.own_fillings.items()},
+        locks=[_encode_lock(lock) for lock in circuit.locks],
+        notices=circuit.notices,
+        source=source and {"path": str(source.path), "circuit": source.circuit},
+    )
+
+
+def loads(data: bytes) -> Circuit:
+    """The inverse of `dumps`."""
+    with _unpacked(data) as record:
+        body = _decode(record["body"])
+        places = zip(read_instructions(body), record["lines"], record["origins"], strict=True)
+        source = record["source"]
+        return Circuit(
+            record["name"],
+            empty_like(body),
+            tuple(replace(item, line=line, origin=tuple(origin)) for item, line, origin in places),
+            tuple((qubit, clbit) for qubit, clbit in record["measurements"]),
+            {name: _decode_named(filling) for name, filling in record["fillings"].items()},
+            notices=tuple(record["notices"]),
+            source=source and Source(Path(source["path"]), source["circuit"]),
+        ).with_locks(_decode_lock(lock) for lock in record["locks"])
+
+
+def dumps_fillings(fillings: Mapping[str, QuantumCircuit]) -> bytes:
+    """Named Qiskit circuits, as `load_fillings` gives them."""
+    return _pack(fillings=_encode_named(fillings))
+
+
+def loads_fillings(data: bytes) -> dict[str, QuantumCircuit]:
+    """The inverse of `dumps_fillings`."""
+    with _unpacked(data) as record:
+        return _decode_named(record["fillings"])
+
+
+def _pack(**record: Any) -> bytes:
+    # `default` is for NumPy's integers, which positions and qubits may be.
+    return json.dumps({"version": _VERSION, **record}, default=int).encode()
+
+
+@contextlib.contextmanager
+def _unpacked(data: bytes) -> Iterator[dict[str, Any]]:
+    try:
+        record = json.loads(data)
+        if record["version"] > _VERSION:
+            raise InputError("The circuit was saved by a newer QCRMut. Upgrade to open it.")
+        yield record
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # a panic in Qiskit's Rust is no Exception
+        raise InputError(
+            "The saved circuit is damaged, or from a newer Qiskit. Load it from its source again."
+        ) from error
+
+
+def _encode(circuit: QuantumCircuit) -> str:
+    stream = io.BytesIO()
+    qpy.dump(plain_circuit(circuit), stream)
+    return base64.b64encode(stream.getvalue()).decode()
+
+
+def _decode(text: str) -> QuantumCircuit:
+    return qpy.load(io.BytesIO(base64.b64decode(text, validate=True)))[0]
+
+
+def _encode_named(circuits: Mapping[str, QuantumCircuit]) -> dict[str, str]:
+    return {name: _encode(circuit) for name, circuit in circuits.items()}
+
+
+def _decode_named(record: Mapping[str, str]) -> dict[str, QuantumCircuit]:
+    return {name: _decode(text) for name, text in record.items()}
+
+
+def _encode_lock(lock: Lock) -> dict[str, Any]:
+    return {
+        "name": lock.name,
+        "positions": lock.positions,
+        "gap": lock.gap,
+        "qubits": lock.qubits,
+        "fillings": _encode_named(lock.fillings),
+        "fillings_path": lock.fillings_path and str(lock.fillings_path),
+    }
+
+
+def _decode_lock(record: Mapping[str, Any]) -> Lock:
+    return Lock(
+        record["name"],
+        tuple(record["positions"]),
+        record["gap"],
+        tuple(record["qubits"]),
+        _decode_named(record["fillings"]),
+        record["fillings_path"] and Path(record["fillings_path"]),
+    )
