@@ -1,5 +1,6 @@
 """Angles and lists of numbers, as people read and type them."""
 
+import contextlib
 import math
 import re
 from collections.abc import Iterable
@@ -78,3 +79,11 @@ def format_numbers(numbers: Iterable[int]) -> str:
 def plural(count: int, noun: str) -> str:
     """`1 gate`, `1,200 gates`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def parse_seed(text: str) -> int | float:
+    for kind in (int, float):
+        with contextlib.suppress(ValueError):
+            if abs(seed := kind(text)) < math.inf:
+                return seed
+    raise InputError(f"'{text}' is not a seed. Write a number such as 7 or 0.25.")

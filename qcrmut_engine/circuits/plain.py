@@ -17,6 +17,7 @@ from qiskit.circuit import (
     ControlFlowOp,
     ControlledGate,
     ControlModifier,
+    Delay,
     Gate,
     Instruction,
     Measure,
@@ -30,6 +31,7 @@ from qiskit.circuit.library import (
     Initialize,
     MCPhaseGate,
     MCXGate,
+    UGate,
     UnitaryGate,
     get_standard_gate_name_mapping,
 )
@@ -60,7 +62,12 @@ def plain_circuit(circuit: QuantumCircuit) -> QuantumCircuit:
 
 
 def _plain(operation: Operation) -> Operation:
-    if getattr(operation, "base_class", None) in _KEPT:
+    if isinstance(operation, Delay) and operation.unit != "dt":  # QPY drops the unit
+        wait = Instruction("delay", 1, 0, _numbers(operation.params))
+        wait.definition = QuantumCircuit(1)
+        return wait
+    kind = getattr(operation, "base_class", type(operation))
+    if kind in _KEPT:
         return operation
     if isinstance(operation, ControlFlowOp):
         return operation.replace_blocks([plain_circuit(block) for block in operation.blocks])
@@ -68,10 +75,9 @@ def _plain(operation: Operation) -> Operation:
         return _plain(_apply_modifiers(operation))
     if isinstance(operation, Clifford):
         return _plain(operation.to_circuit().to_gate())
-    for kind in (Measure, Reset):
-        if isinstance(operation, kind):
-            return kind()
-    from_aer = type(operation).__module__.startswith("qiskit_aer.")
+    if isinstance(operation, Measure | Reset):
+        return Measure() if isinstance(operation, Measure) else Reset()
+    from_aer = kind.__module__.startswith("qiskit_aer.")
     if isinstance(operation, Barrier) or (from_aer and operation.name.startswith("save_")):
         return Barrier(operation.num_qubits)  # saving a state leaves it as it was
     if from_aer or not isinstance(operation, Instruction):
@@ -95,6 +101,8 @@ def _plain_controlled(gate: ControlledGate) -> ControlledGate | None:
     base = _plain(gate.base_gate)
     if gate.num_ctrl_qubits + base.num_qubits != gate.num_qubits or not isinstance(base, Gate):
         return None
+    if isinstance(base, UGate) and len(base.params) != 3:
+        return None  # controlling `cu` leaves its fourth angle on a base that cannot be rebuilt
     closed = gate.to_mutable()
     closed.ctrl_state = None  # the stored definition is the one with every control closed
     return ControlledGate(
@@ -111,16 +119,7 @@ def _plain_controlled(gate: ControlledGate) -> ControlledGate | None:
 
 def _definition(operation: Instruction) -> QuantumCircuit | None:
     definition = operation.definition
-    matrix = getattr(type(operation), "__array__", None)
-    # quantum_info believes a matrix before a definition, which a user's class may only inherit.
-    if matrix is not None and (
-        definition is None
-        or (
-            not matrix.__module__.startswith("qiskit.")
-            and not operation.is_parameterized()
-            and Operator(definition) != Operator(operation)
-        )
-    ):
+    if definition is None and hasattr(operation, "__array__"):
         definition = QuantumCircuit(operation.num_qubits)
         definition.unitary(Operator(operation), definition.qubits)
     return None if definition is None else plain_circuit(definition)

@@ -5,6 +5,7 @@ This patches Qiskit for good, so it belongs in a child process.
 
 import functools
 import inspect
+import operator
 import sys
 import weakref
 from collections.abc import Callable
@@ -15,6 +16,8 @@ from typing import Any, NamedTuple
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction
 from qiskit.circuit.quantumcircuitdata import QuantumCircuitData
+
+_Method = Callable[..., Any]
 
 
 class _Note(NamedTuple):
@@ -41,6 +44,11 @@ class LineRecorder:
         self._patch(QuantumCircuit, "compose", self._compose)
         for name in ("__setitem__", "__delitem__", "insert"):
             self._patch(QuantumCircuitData, name, self._edit)
+        # These add gates again that were written elsewhere.
+        for name in ("remove_final_measurements", "inverse", "reverse_ops", "reverse_bits"):
+            self._patch(QuantumCircuit, name, operator.call)
+        data = QuantumCircuit.data
+        QuantumCircuit.data = data.setter(self._recorded(data.fset, self._replace))
 
     def lines(self, circuit: QuantumCircuit) -> list[int | None]:
         """One for each instruction. From the first that is not as it was noted, none is known."""
@@ -51,11 +59,11 @@ class LineRecorder:
             lines.append(note.line)
         return lines + [None] * (len(circuit.data) - len(lines))
 
-    def _patch(self, owner: type, name: str, record: Callable[..., Any]) -> None:
-        method = getattr(owner, name, None)
-        if method is None:
-            return
+    def _patch(self, owner: type, name: str, record: _Method) -> None:
+        if method := getattr(owner, name, None):
+            setattr(owner, name, self._recorded(method, record))
 
+    def _recorded(self, method: _Method, record: _Method) -> _Method:
         @functools.wraps(method)
         def patched(*arguments: Any, **options: Any) -> Any:
             if self._busy:  # these methods call one another
@@ -66,11 +74,11 @@ class LineRecorder:
             finally:
                 self._busy = False
 
-        setattr(owner, name, patched)
+        return patched
 
     def _append(
         self,
-        method: Callable[..., Any],
+        method: _Method,
         circuit: QuantumCircuit,
         /,
         *arguments: Any,
@@ -84,7 +92,7 @@ class LineRecorder:
 
     def _copy(
         self,
-        method: Callable[..., Any],
+        method: _Method,
         circuit: QuantumCircuit,
         /,
         *arguments: Any,
@@ -94,7 +102,7 @@ class LineRecorder:
         self._notes_of(copy)[:] = self._notes.get(id(circuit), ())
         return copy
 
-    def _compose(self, method: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
+    def _compose(self, method: _Method, /, *arguments: Any, **options: Any) -> Any:
         call = inspect.signature(method).bind(*arguments, **options).arguments
         circuit, other = call["self"], call["other"]
         before = len(circuit.data)
@@ -114,9 +122,13 @@ class LineRecorder:
             self._note(target, before, added)
         return result
 
-    def _edit(self, method: Callable[..., Any], data: Any, /, *arguments: Any) -> Any:
+    def _edit(self, method: _Method, data: Any, /, *arguments: Any) -> Any:
         self._notes_of(data._circuit).clear()  # equal gates may move, which no check would notice
         return method(data, *arguments)
+
+    def _replace(self, method: _Method, circuit: QuantumCircuit, data: Any) -> None:
+        self._notes_of(circuit).clear()
+        method(circuit, data)
 
     def _note(self, circuit: QuantumCircuit, start: int, lines: list[int | None]) -> None:
         notes = self._notes_of(circuit)

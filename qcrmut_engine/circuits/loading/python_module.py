@@ -192,8 +192,7 @@ def _required_arguments(function: Callable[..., Any]) -> list[str]:
     return [
         name
         for name, argument in inspect.signature(function).parameters.items()
-        if argument.default is argument.empty
-        and argument.kind not in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD)
+        if argument.default is argument.empty and argument.kind is not argument.VAR_KEYWORD
     ]
 
 

@@ -24,6 +24,7 @@ _COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*')
 _INCLUDE = re.compile(r"""\binclude\s*["']([^"'\n]*)["']\s*;""")
 _STATEMENT = re.compile(r"(?:if\s*\([^;{})]*\)\s*)?(\w+)([^;{}]*)([;{]?)|\}")
 _NAME = re.compile(r"\w+")
+_WITH_ANGLES = re.compile(r"\s*(\w+)\s*\(\s*\w")
 _WHOLE_REGISTER = re.compile(r"\b([a-z]\w*)\b(?!\s*\[)")
 _PARSE_ERROR = re.compile(r"<input>:(\d+),\d+: (.*)", re.DOTALL)
 _DECLARATIONS = {"OPENQASM", "qreg", "creg", "gate", "opaque"}
@@ -51,6 +52,7 @@ def read(path: Path, text: str) -> Reading:
         for name, gate in UNDECLARED.items()
         if name in called and name not in defined and (name == "delay" or name not in opaque)
     ]
+    _check_angles_given(path, statements, {gate.name for gate in known if gate.num_params})
     try:
         circuit = qasm2.loads(
             code,
@@ -102,6 +104,15 @@ def _declared(statements: Sequence[_Statement], keyword: str) -> dict[str, int]:
         for statement in statements
         if statement.head == keyword and (name := _NAME.search(statement.rest))
     }
+
+
+def _check_angles_given(path: Path, statements: Sequence[_Statement], needing: set[str]) -> None:
+    """Qiskit counts a call's angles only where it has parentheses."""
+    for line, head, rest, _ in statements:
+        if head in ("gate", "opaque") and (declared := _WITH_ANGLES.match(rest)):
+            needing = needing | {declared[1]}
+        elif head in needing and "(" not in rest:
+            raise refusal(path, f"'{head}' has no angles. Give them in parentheses.", line)
 
 
 def _lines(statements: Sequence[_Statement], circuit: QuantumCircuit) -> list[int] | None:

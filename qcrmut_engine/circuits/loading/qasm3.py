@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from antlr4 import CommonTokenStream, InputStream, ParseTreeListener
+from antlr4 import CommonTokenStream, InputStream, ParseTreeListener, PredictionMode
 from antlr4.error.ErrorListener import ErrorListener
 from openqasm3 import ast
 from openqasm3.parser import QASMNodeVisitor, qasm3Lexer, qasm3Parser
@@ -14,11 +14,13 @@ from openqasm3.visitor import QASMVisitor
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 from qiskit_qasm3_import.converter import ConvertVisitor
+from qiskit_qasm3_import.exceptions import raise_from_node
 from qiskit_qasm3_import.state import State
 
 from qcrmut_engine.circuits.loading.reading import Reading, refusal, sentence, stop_if
 from qcrmut_engine.circuits.loading.standard_gates import UNDECLARED, OwnGates
-from qcrmut_engine.errors import QCRMutError
+from qcrmut_engine.circuits.notation import plural
+from qcrmut_engine.errors import InputError, QCRMutError
 
 _ALIASES = {"CX": "cx", "phase": "p", "cphase": "cp"}
 _LOCATED = re.compile(r"L?(\d+)(?:,|:C)\d+: (.*)", re.DOTALL)
@@ -36,7 +38,7 @@ def read(path: Path, text: str, cancel: threading.Event | None = None) -> Readin
             line, cause = int(located[1]), located[2]
         way_out = (
             "Qiskit reads only part of OpenQASM 3: write this another way."
-            if "supported" in cause
+            if re.search(r"\bsupported", cause)
             else "Correct the OpenQASM 3 there."
         )
         raise refusal(path, f"{sentence(cause)} {way_out}", line) from None
@@ -46,11 +48,19 @@ def read(path: Path, text: str, cancel: threading.Event | None = None) -> Readin
 def _parse(path: Path, text: str, cancel: threading.Event | None) -> ast.Program:
     """As `openqasm3.parse`, which prints its errors, drops their lines and cannot be cancelled."""
     listener = _Listener(path, cancel)
+    try:
+        return _parse_in_mode(text, listener, PredictionMode.SLL)
+    except InputError:  # SLL is some ten times as fast, but may reject a valid program
+        return _parse_in_mode(text, listener, PredictionMode.LL)
+
+
+def _parse_in_mode(text: str, listener: "_Listener", mode: PredictionMode) -> ast.Program:
     lexer = qasm3Lexer(InputStream(text))
     parser = qasm3Parser(CommonTokenStream(lexer))
     for stage in (lexer, parser):
         stage.removeErrorListeners()
         stage.addErrorListener(listener)
+    parser._interp.predictionMode = mode
     parser.addParseListener(listener)
     return QASMNodeVisitor().visitProgram(parser.program())
 
@@ -74,7 +84,7 @@ class _Listener(ErrorListener, ParseTreeListener):
 
 
 class _Names(QASMVisitor):
-    """The gates that a program, or one definition, calls."""
+    """The gates that a program calls."""
 
     def __init__(self, node: ast.QASMNode) -> None:
         self.called: set[str] = set()
@@ -128,8 +138,6 @@ class _Converter(ConvertVisitor):
         names = [argument.name for argument in node.arguments]
 
         def build(*angles: Any) -> Gate:
-            if len(angles) != len(names):
-                raise ValueError(f"'{symbol.name}' takes {len(names)} angles, not {len(angles)}")
             gate = Gate(symbol.name, body.num_qubits, list(angles))
             gate.definition = body.assign_parameters(
                 dict(zip(names, angles, strict=True)), strict=False
@@ -138,6 +146,16 @@ class _Converter(ConvertVisitor):
 
         symbol.data = self._own[symbol.name] = build
         return context
+
+    def visit_QuantumGate(self, node: ast.QuantumGate, context: State) -> State:
+        symbol = context.symbol_table.get(node.name.name, node)
+        angles = getattr(symbol and symbol.type, "n_classical", len(node.arguments))
+        angles = 3 if node.name.name == "U" else angles  # the importer keeps no count for it
+        if angles != len(node.arguments):
+            raise_from_node(
+                node, f"'{symbol.name}' takes {plural(angles, 'angle')}, not {len(node.arguments)}"
+            )
+        return super().visit_QuantumGate(node, context)
 
     def _apply_gate_modifier(self, modifier: Any, gate: Gate, context: State) -> Gate:
         if type(gate) is not Gate or modifier.modifier.name not in ("ctrl", "negctrl"):
