@@ -1,9 +1,57 @@
 """Mutation testing of quantum circuits. What this module exports is the public API."""
 
+from qcrmut_engine.analysis.scores import Estimate
+from qcrmut_engine.campaign.campaign import Campaign, run
+from qcrmut_engine.campaign.plan import Plan, plan
+from qcrmut_engine.campaign.results import Mutant, Summary, Tally
+from qcrmut_engine.campaign.selection import Selection
+from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.examples import examples
 from qcrmut_engine.circuits.instruction import Instruction
-from qcrmut_engine.circuits.notation import format_angle
+from qcrmut_engine.circuits.loading import load, load_fillings
+from qcrmut_engine.circuits.notation import format_angle, parse_seed
 from qcrmut_engine.circuits.placeholders import Lock, placeholder
-from qcrmut_engine.errors import InputError
+from qcrmut_engine.errors import BaselineError, Cancelled, ChoiceNeeded, InputError, QCRMutError
+from qcrmut_engine.execution.workers import Workers
+from qcrmut_engine.mutation.mutation import Mutation
+from qcrmut_engine.reports.charts import Chart
+from qcrmut_engine.reports.plots import score_chart
+from qcrmut_engine.reports.table import write_csv
+from qcrmut_engine.reports.words import describe_score, format_percent
+from qcrmut_engine.suite.test import Test
 
-__all__ = ["Circuit", "InputError", "Instruction", "Lock", "format_angle", "placeholder"]
+__all__ = [
+    "BaselineError",
+    "Campaign",
+    "Cancelled",
+    "Chart",
+    "ChoiceNeeded",
+    "Circuit",
+    "Estimate",
+    "InputError",
+    "Instruction",
+    "Lock",
+    "Mutant",
+    "Mutation",
+    "Plan",
+    "QCRMutError",
+    "Selection",
+    "Settings",
+    "Summary",
+    "Tally",
+    "Test",
+    "Workers",
+    "describe_score",
+    "examples",
+    "format_angle",
+    "format_percent",
+    "load",
+    "load_fillings",
+    "parse_seed",
+    "placeholder",
+    "plan",
+    "run",
+    "score_chart",
+    "write_csv",
+]

@@ -63,6 +63,8 @@ def _interrupts_blocked() -> Iterator[None]:
 
 def _prepare(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        os.nice(5)  # with every core busy, the window still comes first
     # The parent's streams are not the child's to use: `--json` owns standard output.
     nowhere = os.open(os.devnull, os.O_RDWR)
     for stream in (0, 1, 2):

@@ -1,0 +1,82 @@
+"""What one test expects: its distribution, its shots, and the bins of its chi-square."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from qcrmut_engine.arrays import Floats, Indices
+
+ZERO = 1e-12
+FEWEST_COUNTS = 13
+FEWEST_SHOTS, MOST_SHOTS = 1_024, 1_300_000
+_SLACK = 1 - 1e-9  # so that rounding noise does not turn 13 / (1/128) into 1,665 shots
+
+
+def shots_for(smallest_probability: float) -> int:
+    shots = math.ceil(FEWEST_COUNTS / smallest_probability * _SLACK)
+    return min(max(shots, FEWEST_SHOTS), MOST_SHOTS)
+
+
+def steady(probabilities: Floats) -> Floats:
+    """Probabilities without their last digits, which differ between executors.
+
+    A random draw can turn on whether two outcomes are exactly as likely, or exactly impossible.
+    """
+    rounded = probabilities.astype(np.float32).astype(np.float64)
+    rounded[rounded < ZERO] = 0
+    return rounded
+
+
+class Expectation:
+    """`outcomes` are the possible ones, and `probabilities` theirs."""
+
+    def __init__(self, distribution: Floats, shots: int | None) -> None:
+        self.size = len(distribution)
+        self.outcomes = np.flatnonzero(distribution >= ZERO)
+        self.probabilities = distribution[self.outcomes]
+        self.shots = shots or shots_for(float(self.probabilities.min()))
+
+    def split(self, distributions: Floats) -> tuple[Floats, Floats]:
+        """Each row on the possible outcomes, and its total on the impossible ones."""
+        if len(self.outcomes) == self.size:
+            return distributions, np.zeros(len(distributions))
+        possible = distributions[:, self.outcomes]
+        return possible, np.maximum(distributions.sum(axis=1) - possible.sum(axis=1), 0)
+
+    def distance(self, possible: Floats, impossible: Floats) -> Floats:
+        """The total variation distance of each split row from what is expected."""
+        return (np.abs(possible - self.probabilities).sum(axis=1) + impossible) / 2
+
+    @cached_property
+    def counts(self) -> Floats:
+        rounded = np.maximum(steady(self.probabilities), ZERO)
+        return rounded / rounded.sum() * self.shots
+
+    @cached_property
+    def rare(self) -> Indices:
+        """The places among `outcomes` of those that expect too few counts to stand alone."""
+        return np.flatnonzero(self.probabilities * self.shots < FEWEST_COUNTS * _SLACK)
+
+    @cached_property
+    def bins(self) -> Indices:
+        return merge_rare(self.counts, self.rare)
+
+
+def merge_rare(counts: Floats, rare: Indices) -> Indices:
+    """A bin number for each count, such that each bin expects 13, if all together do."""
+    bins = np.arange(len(counts))
+    if not len(rare):
+        return bins
+    # Cutting the running total every 13 + (largest rare count) leaves over 13 between cuts.
+    before = np.cumsum(counts[rare]) - counts[rare]
+    group = (before / (FEWEST_COUNTS + counts[rare].max())).astype(np.int64)
+    bins[rare] = len(counts) + group
+    last = rare[group == group[-1]]
+    if counts[last].sum() < FEWEST_COUNTS:
+        if group[-1] > 0:
+            bins[last] -= 1
+        elif len(rare) < len(counts):
+            common = np.delete(np.arange(len(counts)), rare)
+            bins[last] = common[counts[common].argmin()]
+    return np.unique(bins, return_inverse=True)[1]

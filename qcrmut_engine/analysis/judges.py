@@ -1,0 +1,103 @@
+"""Judges: whether a mutant's output fails a test."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from qcrmut_engine.analysis.expectation import FEWEST_COUNTS, ZERO, Expectation, steady
+from qcrmut_engine.arrays import Floats, Mask, starts_of
+from qcrmut_engine.seeds import Keys, mix, multinomials, uniforms
+
+JUDGES = ("chi2", "chi2-raw", "exact")
+SAME_DISTRIBUTION = 1e-9
+Counts = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Judge:
+    name: str
+    alpha: float
+    tests: int
+
+    @property
+    def threshold(self) -> float:
+        """A test fails below this p-value."""
+        return self.alpha if self.name == "chi2-raw" else self.alpha / self.tests
+
+    def __call__(
+        self, distributions: Floats, expectation: Expectation, keys: Keys
+    ) -> tuple[Mask, Floats]:
+        """For each exact distribution: whether it fails, and its p-value if counts were drawn."""
+        possible, impossible = expectation.split(distributions)
+        differs = expectation.distance(possible, impossible) > SAME_DISTRIBUTION
+        p_values = np.full(len(distributions), np.nan)
+        if self.name == "exact":
+            return differs, p_values
+        drawn = differs | (self.name == "chi2-raw")
+        if drawn.any():
+            caught = drawn & (_shots_before_impossible(impossible, keys) < expectation.shots)
+            p_values[caught] = 0
+            if len(rows := np.flatnonzero(drawn & ~caught)):
+                counts = _draw(possible[rows], expectation.shots, keys[rows])
+                p_values[rows] = p_value(counts, expectation)
+        return p_values < self.threshold, p_values
+
+
+def p_value(counts: Counts, expectation: Expectation) -> Floats:
+    """SciPy's chi-square test of each row of counts on the possible outcomes."""
+    rare, observed, expected = expectation.rare, counts, expectation.counts
+    if len(rare):
+        observed, expected = (binned(values, expectation.bins) for values in (observed, expected))
+    p_values = np.ones(len(counts))
+    if len(expected) > 1:
+        statistic = ((observed - expected) ** 2 / expected).sum(axis=1)
+        p_values = special.chdtrc(len(expected) - 1, statistic)
+    share = expectation.counts[rare].sum() / expectation.shots
+    if 0 < len(rare) < counts.shape[1] and share * expectation.shots < FEWEST_COUNTS:
+        # Outcomes too rare for a bin of their own would hide in a common one's, however often
+        # they came. So they get an exact binomial test too, and the two tests share α.
+        tail = special.bdtrc(counts[:, rare].sum(axis=1) - 1, expectation.shots, share)
+        p_values = np.minimum(1, 2 * np.minimum(p_values, tail)) if len(expected) > 1 else tail
+    return p_values
+
+
+def binned(values: NDArray[np.number], bins: NDArray[np.int64]) -> NDArray[np.number]:
+    order = np.argsort(bins, kind="stable")
+    return np.add.reduceat(values[..., order], starts_of(np.bincount(bins))[:-1], axis=-1)
+
+
+def drawn_counts(distribution: Floats, expectation: Expectation, key: Keys) -> Counts:
+    """The counts of every outcome in the very draw that a judge makes with this key."""
+    possible, impossible = expectation.split(distribution[None])
+    before = _shots_before_impossible(impossible, key)[0]
+    counts = np.zeros(len(distribution), np.int64)
+    if before:
+        counts[expectation.outcomes] = _draw(possible, int(min(before, expectation.shots)), key)[0]
+    if before < expectation.shots:
+        outside = distribution.copy()
+        outside[expectation.outcomes] = 0
+        counts += _draw(outside[None] / outside.sum(), 1, mix(key, 3))[0]
+        counts += _draw(distribution[None], expectation.shots - int(before) - 1, mix(key, 4))[0]
+    return counts
+
+
+def false_kill_rate(alpha: float, drawn_tests: int) -> float:
+    """The chance that `chi2-raw` kills the original: each test with a draw to fail has α."""
+    return -math.expm1(drawn_tests * math.log1p(-alpha))
+
+
+def _shots_before_impossible(impossible: Floats, keys: Keys) -> Floats:
+    """A geometric draw. Most kills need nothing more, so they are spared a multinomial."""
+    chance = np.minimum(steady(impossible), 1)
+    with np.errstate(divide="ignore"):
+        return np.where(
+            chance >= ZERO, np.floor(np.log(uniforms(keys)) / np.log1p(-chance)), np.inf
+        )
+
+
+def _draw(weights: Floats, shots: int, keys: Keys) -> Counts:
+    rounded = steady(weights)
+    return multinomials(keys, shots, rounded / rounded.sum(axis=1, keepdims=True))

@@ -1,0 +1,69 @@
+"""What a campaign would run, worked out without running anything."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from qcrmut_engine.campaign.settings import Settings, scope_of
+from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.notation import plural
+from qcrmut_engine.mutation.budget import default_budget, needed_for_coverage, split_budget
+from qcrmut_engine.mutation.space import Space
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`space` and `budget` have a count for each operator, and their `total`."""
+
+    qubits: int
+    instructions: int
+    mutable: int
+    space: Mapping[str, int]
+    budget: Mapping[str, int]
+    tests: int
+    covered: bool
+    notices: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "notices": list(self.notices)}
+
+
+def plan(circuit: Circuit, settings: Settings | None = None) -> Plan:
+    """The space, the budget and its split."""
+    settings = settings or Settings()
+    return plan_for(Space(circuit, scope_of(settings)), settings)
+
+
+def plan_for(space: Space, settings: Settings) -> Plan:
+    circuit = space.circuit
+    automatic = default_budget(space, settings.min_share)
+    budget = space.size if settings.exhaustive else settings.mutants or automatic
+    split = split_budget(space, budget, settings.min_share)
+    short = [op for op, needed in needed_for_coverage(space).items() if split[op] < needed]
+    notices = []
+    if not space.size:
+        notices.append("The chosen operators have nothing to mutate. Choose more operators.")
+    elif budget > space.size:
+        notices.append(f"The space holds only {plural(space.size, 'mutant')}, so all are run.")
+    if short:
+        notices.append(
+            f"A budget of {budget:,} is too small for coverage: {', '.join(short)} cannot reach "
+            f"every gate or gap. The automatic budget of {automatic:,} does."
+        )
+    filled = {name for filling in circuit.fillings.values() for name in filling}
+    empty = {i.name: None for i in circuit.body if i.kind == "placeholder" and not i.contents}
+    notices += (
+        f"Placeholder '{name}' has no filling, so it does nothing. Give it fillings to test with."
+        for name in empty
+        if name not in filled
+    )
+    return Plan(
+        circuit.num_qubits,
+        len(circuit.body),
+        len(circuit.mutable),
+        {**space.sizes, "total": space.size},
+        {**split, "total": sum(split.values())},
+        len(settings.tests(circuit)),
+        not short,
+        tuple(notices),
+    )

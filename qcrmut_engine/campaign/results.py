@@ -1,0 +1,68 @@
+"""What a campaign found: for one mutant, and in all."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from qcrmut_engine.analysis.scores import Estimate
+from qcrmut_engine.campaign.plan import Plan
+from qcrmut_engine.mutation.mutation import Mutation
+
+
+@dataclass(frozen=True)
+class Mutant:
+    """One row of a campaign.
+
+    `test` numbers the test that killed it, or that came closest to; `p_value` and `shots` are
+    that test's. `error` says why a mutant with that status has no verdict.
+    """
+
+    row: int
+    mutation: Mutation
+    description: str
+    source_line: int | None
+    status: str
+    test: int | None
+    killed_by: str | None
+    p_value: float | None
+    shots: int | None
+    error: str | None
+
+    @property
+    def id(self) -> str:
+        return self.mutation.id
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Counts of some mutants. `killed` includes those that timed out."""
+
+    killed: int
+    survived: int
+    errors: int
+    pending: int
+    score: float | None
+
+
+@dataclass(frozen=True)
+class Summary(Tally):
+    """Scores are in percent, and None while nothing is scored.
+
+    `false_kill_rate` is how often `chi2-raw` would kill the original; None for other judges.
+    """
+
+    plan: Plan
+    adjusted_score: float | None
+    estimate: Estimate | None
+    reasons: Mapping[str, int]
+    operators: Mapping[str, Tally]
+    false_kill_rate: float | None
+    executor: str
+    seconds: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `qcrmut run --json` prints."""
+        fields = asdict(self)
+        del fields["plan"]
+        fields["estimate"] = fields["estimate"] or dict.fromkeys(("value", "low", "high"))
+        return self.plan.to_dict() | fields

@@ -1,0 +1,117 @@
+"""Filtering, searching and sorting a campaign's rows, without an object for each."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qcrmut_engine.analysis.verdicts import KILLED, NO_TEST, STATUSES, TIMEOUT
+from qcrmut_engine.arrays import Indices, Mask
+from qcrmut_engine.campaign.table import MutantTable
+from qcrmut_engine.circuits.gates import GATE_BY_NAME, GATES
+from qcrmut_engine.circuits.notation import format_angle
+from qcrmut_engine.errors import InputError
+from qcrmut_engine.mutation.mutation import INSERT, KEPT_ANGLES, OPERATORS
+
+_ID = re.compile(r"([a-z])([0-9]{1,9})-\S*")
+_VERBS = {"name": "replace", "attribute": "replace"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """Which rows, in which order. `position` means changed gates, and `gap` insertions.
+
+    The status `killed` includes timeouts, and `done` is all but `pending`. Each word of `text`
+    must be in the mutant's id, description, operator, status or killer. `sort` is `status`
+    (survivors first), `position`, `operator`, `gate`, `killed_by` or `p_value`.
+    """
+
+    status: str | None = None
+    operator: str | None = None
+    gate: str | None = None
+    qubit: int | None = None
+    position: int | None = None
+    gap: int | None = None
+    text: str = ""
+    sort: str = "status"
+    descending: bool = False
+
+
+def select(table: MutantTable, test_names: Sequence[str], selection: Selection) -> Indices:
+    records, status = table.records, table.verdicts["status"]
+    keep = np.ones(len(table), bool)
+    if selection.status is not None:
+        codes = {name: [code] for code, name in enumerate(STATUSES)}
+        codes |= {"killed": [KILLED, TIMEOUT], "done": list(range(len(STATUSES) - 1))}
+        keep &= np.isin(status, codes.get(selection.status, []))
+    if selection.operator is not None:
+        keep &= np.array([name == selection.operator for name in OPERATORS])[records["operator"]]
+    if selection.gate is not None:
+        keep &= np.array([gate.name == selection.gate for gate in GATES])[records["gate"]]
+    if selection.qubit is not None:
+        keep &= (records["qubits"] == selection.qubit).any(axis=1)
+    for place, inserts in ((selection.position, False), (selection.gap, True)):
+        if place is not None:
+            keep &= (records["position"] == place) & ((records["operator"] == INSERT) == inserts)
+    for word in re.findall(r"gate \d+|[^\s,()]+", selection.text.lower()):
+        keep &= _matches(table, test_names, word)
+    rows = np.flatnonzero(keep)
+    place = records["position"][rows].astype(np.int64) * 2 + (records["operator"][rows] != INSERT)
+    rows = rows[np.argsort(place, kind="stable")]
+    key = rows * 0 if selection.sort == "position" else _sort_key(table, selection.sort)[rows]
+    if selection.sort == "position" and selection.descending:
+        return rows[::-1]
+    return rows[np.argsort(-key.astype(float) if selection.descending else key, kind="stable")]
+
+
+def _sort_key(table: MutantTable, column: str) -> np.ndarray:
+    records, verdicts = table.records, table.verdicts
+    if column in ("status", "p_value"):
+        return verdicts[column]
+    if column == "operator":
+        return np.argsort(np.argsort(OPERATORS))[records["operator"]]
+    if column == "gate":
+        return np.argsort(np.argsort([gate.name for gate in GATES]))[records["gate"]]
+    if column == "killed_by":
+        return np.where(verdicts["status"] == KILLED, verdicts["test"], np.nan)
+    raise InputError(f"Cannot sort by '{column}'. See Selection for the columns.")
+
+
+def _matches(table: MutantTable, test_names: Sequence[str], word: str) -> Mask:
+    """Each part of a description takes few values, so the word is sought in those."""
+    records, verdicts, space = table.records, table.verdicts, table.space
+    inserts = records["operator"] == INSERT
+
+    def among(texts: Sequence[str]) -> Mask:
+        return np.array([word in text.lower() for text in texts], bool)
+
+    if word in GATE_BY_NAME:  # or `x` would find cx, sx and rxx as well
+        return records["gate"] == GATE_BY_NAME[word].code
+    if match := _ID.fullmatch(word):
+        found = records["position"] == int(match[2])
+        found[found] = [m.id.lower().startswith(word) for m in space.mutations(records[found])]
+        return found
+    if match := re.fullmatch(r"gate (\d{1,9})", word):
+        return records["position"] - inserts == int(match[1])
+    word = re.sub(r"(?<![a-z])pi(?![a-z])", "π", word)
+    labels = [f"{label} q{qubit}" for qubit, label in enumerate(space.circuit.qubit_labels)]
+    body = space.circuit.body
+    found = among([f"{name} {_VERBS.get(name, '')} on" for name in OPERATORS])[records["operator"]]
+    found |= among(STATUSES)[verdicts["status"]]
+    found |= among([gate.name for gate in GATES])[records["gate"]]
+    found |= among([*labels, ""])[records["qubits"]].any(axis=1)
+    found |= among([*test_names, ""])[
+        np.where(verdicts["status"] == KILLED, verdicts["test"], NO_TEST)
+    ]
+    after = ["at the start", *(f"after {item.label}" for item in body)]
+    found |= among(after)[records["position"]] & inserts
+    found |= among([*(f"{item.label} with" for item in body), ""])[records["position"]] & ~inserts
+    angles = among([format_angle(angle) for angle in space.scope.angles])
+    if angles.any():
+        number = records["angles"]
+        count = np.array([gate.angles for gate in GATES])[records["gate"]] * (number != KEPT_ANGLES)
+        for place in range(3):
+            number, digit = np.divmod(number, len(angles))
+            found |= angles[digit] & (place < count)
+    return found

@@ -1,0 +1,113 @@
+"""Everything, besides the circuit, that decides a campaign."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from qcrmut_engine.analysis.judges import JUDGES
+from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.errors import InputError
+from qcrmut_engine.mutation.mutation import OPERATORS
+from qcrmut_engine.mutation.samplers import SAMPLERS
+from qcrmut_engine.mutation.space import DEFAULT_ANGLES, Scope
+from qcrmut_engine.suite.inputs import build_suite
+from qcrmut_engine.suite.test import Test, check_shots
+
+EXECUTORS = ("auto", "aer")
+MOST_ANGLES = 32
+MOST_SHARE = 25  # above it, the other operators would leave insertions too little for coverage
+MOST_JOBS = 256
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The fields are the command line's options of the same names."""
+
+    seed: int | float = 1
+    mutants: int | None = None
+    exhaustive: bool = False
+    operators: tuple[str, ...] = OPERATORS
+    reduction: bool = True
+    min_share: float = 5
+    angles: tuple[float, ...] = DEFAULT_ANGLES
+    sampler: str = "spread"
+    inputs: str | None = None
+    input_qubits: tuple[int, ...] | None = None
+    measure: tuple[int, ...] | None = None
+    judge: str = "chi2"
+    alpha: float = 0.05
+    shots: int | None = None
+    executor: str = "auto"
+    jobs: int | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, _plain(value))
+        _require(
+            _finite(self.seed), f"The seed must be a number such as 7 or 0.25, not {self.seed}."
+        )
+        for name, most in (("mutants", math.inf), ("jobs", MOST_JOBS)):
+            value = getattr(self, name)
+            _require(
+                value is None or (isinstance(value, int) and 1 <= value <= most),
+                f"The number of {name} must be a whole number from 1"
+                f"{f' to {most}' if most < math.inf else ''}, not {value}.",
+            )
+        _require(
+            not (self.exhaustive and self.mutants),
+            "A campaign is either exhaustive or has a number of mutants. Choose one.",
+        )
+        _require(bool(self.operators), "No operator is chosen. Choose at least one.")
+        for operator in self.operators:
+            _one_of("operator", operator, OPERATORS)
+        object.__setattr__(self, "operators", tuple(o for o in OPERATORS if o in self.operators))
+        _one_of("sampler", self.sampler, SAMPLERS)
+        _one_of("judge", self.judge, JUDGES)
+        _one_of("executor", self.executor, EXECUTORS)
+        _require(
+            _finite(self.min_share) and 0 < self.min_share <= MOST_SHARE,
+            f"The minimum share must be over 0 and at most {MOST_SHARE}%, not {self.min_share}.",
+        )
+        _require(
+            _finite(self.alpha) and 0 < self.alpha < 1,
+            f"α must lie between 0 and 1, such as 0.05, not {self.alpha}.",
+        )
+        _require(
+            1 <= len(self.angles) <= MOST_ANGLES
+            and all(map(_finite, self.angles))
+            and len({round(angle, 8) for angle in self.angles}) == len(self.angles),
+            f"The angles must be 1 to {MOST_ANGLES} different numbers, such as pi/4, pi/2.",
+        )
+        if self.shots is not None:
+            check_shots(self.shots)
+
+    def tests(self, circuit: Circuit) -> tuple[Test, ...]:
+        """The suite that these settings give the circuit."""
+        return build_suite(circuit, self.seed, self.inputs, self.input_qubits, self.measure)
+
+
+def scope_of(settings: Settings) -> Scope:
+    return Scope(settings.operators, settings.reduction, tuple(map(float, settings.angles)))
+
+
+def _plain(value: object) -> object:
+    """Lists as tuples and NumPy's numbers as Python's, so that equal settings hash alike."""
+    if isinstance(value, str | bool):
+        return value
+    if isinstance(value, Real):
+        return int(value) if isinstance(value, Integral) else float(value)
+    return tuple(map(_plain, value)) if isinstance(value, Collection) else value
+
+
+def _finite(value: object) -> bool:
+    return isinstance(value, int) or (isinstance(value, float) and math.isfinite(value))
+
+
+def _one_of(what: str, value: str, options: Collection[str]) -> None:
+    _require(value in options, f"There is no {what} '{value}'. Choose from {', '.join(options)}.")
+
+
+def _require(holds: bool, message: str) -> None:
+    if not holds:
+        raise InputError(message)

@@ -1,0 +1,111 @@
+"""A campaign's mutants and verdicts as arrays, with the counts and estimates taken from them."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcrmut_engine.analysis.scores import Estimate, Stratum, estimate, percent
+from qcrmut_engine.analysis.verdicts import (
+    ERROR,
+    KILLED,
+    PENDING,
+    STATUSES,
+    SURVIVED,
+    TIMEOUT,
+    verdicts_of,
+)
+from qcrmut_engine.arrays import Indices, Mask
+from qcrmut_engine.campaign.results import Tally
+from qcrmut_engine.campaign.settings import Settings
+from qcrmut_engine.circuits.gates import GATES
+from qcrmut_engine.errors import InputError
+from qcrmut_engine.mutation.insertions import gate_kinds
+from qcrmut_engine.mutation.mutation import INSERT, OPERATORS
+from qcrmut_engine.mutation.samplers import Sample
+from qcrmut_engine.mutation.space import Space
+from qcrmut_engine.seeds import generator
+
+
+class MutantTable:
+    """Rows are in the order of the space, so each operator's lie together."""
+
+    def __init__(self, space: Space, sample: Sample, settings: Settings) -> None:
+        self.space = space
+        self.sample = sample
+        self.settings = settings
+        self.records = space.records(sample.indices)
+        self.verdicts = verdicts_of(len(self.records), PENDING)
+        self.errors: dict[int, str] = {}
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    @cached_property
+    def order(self) -> Indices:
+        """The rows shuffled: run in this order, what is done is a fair sample of the rest."""
+        return generator(self.settings.seed, "order").permutation(len(self))
+
+    def tally(self) -> Tally:
+        return _tally(np.bincount(self.verdicts["status"], minlength=len(STATUSES)).tolist())
+
+    def tallies(self, by: str) -> dict[Any, Tally]:
+        records, status = self.records, self.verdicts["status"]
+        names: Any = None
+        if by == "operator":
+            keys, names = records["operator"], OPERATORS
+        elif by == "gate":
+            keys, names = records["gate"], [gate.name for gate in GATES]
+        elif by == "qubit":
+            used = records["qubits"] >= 0
+            keys, status = records["qubits"][used], np.repeat(status, used.sum(axis=1))
+        elif by in ("position", "gap"):
+            chosen = (records["operator"] == INSERT) == (by == "gap")
+            keys, status = records["position"][chosen], status[chosen]
+        else:
+            raise InputError(f"Cannot count by '{by}'. Use operator, gate, qubit, position or gap.")
+        kinds = len(STATUSES)
+        cells = keys.astype(np.int64) * kinds + status
+        counts = np.bincount(cells, minlength=(int(keys.max(initial=0)) + 1) * kinds)
+        return {
+            names[key] if names else key: _tally(row)
+            for key, row in enumerate(counts.reshape(-1, kinds).tolist())
+            if any(row)
+        }
+
+    def estimate(self, among: Mask | None = None) -> Estimate | None:
+        status = self.verdicts["status"].copy()
+        scored = status < ERROR if among is None else (status < ERROR) & among
+        return estimate(list(self._strata(status != SURVIVED, scored)))
+
+    def curve(self) -> list[tuple[int, Estimate]]:
+        """The estimate after ever more of the scored mutants."""
+        done = self.order[self.verdicts["status"][self.order] < ERROR]
+        points = min(len(done), 80, max(10, 2_000_000 // max(len(self), 1)))
+        among = np.zeros(len(self), bool)
+        curve = []
+        for step in range(1, points + 1):
+            among[done[: (count := step * len(done) // points)]] = True
+            if value := self.estimate(among):
+                curve.append((count, value))
+        return curve
+
+    def _strata(self, killed: Mask, scored: Mask) -> Iterator[Stratum]:
+        cuts = np.searchsorted(self.sample.indices, self.space.starts)
+        for code, size in enumerate(self.space.sizes.values()):
+            rows: NDArray[np.int64] = cuts[code] + np.flatnonzero(
+                scored[cuts[code] : cuts[code + 1]]
+            )
+            ordered = code != INSERT or self.settings.sampler == "spread"
+            if code == INSERT and ordered and len(rows) < size:
+                rows = rows[np.argsort(gate_kinds()[self.records["gate"][rows]], kind="stable")]
+            yield Stratum(size, killed[rows], self.sample.weights[rows], ordered)
+
+
+def _tally(counts: list[int]) -> Tally:
+    killed, survived = counts[KILLED] + counts[TIMEOUT], counts[SURVIVED]
+    return Tally(
+        killed, survived, counts[ERROR], counts[PENDING], percent(killed, killed + survived)
+    )

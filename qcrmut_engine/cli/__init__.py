@@ -1,0 +1,5 @@
+"""The command line."""
+
+from qcrmut_engine.cli.app import main
+
+__all__ = ["main"]

@@ -1,0 +1,3 @@
+from qcrmut_engine.cli import main
+
+main()

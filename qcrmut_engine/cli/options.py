@@ -1,0 +1,112 @@
+"""The options that describe a campaign, shared by every command that makes one."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from qcrmut_engine.campaign.settings import Settings
+from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.loading import load
+from qcrmut_engine.circuits.notation import parse_angle, parse_numbers, parse_seed
+from qcrmut_engine.errors import ChoiceNeeded, InputError
+
+T = TypeVar("T")
+
+
+def _in_panel(panel: str) -> Callable[..., Any]:
+    def option(metavar: str | None, text: str, *flags: str) -> Any:
+        return typer.Option(
+            *flags, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
+        )
+
+    return option
+
+
+_circuit, _mutants, _tests, _running = map(_in_panel, ("Circuit", "Mutants", "Tests", "Running"))
+Text = str | None
+
+
+@dataclass(frozen=True)
+class Options:
+    circuit: Annotated[Text, _circuit("NAME", "Which circuit, if the file has several.")] = None
+    lock: Annotated[Text, _circuit("3,5-7", "Make each of these gates a placeholder.")] = None
+    seed: Annotated[Text, _mutants("S", "An integer or a decimal. Default: 1.")] = None
+    mutants: Annotated[int | None, _mutants("N", "The budget. Default: enough for coverage.")] = (
+        None
+    )
+    exhaustive: Annotated[bool, _mutants(None, "Run the whole space.", "--exhaustive")] = False
+    no_reduction: Annotated[
+        bool, _mutants(None, "Insert at every gap, even if it draws the same.", "--no-reduction")
+    ] = False
+    min_share: Annotated[
+        float | None, _mutants("PERCENT", "For each operator but insert. Default: 5.")
+    ] = None
+    operators: Annotated[Text, _mutants("LIST", "Default: insert,delete,name,attribute.")] = None
+    angles: Annotated[Text, _mutants("LIST", "Such as pi/4,pi/2. Default: pi/7 to 6pi/7.")] = None
+    sampler: Annotated[Text, _mutants("NAME", "spread (default), uniform or incremental.")] = None
+    inputs: Annotated[Text, _tests("CHOICE", "all, zero, random:N, or a list: 001,101.")] = None
+    input_qubits: Annotated[Text, _tests("2,3", "The qubits that inputs set. Default: all.")] = None
+    measure: Annotated[Text, _tests("0,1", "Default: what the circuit measures, or all.")] = None
+    judge: Annotated[Text, _tests("NAME", "chi2 (default), chi2-raw or exact.")] = None
+    alpha: Annotated[float | None, _tests("A", "The significance level. Default: 0.05.")] = None
+    shots: Annotated[int | None, _tests("N", "For each test. Default: by its rarest outcome.")] = (
+        None
+    )
+    executor: Annotated[Text, _running("NAME", "auto (default) or aer.")] = None
+    jobs: Annotated[int | None, _running("N", "Worker processes. Default: one a core.")] = None
+
+    def settings(self) -> Settings:
+        chosen: dict[str, Any] = {
+            "seed": _parsed(self.seed, parse_seed),
+            "mutants": self.mutants,
+            "exhaustive": self.exhaustive,
+            "reduction": not self.no_reduction,
+            "min_share": self.min_share,
+            "operators": _parsed(self.operators, _words),
+            "angles": _parsed(self.angles, lambda text: [*map(parse_angle, text.split(","))]),
+            "sampler": self.sampler,
+            "inputs": self.inputs,
+            "input_qubits": _parsed(self.input_qubits, parse_numbers),
+            "measure": _parsed(self.measure, parse_numbers),
+            "judge": self.judge,
+            "alpha": self.alpha,
+            "shots": self.shots,
+            "executor": self.executor,
+            "jobs": self.jobs,
+        }
+        return Settings(**{name: value for name, value in chosen.items() if value is not None})
+
+    def load(self, path: Path) -> Circuit:
+        try:
+            circuit = load(path, circuit=self.circuit)
+        except ChoiceNeeded as error:
+            raise InputError(f"{error} Use --circuit NAME.") from error
+        return circuit.lock(*_parsed(self.lock, parse_numbers) or ())
+
+
+def with_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of `Options` in place of the command's `options` parameter."""
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
+    shared = inspect.signature(Options).parameters
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        command(options=Options(**{name: arguments.pop(name) for name in shared}), **arguments)
+
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *shared.values())]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
+    return wrapper
+
+
+def _parsed(text: str | None, parse: Callable[[str], T]) -> T | None:
+    return None if text is None else parse(text)
+
+
+def _words(text: str) -> list[str]:
+    return text.lower().replace(",", " ").split()

@@ -1,0 +1,188 @@
+"""Plots. A chart holds plain data, so that it can be drawn in another process."""
+
+import contextlib
+import io
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qcrmut_engine.errors import InputError
+from qcrmut_engine.execution.workers import Workers
+from qcrmut_engine.files import PathLike, replacing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+PICTURE_FORMATS = ("png", "svg", "pdf")
+
+
+@dataclass(frozen=True)
+class Ink:
+    """A blue and an orange that every kind of colour vision tells apart."""
+
+    text: str
+    grid: str
+    first: str
+    second: str
+
+
+_LIGHT = Ink("#1b2230", "#d0d6e0", "#00689f", "#e07b1a")
+_DARK = Ink("#e6eaf2", "#3b4352", "#56b4e9", "#f5a142")
+
+
+@dataclass(frozen=True)
+class Chart(ABC):
+    title: str
+    x_label: str
+    y_label: str
+
+    def picture(
+        self,
+        width: int = 720,
+        height: int = 400,
+        *,
+        kind: str = "png",
+        scale: float = 1,
+        dark: bool = False,
+        bare: bool = False,
+        workers: Workers | None = None,
+        cancel: threading.Event | None = None,
+    ) -> bytes:
+        """A PNG, SVG or PDF. `bare` leaves out the title and the background.
+
+        With `workers` it is drawn in one of them, and holds up no thread of the caller's.
+        """
+        arguments = (self, width, height, kind, scale, dark, bare)
+        return workers.call(_draw, *arguments, cancel=cancel) if workers else _draw(*arguments)
+
+    def save(self, path: PathLike, *, workers: Workers | None = None) -> None:
+        """Write it in the format that the file's extension names."""
+        picture = self.picture(kind=picture_format(path), scale=2, workers=workers)
+        with replacing(path) as scratch:
+            scratch.write_bytes(picture)
+
+    @abstractmethod
+    def _plot(self, axes: "Axes", ink: Ink, width: int) -> None: ...
+
+
+@dataclass(frozen=True)
+class Curve(Chart):
+    """A percentage with its band, as (x, value, low, high), on an axis that runs to `end`."""
+
+    points: Sequence[tuple[int, float, float, float]]
+    end: int
+
+    def _plot(self, axes: "Axes", ink: Ink, width: int) -> None:
+        if self.points:
+            x, value, low, high = zip(*self.points, strict=True)
+            axes.fill_between(x, low, high, color=ink.first, alpha=0.22, lw=0, label="95% interval")
+            axes.plot(
+                x,
+                value,
+                color=ink.first,
+                label="Estimate",
+                marker="o",
+                ms=4,
+                markevery=[-1],
+                clip_on=False,
+            )
+            if width > 380:
+                legend_above(axes)
+        axes.set(xlim=(0, max(self.end, 1)), ylim=(0, 100))
+        axes.locator_params(axis="x", integer=True, nbins=max(2, width // 100))
+        axes.xaxis.set_major_formatter("{x:,.0f}")
+
+
+@dataclass(frozen=True)
+class Bars(Chart):
+    """One or two series side by side. `notes` go above the bars, where they fit."""
+
+    labels: Sequence[str]
+    series: Mapping[str, Sequence[float]]
+    notes: Sequence[str] = ()
+    top: float | None = None
+
+    def _plot(self, axes: "Axes", ink: Ink, width: int) -> None:
+        count, thickness = len(self.labels), 0.8 / len(self.series)
+        for number, (name, values) in enumerate(self.series.items()):
+            x = [at - 0.4 + thickness * (number + 0.5) for at in range(count)]
+            look: dict[str, Any] = {"color": ink.first}
+            if number:
+                look = {"color": ink.second, "hatch": "///", "edgecolor": ink.text, "linewidth": 0}
+            bars = axes.bar(x, values, thickness, label=name, **look)
+        room = (width - 70) / max(count, 1)  # pixels for each label
+        if self.notes and room > 6.5 * max(map(len, self.notes)):
+            axes.bar_label(bars, self.notes, fontsize=7.5, padding=2)
+        step = int(11 // room) + 1
+        labels = [text if len(text) < 26 else f"{text[:12]}…{text[-12:]}" for text in self.labels]
+        upright = room < 8 * max(map(len, labels), default=0)
+        axes.set_xticks(range(0, count, step), labels[::step], rotation=90 * upright, fontsize=8)
+        axes.set(xlim=(-0.6 - (count < 3), count - 0.4 + (count < 3)))
+        if self.top:
+            axes.set(ylim=(0, self.top * 1.12), yticks=[self.top * k / 4 for k in range(5)])
+        if len(self.series) > 1:
+            legend_above(axes)
+
+
+def legend_above(axes: "Axes") -> None:
+    axes.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=4,
+        frameon=False,
+        borderpad=0,
+        borderaxespad=0.2,
+    )
+
+
+def picture_format(path: PathLike) -> str:
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in PICTURE_FORMATS:
+        raise InputError(
+            f"Cannot save a picture as '{Path(path).name}'. End it in .png, .svg or .pdf."
+        )
+    return kind
+
+
+@contextlib.contextmanager
+def _style(ink: Ink) -> Iterator[None]:
+    import matplotlib  # slow to import, and most commands draw nothing
+
+    texts = ("text.color", "axes.labelcolor", "xtick.color", "ytick.color")
+    style: dict[Any, Any] = dict.fromkeys(texts, ink.text) | {
+        "font.size": 8.5,
+        "text.parse_math": False,  # a register named $x$ stays text
+        "axes.edgecolor": ink.grid,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.axisbelow": True,
+        "axes.facecolor": "none",
+        "grid.color": ink.grid,
+        "grid.linewidth": 0.6,
+        "hatch.linewidth": 0.5,
+    }
+    with matplotlib.rc_context(style):
+        yield
+
+
+def _draw(
+    chart: Chart, width: int, height: int, kind: str, scale: float, dark: bool, bare: bool
+) -> bytes:
+    from matplotlib.figure import Figure
+
+    ink = _DARK if dark else _LIGHT
+    with _style(ink):
+        figure = Figure((width / 96, height / 96), 96 * scale, layout="constrained")
+        axes = figure.add_subplot(xlabel=chart.x_label, ylabel=chart.y_label)
+        axes.grid(axis="y")
+        if not bare:
+            axes.set_title(chart.title, loc="left", fontweight="bold")
+        chart._plot(axes, ink, width)
+        picture = io.BytesIO()
+        figure.savefig(
+            picture, format=kind, facecolor="none" if bare else "#161920" if dark else "white"
+        )
+    return picture.getvalue()

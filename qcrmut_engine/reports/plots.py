@@ -1,0 +1,22 @@
+"""The charts of a campaign."""
+
+from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.reports.charts import Bars, Chart, Curve
+
+
+def score_chart(campaign: Campaign, by: str | None = None) -> Chart:
+    """The score against mutants run, or by `operator`, `gate` or `qubit`."""
+    if by is None:
+        points = [(run, at.value, at.low, at.high) for run, at in campaign.table.curve()]
+        return Curve("Score against mutants run", "Mutants run", "Score (%)", points, len(campaign))
+    scored = {key: tally for key, tally in campaign.tallies(by).items() if tally.score is not None}
+    labels = [campaign.circuit.qubit_labels[key] if by == "qubit" else str(key) for key in scored]
+    return Bars(
+        f"Score by {by}",
+        by.capitalize(),
+        "Score (%)",
+        labels,
+        {"Score": [tally.score or 0 for tally in scored.values()]},
+        [f"{tally.killed:,}/{tally.killed + tally.survived:,}" for tally in scored.values()],
+        top=100,
+    )

@@ -1,0 +1,40 @@
+"""Results in plain words, the same in the terminal and in the window."""
+
+from qcrmut_engine.campaign.results import Summary
+from qcrmut_engine.circuits.notation import plural
+
+
+def format_percent(value: float) -> str:
+    """One decimal, never rounded to a 0% or 100% that is not so."""
+    return f"{value if value in (0, 100) else min(max(value, 0.1), 99.9):.1f}%"
+
+
+def describe_score(summary: Summary) -> str:
+    """The score and the estimate, in a few sentences."""
+    if summary.score is None or summary.estimate is None:
+        sentences = ["No mutant has a verdict, so there is no score."]
+    else:
+        scored = plural(summary.killed + summary.survived, "mutant")
+        sentences = [
+            f"The tests killed {summary.killed:,} of {scored}: a score of "
+            f"{format_percent(summary.score)}."
+        ]
+        estimate = summary.estimate
+        if estimate.low < estimate.high:
+            sentences.append(
+                f"Of all {summary.plan.space['total']:,} possible mutants they would kill about "
+                f"{format_percent(estimate.value)} (95% interval: {format_percent(estimate.low)} "
+                f"to {format_percent(estimate.high)})."
+            )
+        else:
+            sentences.append("That is every possible mutant.")
+    if summary.errors:
+        sentences.append(f"{plural(summary.errors, 'mutant')} could not be run.")
+    if summary.pending:
+        sentences.append(f"Still pending: {summary.pending:,}.")
+    if summary.false_kill_rate is not None:
+        sentences.append(
+            f"The chi2-raw judge would kill the unchanged circuit {summary.false_kill_rate:.0f}% "
+            "of the time."
+        )
+    return " ".join(sentences)

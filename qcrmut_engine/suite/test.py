@@ -1,0 +1,98 @@
+"""A test: how the circuit is prepared, filled and measured, and what is expected."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.notation import format_numbers, plural
+from qcrmut_engine.errors import InputError
+from qcrmut_engine.seeds import key_of
+
+INPUT_STATES = "01+-rl"
+BASES = "XYZ"
+MOST_SHOTS = 1_000_000_000
+
+
+@dataclass(frozen=True)
+class Test:
+    """Strings have one letter a qubit, with qubit 0 rightmost.
+
+    `input` is made of `0 1 + - r l` and `basis` of `X Y Z` (default: all Z). `measured` lists
+    the qubits from an outcome's rightmost bit on (default: what the circuit measures).
+    `expected` maps outcomes to probabilities (default: what the original gives).
+    """
+
+    __test__ = False  # not one for pytest to collect
+
+    input: str
+    basis: str | None = None
+    measured: tuple[int, ...] | None = None
+    filling: str | None = None
+    shots: int | None = None
+    expected: Mapping[str, float] | None = field(default=None, hash=False)
+
+    def __post_init__(self) -> None:
+        if self.measured is not None:
+            object.__setattr__(self, "measured", tuple(self.measured))
+        if isinstance(self.basis, str):
+            basis = self.basis.upper()
+            object.__setattr__(self, "basis", basis if basis.strip("Z") else None)
+
+    @property
+    def name(self) -> str:
+        parts = [] if self.filling is None else [f"filling {self.filling}"]
+        if self.filling is None or self.input.strip("0"):
+            parts.append(f"input {self.input}")
+        if self.basis:
+            parts.append(f"basis {self.basis}")
+        if self.measured is not None:
+            parts.append(f"measure {format_numbers(self.measured)}")
+        if self.shots is not None:
+            parts.append(plural(self.shots, "shot"))
+        return ", ".join(parts)
+
+    def measured_on(self, circuit: Circuit) -> tuple[int, ...]:
+        return circuit.measured if self.measured is None else self.measured
+
+    def key(self, circuit: Circuit) -> int:
+        """A hash of what the test does, whatever its place in a suite."""
+        measured = self.measured_on(circuit)
+        return key_of(self.input, self.basis or "", self.filling or "", self.shots or 0, *measured)
+
+    def checked(self, circuit: Circuit) -> "Test":
+        """This test, if it fits the circuit."""
+        width = circuit.num_qubits
+        check_letters("Input", self.input, INPUT_STATES, width)
+        if self.basis is not None:
+            check_letters("Basis", self.basis, BASES, width)
+        if self.measured is not None:
+            check_qubits("measured qubits", self.measured, width)
+        if self.filling is not None and self.filling not in circuit.fillings:
+            known = ", ".join(list(circuit.fillings)[:8])
+            hint = f"Choose from {known}." if known else "Give the placeholder fillings first."
+            raise InputError(f"There is no filling '{self.filling}'. {hint}")
+        if self.shots is not None:
+            check_shots(self.shots)
+        return self
+
+
+def check_qubits(what: str, qubits: tuple[int, ...], width: int) -> None:
+    valid = all(isinstance(qubit, int) and 0 <= qubit < width for qubit in qubits)
+    if not qubits or not valid or len(set(qubits)) < len(qubits):
+        raise InputError(
+            f"The {what} ({', '.join(map(str, qubits[:12])) or 'none'}) do not fit the circuit. "
+            f"List distinct qubits from 0 to {width - 1}."
+        )
+
+
+def check_shots(shots: int) -> None:
+    if not isinstance(shots, int) or not 1 <= shots <= MOST_SHOTS:
+        raise InputError(f"Shots must be a whole number from 1 to {MOST_SHOTS:,}, not {shots}.")
+
+
+def check_letters(what: str, text: str, letters: str, width: int) -> None:
+    if not isinstance(text, str) or len(text) != width or not set(text) <= set(letters):
+        raise InputError(
+            f"{what} '{text}' does not fit. Write {plural(width, 'letter')} out of "
+            f"{' '.join(letters)}, with qubit 0 rightmost."
+        )
