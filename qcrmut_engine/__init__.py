@@ -10,7 +10,13 @@ from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.examples import examples
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.circuits.loading import load, load_fillings
-from qcrmut_engine.circuits.notation import format_angle, parse_seed
+from qcrmut_engine.circuits.notation import (
+    format_angle,
+    format_numbers,
+    parse_angle,
+    parse_numbers,
+    parse_seed,
+)
 from qcrmut_engine.circuits.placeholders import Lock, placeholder
 from qcrmut_engine.errors import BaselineError, Cancelled, ChoiceNeeded, InputError, QCRMutError
 from qcrmut_engine.execution.workers import Workers
@@ -18,7 +24,7 @@ from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.reports.charts import Chart
 from qcrmut_engine.reports.plots import score_chart
 from qcrmut_engine.reports.table import write_csv
-from qcrmut_engine.reports.words import describe_score, format_percent
+from qcrmut_engine.reports.words import describe_score, format_duration, format_percent
 from qcrmut_engine.suite.test import Test
 
 __all__ = [
@@ -45,9 +51,13 @@ __all__ = [
     "describe_score",
     "examples",
     "format_angle",
+    "format_duration",
+    "format_numbers",
     "format_percent",
     "load",
     "load_fillings",
+    "parse_angle",
+    "parse_numbers",
     "parse_seed",
     "placeholder",
     "plan",

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,7 +65,7 @@ def p_value(counts: Counts, expectation: Expectation) -> Floats:
     return p_values
 
 
-def binned(values: NDArray[np.number], bins: NDArray[np.int64]) -> NDArray[np.number]:
+def binned(values: NDArray[Any], bins: NDArray[np.int64]) -> NDArray[Any]:
     order = np.argsort(bins, kind="stable")
     return np.add.reduceat(values[..., order], starts_of(np.bincount(bins))[:-1], axis=-1)
 

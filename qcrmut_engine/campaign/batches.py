@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from concurrent.futures import BrokenExecutor, Future
 from dataclasses import dataclass
 from typing import Any
@@ -37,7 +37,7 @@ def run_batches(
     submit: Callable[[Indices], "Future[Any]"],
     largest: int,
     cancel: threading.Event | None,
-) -> Iterator[tuple[Indices, Any]]:
+) -> Generator[tuple[Indices, Any], None, None]:
     """Yield each batch of rows with its result, or one row with its `Failure`.
 
     Batches grow until one takes a fifth of a second: long enough to hide the cost of a call,

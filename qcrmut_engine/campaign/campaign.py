@@ -5,7 +5,7 @@ import math
 import os
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from typing import Any, Self
 
 import loky
@@ -69,7 +69,7 @@ class Campaign:
 
     def stream(
         self, workers: Workers | None = None, cancel: threading.Event | None = None
-    ) -> Iterator[Indices]:
+    ) -> Generator[Indices, None, None]:
         """Run the baseline and then the pending mutants, yielding the rows of each batch done.
 
         Setting `cancel`, or closing the iterator, stops at once and keeps what is done.

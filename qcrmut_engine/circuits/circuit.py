@@ -9,7 +9,7 @@ from pathlib import Path
 from qiskit import QuantumCircuit
 from qiskit.circuit import Bit, CircuitInstruction, Measure
 
-from qcrmut_engine.circuits.instruction import Instruction, read_instructions
+from qcrmut_engine.circuits.instruction import Instruction, default_lock_name, read_instructions
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.circuits.placeholders import Lock, apply_lock
 from qcrmut_engine.errors import InputError
@@ -88,7 +88,7 @@ class Circuit:
 
     def lock(self, *positions: int) -> "Circuit":
         """Make each gate at these positions of the loaded circuit a placeholder of its own."""
-        added = (Lock(f"locked_{position}", (position,)) for position in positions)
+        added = (Lock(default_lock_name(position), (position,)) for position in positions)
         return self.with_locks((*self.locks, *added))
 
     @property

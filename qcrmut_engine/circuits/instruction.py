@@ -58,6 +58,8 @@ class Instruction:
     @property
     def label(self) -> str:
         """The name with its angles: `rx(3π/7)`."""
+        if self.origin and self.lock == default_lock_name(self.origin[0]) and len(self.origin) == 1:
+            return f"locked {self.contents[0].label}"
         angles = ", ".join(format_angle(angle) for angle in self.angles)
         return f"{self.name}({angles})" if angles else self.name
 
@@ -67,6 +69,10 @@ class Instruction:
         if self.contents:
             return all(instruction.unitary for instruction in self.contents)
         return is_unitary(self.operation)
+
+
+def default_lock_name(position: int) -> str:
+    return f"locked_{position}"
 
 
 def read_instructions(circuit: QuantumCircuit) -> list[Instruction]:

@@ -110,8 +110,9 @@ def show_results(campaign: Campaign) -> None:
 
 def _show_heading(circuit: Circuit, plan: Plan) -> None:
     say(
-        f"{circuit.name}: {plural(plan.qubits, 'qubit')}, {plural(plan.instructions, 'instruction')} "
-        f"({plan.mutable:,} mutable), {plural(plan.tests, 'test')}",
+        f"{circuit.name}: {plural(plan.qubits, 'qubit')}, "
+        f"{plural(plan.instructions, 'instruction')} ({plan.mutable:,} mutable), "
+        f"{plural(plan.tests, 'test')}",
         "bold",
     )
 

@@ -38,3 +38,11 @@ def describe_score(summary: Summary) -> str:
             "of the time."
         )
     return " ".join(sentences)
+
+
+def format_duration(seconds: float) -> str:
+    """A rough time: `about 3 min`."""
+    for unit, size, limit in (("s", 1, 90), ("min", 60, 90), ("h", 3600, 48)):
+        if seconds / size < limit:
+            return f"about {max(1, round(seconds / size))} {unit}"
+    return f"about {seconds / 86400:,.0f} days"

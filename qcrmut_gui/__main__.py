@@ -1,0 +1,3 @@
+from qcrmut_gui import main
+
+main()

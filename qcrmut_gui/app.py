@@ -1,0 +1,66 @@
+"""Starting the application."""
+
+import argparse
+import gc
+import os
+import signal
+import sys
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from qcrmut_gui.icons import APP_ICON
+from qcrmut_gui.theme import apply_theme
+from qcrmut_gui.window import MainWindow
+
+_NO_DISPLAY = "There is no display to open the window on. Use the command line: qcrmut --help"
+
+
+def launch() -> int:
+    parser = argparse.ArgumentParser(
+        prog="qcrmut-gui", description="Mutation testing of quantum circuits."
+    )
+    parser.add_argument("file", nargs="?", type=Path, help="a circuit to open")
+    file = parser.parse_args().file
+    if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"} & set(
+        os.environ
+    ):
+        parser.exit(2, f"{_NO_DISPLAY}\n")
+    app = QApplication(sys.argv[:1])
+    window = open_window(app)
+    if file:
+        window.open(file)
+    # Python handles Ctrl-C only when it runs, so let it run now and then.
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    heartbeat = QTimer(app, interval=300)
+    heartbeat.timeout.connect(lambda: None)
+    heartbeat.start()
+    return app.exec()
+
+
+def open_window(app: QApplication) -> MainWindow:
+    app.setOrganizationName("QCRMut")
+    app.setApplicationName("QCRMut")
+    app.setDesktopFileName("qcrmut")
+    app.setWindowIcon(QIcon(str(APP_ICON)))
+    scheme = QSettings().value("theme")
+    apply_theme(app, scheme if scheme in ("light", "dark") else "system")
+    window = MainWindow()
+    report_errors_in(window)
+    window.show()
+    # A full collection would walk all of Qiskit's objects, and stall the window as it did.
+    gc.freeze()
+    return window
+
+
+def report_errors_in(window: MainWindow) -> None:
+    def report(
+        kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        sys.__excepthook__(kind, error, trace)
+        window.background.failed.emit(error)
+
+    sys.excepthook = report

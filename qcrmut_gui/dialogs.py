@@ -1,0 +1,95 @@
+"""Questions to the user. None blocks the event loop: each calls back with its answer."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QWidget
+
+from qcrmut_engine import InputError
+from qcrmut_gui.widgets import Label, column
+
+CIRCUIT_FILES = ("Circuits (*.py *.qasm *.qasm2 *.qasm3 *.qpy)", "All files (*)")
+PICTURE_FILES = ("PNG picture (*.png)", "SVG drawing (*.svg)", "PDF document (*.pdf)")
+
+
+def ask_to_open(
+    parent: QWidget, title: str, filters: Sequence[str], then: Callable[[Path], object]
+) -> None:
+    dialog = _file_dialog(parent, title, filters, then)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.open()
+
+
+def ask_to_save(
+    parent: QWidget, title: str, filters: Sequence[str], stem: str, then: Callable[[Path], object]
+) -> None:
+    dialog = _file_dialog(parent, title, filters, then)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+
+    def follow(chosen: str) -> None:
+        dialog.setDefaultSuffix(chosen.partition("*.")[2].rstrip(")"))
+
+    dialog.filterSelected.connect(follow)
+    follow(filters[0])
+    name = "".join(letter if letter.isalnum() or letter in "-_ " else "_" for letter in stem)
+    dialog.selectFile(f"{name}.{dialog.defaultSuffix()}")
+    dialog.open()
+
+
+def _file_dialog(
+    parent: QWidget, title: str, filters: Sequence[str], then: Callable[[Path], object]
+) -> QFileDialog:
+    dialog = QFileDialog(parent.window(), title, str(QSettings().value("folder", "")))
+    dialog.setNameFilters(list(filters))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+    def accepted() -> None:
+        path = Path(dialog.selectedFiles()[0])
+        QSettings().setValue("folder", str(path.parent))
+        then(path)
+
+    dialog.accepted.connect(accepted)
+    return dialog
+
+
+class Form(QDialog):
+    """Fields, and a button that calls `apply`. If that refuses, the form says why and stays."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        words: str,
+        fields: dict[str, QWidget],
+        verb: str,
+        apply: Callable[[], object],
+    ) -> None:
+        super().__init__(parent.window())
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(420)
+        self._apply = apply
+        self.problem = Label(tone="error", wrap=True)
+        self.problem.hide()
+        form = QFormLayout()
+        for name, field in fields.items():
+            form.addRow(Label(name), field)
+            field.setAccessibleName(name)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.setLayout(
+            column(Label(words, wrap=True), form, self.problem, buttons, margin=14, spacing=10)
+        )
+        self.open()
+
+    def accept(self) -> None:
+        try:
+            self._apply()
+        except InputError as error:
+            self.problem.say(str(error))
+            self.adjustSize()
+        else:
+            super().accept()

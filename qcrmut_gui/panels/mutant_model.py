@@ -1,0 +1,107 @@
+"""The rows of the mutant table. Only those on screen are ever made."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QWidget
+
+from qcrmut_engine import Campaign, Mutant
+from qcrmut_gui.theme import colors
+from qcrmut_gui.widgets import tooltip
+
+Index = QModelIndex | QPersistentModelIndex
+COLUMNS = {
+    "status": "Status",
+    "position": "Mutation",
+    "operator": "Operator",
+    "gate": "Gate",
+    "killed_by": "Killed by",
+    "p_value": "p-value",
+}
+"""What each column is sorted by, and its title."""
+
+STATUSES = {
+    "survived": ("▲ Survived", "survived"),
+    "killed": ("✓ Killed", "killed"),
+    "timeout": ("✓ Timed out", "killed"),
+    "error": ("✗ Error", "error"),
+    "pending": ("… Pending", "muted"),
+}
+"""Words and tone: the colour is never the only signal."""
+
+_ROOT = QModelIndex()
+_DISPLAY, _FOREGROUND, _TOOLTIP = (
+    int(role)
+    for role in (
+        Qt.ItemDataRole.DisplayRole,
+        Qt.ItemDataRole.ForegroundRole,
+        Qt.ItemDataRole.ToolTipRole,
+    )
+)
+_PAGE = 64
+
+
+def format_p(p_value: float | None) -> str:
+    return "" if p_value is None else f"{p_value:.3g}"
+
+
+class MutantModel(QAbstractTableModel):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._widget = parent
+        self._campaign: Campaign | None = None
+        self._pages: dict[int, list[tuple[Mutant, Sequence[str]]]] = {}
+        self.rows = np.empty(0, np.int64)
+
+    def show_rows(self, campaign: Campaign | None, rows: np.ndarray) -> None:
+        self.beginResetModel()
+        self._campaign, self.rows, self._pages = campaign, rows, {}
+        self.endResetModel()
+
+    def mutant(self, line: int) -> Mutant:
+        return self._line(line)[0]
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(COLUMNS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        if role == _DISPLAY and orientation == Qt.Orientation.Horizontal:
+            return list(COLUMNS.values())[section]
+        return None
+
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role == _DISPLAY:
+            return self._line(index.row())[1][index.column()]
+        if role == _FOREGROUND and index.column() == 0:
+            tone = STATUSES[self.mutant(index.row()).status][1]
+            return QColor(getattr(colors(self._widget.palette()), tone))
+        if role == _TOOLTIP:
+            return tooltip(self._line(index.row())[1][index.column()])
+        return None
+
+    def _line(self, line: int) -> tuple[Mutant, Sequence[str]]:
+        page, place = divmod(line, _PAGE)
+        if page not in self._pages:
+            assert self._campaign is not None
+            if len(self._pages) > 100:
+                self._pages.clear()
+            mutants = self._campaign.mutants(self.rows[page * _PAGE : (page + 1) * _PAGE])
+            self._pages[page] = [(mutant, _cells(mutant)) for mutant in mutants]
+        return self._pages[page][place]
+
+
+def _cells(mutant: Mutant) -> Sequence[str]:
+    return (
+        STATUSES[mutant.status][0],
+        mutant.description,
+        mutant.mutation.operator,
+        mutant.mutation.gate,
+        mutant.killed_by or "",
+        format_p(mutant.p_value),
+    )

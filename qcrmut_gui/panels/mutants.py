@@ -1,0 +1,145 @@
+"""The table of mutants."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame, QHeaderView, QStackedWidget, QTableView, QWidget
+
+from qcrmut_engine import Campaign, Mutant, Selection
+from qcrmut_gui.background import Background, Lane
+from qcrmut_gui.document import Document
+from qcrmut_gui.panels.mutant_model import COLUMNS, MutantModel
+from qcrmut_gui.widgets import column, note
+
+EVERYTHING = Selection(status="done")
+_WIDTHS = (13, 44, 10, 7, 17, 10)  # in digits
+_DESCRIPTION = 1
+
+
+class MutantsPanel(QWidget):
+    """Rows are chosen in a thread, since there may be millions."""
+
+    mutant_chosen = Signal(object)  # a Mutant, or None
+    selection_changed = Signal()
+    refreshed = Signal()
+
+    def __init__(self, document: Document, background: Background) -> None:
+        super().__init__()
+        self._document = document
+        self._lane = Lane(background)
+        self.selection = EVERYTHING
+        self.current: Mutant | None = None
+        self._picked = False  # until the user picks a row, the first one is on show
+        self._refreshing = False
+        self.model = MutantModel(self)
+        self.table = self._make_table()
+        self.empty = note("")
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.empty)
+        self._stack.addWidget(self.table)
+        self.setLayout(column(self._stack, spacing=0))
+        document.campaign_changed.connect(self._start_afresh)
+        document.results_changed.connect(self._refresh)
+        self._start_afresh()
+
+    def select(self, **changes: Any) -> None:
+        """Change some of the filters, or the order."""
+        self.selection = replace(self.selection, **changes)
+        self._lane.drop()
+        self.table.scrollToTop()
+        self.selection_changed.emit()
+        self._refresh()
+
+    def step(self, by: int) -> None:
+        """Go to the next or the previous row, round the ends."""
+        if count := self.model.rowCount():
+            self.table.selectRow((self.table.currentIndex().row() + by) % count)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        digit = self.fontMetrics().horizontalAdvance("0")
+        room = self.width() - 20 - digit * _WIDTHS[0]
+        others = digit * sum(_WIDTHS[2:])
+        self.table.setColumnWidth(_DESCRIPTION, max(room - others, min(room, digit * _WIDTHS[1])))
+
+    def _make_table(self) -> QTableView:
+        table = QTableView(showGrid=False, wordWrap=False)
+        table.setAlternatingRowColors(True)
+        table.setTabKeyNavigation(False)
+        table.setAccessibleName("Mutants")
+        table.setFrameShape(QFrame.Shape.NoFrame)
+        table.setModel(self.model)
+        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        table.verticalHeader().hide()
+        table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        header = table.horizontalHeader()
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        header.setHighlightSections(False)
+        header.setStretchLastSection(True)
+        header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
+        table.setSortingEnabled(True)
+        for section, digits in enumerate(_WIDTHS):
+            header.resizeSection(section, digits * self.fontMetrics().horizontalAdvance("0"))
+        header.sortIndicatorChanged.connect(
+            lambda section, order: self.select(
+                sort=list(COLUMNS)[section], descending=order == Qt.SortOrder.DescendingOrder
+            )
+        )
+        table.selectionModel().currentRowChanged.connect(self._show_current)
+        return table
+
+    def _start_afresh(self) -> None:
+        self._lane.drop()
+        self._picked = False
+        self.selection = replace(
+            EVERYTHING, sort=self.selection.sort, descending=self.selection.descending
+        )
+        self.selection_changed.emit()
+        self._show_rows(None, np.empty(0, np.int64))
+
+    def _refresh(self) -> None:
+        if (campaign := self._document.campaign) is not None:
+            selection = self.selection
+            self._lane.start(
+                lambda _: campaign.select(selection), lambda rows: self._show_rows(campaign, rows)
+            )
+
+    def _show_rows(self, campaign: Campaign | None, rows: np.ndarray) -> None:
+        table, bars = self.table, (self.table.verticalScrollBar(), self.table.horizontalScrollBar())
+        scrolled = [bar.value() for bar in bars]
+        chosen = self.model.rows[
+            [index.row() for index in table.selectionModel().selectedRows()][:500]
+        ]
+        self._refreshing = True
+        self.model.show_rows(campaign, rows)
+        if len(rows):
+            kept = np.flatnonzero(
+                rows == (self.current.row if self.current and self._picked else -1)
+            )
+            table.selectRow(int(kept[0]) if len(kept) else 0)
+            flags = table.selectionModel().SelectionFlag
+            for line in np.flatnonzero(np.isin(rows, chosen)).tolist() if len(chosen) > 1 else ():
+                table.selectionModel().select(self.model.index(line, 0), flags.Select | flags.Rows)
+        for bar, value in zip(bars, scrolled, strict=True):
+            bar.setValue(value)
+        self._show_current()
+        self._refreshing = False
+        self._stack.setCurrentWidget(table if len(rows) else self.empty)
+        self.empty.setText(
+            "Mutants appear here as they are judged, survivors first."
+            if campaign is None
+            else "No mutant matches."
+        )
+        self.refreshed.emit()
+
+    def _show_current(self) -> None:
+        self._picked |= not self._refreshing
+        line = self.table.currentIndex().row()
+        mutant = self.model.mutant(line) if line >= 0 else None
+        if mutant != self.current:
+            self.current = mutant
+            self.mutant_chosen.emit(mutant)

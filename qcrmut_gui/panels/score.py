@@ -1,0 +1,84 @@
+"""The score in plain words, with its plot and the progress of a run."""
+
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from qcrmut_engine import describe_score, format_duration, format_percent, score_chart
+from qcrmut_gui.background import Background
+from qcrmut_gui.document import Document
+from qcrmut_gui.panels.chart import ChartView
+from qcrmut_gui.runner import Progress, Runner
+from qcrmut_gui.widgets import STRETCH, Label, ShortLabel, column, row, tool
+
+_BEFORE_A_RUN = "Press Run to put small faults into the circuit and see how many its tests catch."
+
+
+class ScorePanel(QWidget):
+    def __init__(self, document: Document, runner: Runner, background: Background) -> None:
+        super().__init__()
+        self._document, self._runner = document, runner
+        self.score = Label(bold=True, scale=1.7)
+        self.state = Label(tone="warning", bold=True)
+        self.words = Label(tone="muted", wrap=True)
+        self.plot = ChartView(background, "Score against mutants run")
+        self._save = tool(self.plot.save)
+        heading = row(self.score, self.state, STRETCH, self._save)
+        self.setLayout(column(heading, self.words, self.plot, margin=8, spacing=2))
+        self.setMinimumWidth(300)
+        document.campaign_changed.connect(lambda: self.plot.clear(_BEFORE_A_RUN))
+        document.results_changed.connect(self._show_plot)
+        for signal in (document.results_changed, document.changed, runner.state_changed):
+            signal.connect(self._show_words)
+        self.plot.clear(_BEFORE_A_RUN)
+        self._show_words()
+
+    def _show_words(self) -> None:
+        results = self._document.results
+        summary = results.summary if results else None
+        if summary and summary.score is not None:
+            self.score.say(
+                f"Score {format_percent(summary.score)}",
+                "muted" if self._document.stale else "text",
+            )
+        else:
+            self.score.say("No score yet", "muted")
+        self.words.say(describe_score(summary) if summary else None)
+        self._save.setVisible(summary is not None)
+        stopped = summary and summary.pending and not self._runner.running
+        self.state.say("Stale" if self._document.stale else "Stopped" if stopped else None)
+        self.state.setToolTip(
+            "The circuit or the settings have changed since this run. Run again."
+            if self._document.stale
+            else "Resume runs the mutants that are left."
+        )
+
+    def _show_plot(self) -> None:
+        if campaign := self._document.campaign:
+            self.plot.show_chart(
+                lambda: score_chart(campaign), pause=700 if self._runner.running else 0
+            )
+
+
+class ProgressStrip(QWidget):
+    def __init__(self, runner: Runner) -> None:
+        super().__init__()
+        self.words = ShortLabel()
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.setFixedSize(200, 12)
+        self.bar.setAccessibleName("Progress")
+        self.setLayout(row(self.words, self.bar, spacing=10))
+        runner.progressed.connect(self._show)
+        runner.state_changed.connect(lambda: self.setVisible(runner.running))
+        self.hide()
+
+    def _show(self, progress: Progress) -> None:
+        self.bar.setRange(0, progress.total)
+        self.bar.setValue(progress.done)
+        parts = [
+            f"{progress.stage}: {progress.done:,} of {progress.total:,}"
+            if progress.total
+            else f"{progress.stage}…"
+        ]
+        if rate := progress.rate:
+            parts.append(f"{rate:,.{0 if rate >= 10 else 2}f} mutants a second")
+            parts.append(f"{format_duration((progress.total - progress.done) / rate)} left")
+        self.words.setText(" · ".join(parts))

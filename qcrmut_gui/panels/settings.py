@@ -1,0 +1,120 @@
+"""The campaign's settings, with the space and the split that they give."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QFrame, QGridLayout, QScrollArea, QWidget
+
+from qcrmut_engine import parse_seed
+from qcrmut_gui.document import Document
+from qcrmut_gui.panels.fields import ComboBox, TextField, parse_whole
+from qcrmut_gui.widgets import STRETCH, Label, allow, column, holding
+
+_OPERATORS = {
+    "insert": "Put in a gate.",
+    "delete": "Take out a gate.",
+    "name": "Change a gate for another with the same qubits and angles.",
+    "attribute": "Move a gate to other qubits, or change its angles.",
+}
+_BUDGETS = {"automatic": "Automatic", "number": "A number", "exhaustive": "Exhaustive"}
+
+
+class SettingsPanel(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.seed = TextField(
+            document,
+            "seed",
+            "Seed",
+            parse_seed,
+            tip="The same seed gives the same mutants and verdicts.",
+        )
+        self.budget = ComboBox("Budget", _BUDGETS)
+        self.budget.setToolTip("How many mutants to run. Automatic reaches every gate and gap.")
+        self.budget.activated.connect(self._choose_budget)
+        self.mutants = TextField(document, "mutants", "Mutants", parse_whole)
+        self._form = QFormLayout()
+        self._form.addRow("&Seed", self.seed)
+        self._form.addRow("&Budget", self.budget)
+        self._form.addRow("&Mutants", self.mutants)
+        self.operators: dict[str, QCheckBox] = {}
+        self.cells: dict[str, tuple[Label, Label]] = {}
+        self.outlook = Label(tone="muted", wrap=True)
+        self.warning = Label(tone="warning", wrap=True)
+        self.problem = Label(tone="error", wrap=True)
+        self.upper = column(
+            Label("Campaign", bold=True, scale=1.1),
+            self._form,
+            self._split(),
+            self.outlook,
+            self.warning,
+            STRETCH,
+            margin=10,
+            spacing=10,
+        )
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroll.setWidget(holding(self.upper))
+        self.foot = column(self.problem, margin=10)
+        self.setLayout(column(scroll, self.foot, spacing=0))
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 33)
+        document.changed.connect(self._show)
+
+    def _split(self) -> QGridLayout:
+        grid = QGridLayout()
+        grid.setVerticalSpacing(3)
+        right = Qt.AlignmentFlag.AlignRight
+        grid.addWidget(Label("Operator", tone="muted"), 0, 0)
+        grid.addWidget(Label("Space", tone="muted"), 0, 1, right)
+        grid.addWidget(Label("Budget", tone="muted"), 0, 2, right)
+        for line, name in enumerate((*_OPERATORS, "total"), 1):
+            if total := name == "total":
+                grid.addWidget(Label("Total", bold=True), line, 0)
+            else:
+                box = self.operators[name] = QCheckBox(name.capitalize())
+                box.clicked.connect(self._choose_operators)
+                grid.addWidget(box, line, 0)
+            self.cells[name] = Label(bold=total), Label(bold=total)
+            for place, cell in enumerate(self.cells[name], 1):
+                grid.addWidget(cell, line, place, right)
+        return grid
+
+    def _choose_budget(self) -> None:
+        document, kind = self._document, self.budget.currentData()
+        start = document.settings.mutants or min(
+            document.plan.budget["total"] if document.plan else 0, 100_000
+        )
+        number = max(start, 1) if kind == "number" else None
+        document.set_settings("Change budget", mutants=number, exhaustive=kind == "exhaustive")
+        if number:
+            self.mutants.setFocus()
+            self.mutants.selectAll()
+
+    def _choose_operators(self) -> None:
+        chosen = [name for name, box in self.operators.items() if box.isChecked()]
+        self._document.set_settings("Change operators", operators=chosen)
+
+    def _show(self) -> None:
+        settings, plan = self._document.settings, self._document.plan
+        self.budget.choose(
+            "exhaustive" if settings.exhaustive else "number" if settings.mutants else "automatic"
+        )
+        self._form.setRowVisible(self.mutants, settings.mutants is not None)
+        for name, box in self.operators.items():
+            box.setChecked(name in settings.operators)
+            last = settings.operators == (name,)
+            allow(
+                box, "A campaign needs at least one operator." if last else None, _OPERATORS[name]
+            )
+        for name, (space, budget) in self.cells.items():
+            space.setText(f"{plan.space.get(name, 0):,}" if plan else "–")
+            budget.setText(f"{plan.budget.get(name, 0):,}" if plan else "–")
+        problem = self._document.problem
+        self.problem.say(problem)
+        self.outlook.say(
+            "Reaches every gate and gap that these operators can."
+            if plan and plan.covered
+            else None
+        )
+        self.warning.say("\n\n".join(n for n in plan.notices if n != problem) if plan else None)

@@ -1,0 +1,70 @@
+import threading
+
+import psutil
+import pytest
+from PySide6.QtCore import QSettings, QThread
+
+from qcrmut_gui.theme import apply_theme
+from qcrmut_gui.window import MainWindow
+from tests.circuits import qasm
+from tests.gui.user import User
+
+
+def children():
+    """Child processes, without the two trackers that Python and loky keep until exit."""
+    found = set()
+    for child in psutil.Process().children(recursive=True):
+        try:
+            if "resource_tracker" not in " ".join(child.cmdline()):
+                found.add(child.pid)
+        except psutil.NoSuchProcess:
+            continue
+    return found
+
+
+@pytest.fixture
+def open_window(qtbot, qapp, tmp_path):
+    """Opens windows with settings of their own, and fails the test if one leaks."""
+    qapp.setOrganizationName("QCRMut tests")
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    QSettings.setPath(
+        QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings")
+    )
+    apply_theme(qapp, "light")
+    processes, threads, windows = children(), set(threading.enumerate()), []
+
+    def make():
+        windows.append(window := MainWindow())
+        with qtbot.waitActive(window):
+            window.show()
+            window.activateWindow()
+        return window
+
+    yield make
+    for window in windows:
+        window.close()
+        assert not [thread for thread in window.findChildren(QThread) if thread.isRunning()]
+        window.deleteLater()
+    assert children() <= processes
+    qtbot.waitUntil(
+        lambda: all(
+            t in threads or isinstance(t, threading._DummyThread) for t in threading.enumerate()
+        )
+    )
+
+
+@pytest.fixture
+def window(open_window):
+    return open_window()
+
+
+@pytest.fixture
+def user(qtbot, window):
+    return User(qtbot, window)
+
+
+@pytest.fixture
+def ghz_file(tmp_path):
+    path = tmp_path / "ghz.qasm"
+    path.write_text(qasm(3, "h q[0];\ncx q[0],q[1];\ncx q[1],q[2];"))
+    return path
