@@ -1,9 +1,9 @@
 """Mutation testing of quantum circuits. What this module exports is the public API."""
 
 from qcrmut_engine.analysis.scores import Estimate
-from qcrmut_engine.campaign.campaign import Campaign, run
+from qcrmut_engine.campaign.campaign import Campaign, baseline, run
 from qcrmut_engine.campaign.plan import Plan, plan
-from qcrmut_engine.campaign.results import Mutant, Summary, Tally
+from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
 from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.circuits.circuit import Circuit
@@ -16,18 +16,25 @@ from qcrmut_engine.circuits.notation import (
     parse_angle,
     parse_numbers,
     parse_seed,
+    plural,
 )
 from qcrmut_engine.circuits.placeholders import Lock, placeholder
+from qcrmut_engine.circuits.refit import carry_locks
 from qcrmut_engine.errors import BaselineError, Cancelled, ChoiceNeeded, InputError, QCRMutError
 from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.reports.charts import Chart
-from qcrmut_engine.reports.plots import score_chart
+from qcrmut_engine.reports.command import command_line
+from qcrmut_engine.reports.diff_figure import save_diff
+from qcrmut_engine.reports.mutant_text import circuit_code, save_circuit, text_diff
+from qcrmut_engine.reports.plots import outcome_chart, score_chart
 from qcrmut_engine.reports.table import write_csv
 from qcrmut_engine.reports.words import describe_score, format_duration, format_percent
+from qcrmut_engine.suite.file import load_suite, save_suite
 from qcrmut_engine.suite.test import Test
 
 __all__ = [
+    "Baseline",
     "BaselineError",
     "Campaign",
     "Cancelled",
@@ -40,6 +47,7 @@ __all__ = [
     "Lock",
     "Mutant",
     "Mutation",
+    "Observation",
     "Plan",
     "QCRMutError",
     "Selection",
@@ -48,6 +56,10 @@ __all__ = [
     "Tally",
     "Test",
     "Workers",
+    "baseline",
+    "carry_locks",
+    "circuit_code",
+    "command_line",
     "describe_score",
     "examples",
     "format_angle",
@@ -56,12 +68,19 @@ __all__ = [
     "format_percent",
     "load",
     "load_fillings",
+    "load_suite",
+    "outcome_chart",
     "parse_angle",
     "parse_numbers",
     "parse_seed",
     "placeholder",
     "plan",
+    "plural",
     "run",
+    "save_circuit",
+    "save_diff",
+    "save_suite",
     "score_chart",
+    "text_diff",
     "write_csv",
 ]

@@ -8,12 +8,12 @@ import sys
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from qcrmut_gui.icons import APP_ICON
-from qcrmut_gui.theme import apply_theme
+from qcrmut_gui.theme import apply_theme, stored_scheme
 from qcrmut_gui.window import MainWindow
 
 _NO_DISPLAY = "There is no display to open the window on. Use the command line: qcrmut --help"
@@ -32,7 +32,7 @@ def launch() -> int:
     app = QApplication(sys.argv[:1])
     window = open_window(app)
     if file:
-        window.open(file)
+        window.opener.open(file)
     # Python handles Ctrl-C only when it runs, so let it run now and then.
     signal.signal(signal.SIGINT, lambda *_: window.close())
     heartbeat = QTimer(app, interval=300)
@@ -46,8 +46,7 @@ def open_window(app: QApplication) -> MainWindow:
     app.setApplicationName("QCRMut")
     app.setDesktopFileName("qcrmut")
     app.setWindowIcon(QIcon(str(APP_ICON)))
-    scheme = QSettings().value("theme")
-    apply_theme(app, scheme if scheme in ("light", "dark") else "system")
+    apply_theme(app, stored_scheme())
     window = MainWindow()
     report_errors_in(window)
     window.show()

@@ -1,6 +1,6 @@
 """Questions to the user. None blocks the event loop: each calls back with its answer."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt
@@ -61,7 +61,7 @@ class Form(QDialog):
         parent: QWidget,
         title: str,
         words: str,
-        fields: dict[str, QWidget],
+        fields: Mapping[str, QWidget],
         verb: str,
         apply: Callable[[], object],
     ) -> None:

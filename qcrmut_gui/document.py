@@ -7,7 +7,20 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from qcrmut_engine import Campaign, Circuit, InputError, Lock, Plan, Settings, Summary, Tally, plan
+from qcrmut_engine import (
+    Campaign,
+    Circuit,
+    InputError,
+    Lock,
+    Plan,
+    Settings,
+    Summary,
+    Tally,
+    Test,
+    plan,
+)
+
+_NO_INPUTS: dict[str, Any] = dict.fromkeys(("inputs", "input_qubits", "measure"))
 
 
 @dataclass(frozen=True)
@@ -16,14 +29,14 @@ class Results:
 
     campaign: Campaign
     summary: Summary
-    by_position: dict[int, Tally]
-    by_gap: dict[int, Tally]
+    tallies: dict[str, dict[Any, Tally]]
 
     @classmethod
     def of(cls, campaign: Campaign) -> "Results":
-        return cls(
-            campaign, campaign.summary(), campaign.tallies("position"), campaign.tallies("gap")
-        )
+        tallies = {
+            by: campaign.tallies(by) for by in ("operator", "gate", "qubit", "position", "gap")
+        }
+        return cls(campaign, campaign.summary(), tallies)
 
 
 class Document(QObject):
@@ -76,7 +89,7 @@ class Document(QObject):
         self.circuit = None
         self.apply(
             circuit,
-            settings or replace(self.settings, inputs=None, input_qubits=None, measure=None),
+            settings or replace(self.settings, suite=None, **_NO_INPUTS),
         )
         self.opened.emit()
 
@@ -101,6 +114,13 @@ class Document(QObject):
 
     def set_settings(self, text: str, **changes: Any) -> None:
         self.edit(text, settings=replace(self.settings, **changes), typed=text)
+
+    def set_suite(self, text: str, tests: Iterable[Test] | None) -> None:
+        """Give the tests one by one, or with None go back to the automatic ones."""
+        suite = None if tests is None else tuple(tests)
+        self.edit(text, settings=replace(self.settings, suite=suite, **_NO_INPUTS))
+        for field in _NO_INPUTS:
+            self.set_typo(field, None)
 
     def set_typo(self, field: str, message: str | None) -> None:
         """Note that a field holds text that is no value, or that it no longer does."""

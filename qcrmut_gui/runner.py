@@ -25,6 +25,7 @@ class Progress:
 
 
 class Runner(QObject):
+    started = Signal()
     state_changed = Signal()
     progressed = Signal(object)
 
@@ -66,6 +67,7 @@ class Runner(QObject):
             return Results.of(campaign)
 
         self._lane.start(work, self._document.show_results, progress=self._report)
+        self.started.emit()
         self.progressed.emit(Progress(stage))
 
     def _report(self, report: Progress | Results) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, QSettings, Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QToolTip
 
@@ -87,6 +87,11 @@ DARK = Colors(
 
 def colors(palette: QPalette) -> Colors:
     return DARK if palette.color(QPalette.ColorRole.Window).lightness() < 128 else LIGHT
+
+
+def stored_scheme() -> Scheme:
+    stored = QSettings().value("theme")
+    return "light" if stored == "light" else "dark" if stored == "dark" else "system"
 
 
 def apply_theme(app: QApplication, scheme: Scheme) -> None:

@@ -3,8 +3,8 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPalette
+from PySide6.QtCore import QEvent, QRectF, QSize, Qt
+from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPalette, QPen
 from PySide6.QtWidgets import (
     QBoxLayout,
     QHBoxLayout,
@@ -38,6 +38,7 @@ class Label(QLabel):
         self._tone = tone
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setWordWrap(wrap)
+        self.setForegroundRole(QPalette.ColorRole.WindowText)
         font = self.font()
         font.setBold(bold)
         font.setPointSizeF(font.pointSizeF() * scale)
@@ -115,8 +116,68 @@ def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButt
     return made
 
 
-def tool(action: QAction) -> QToolButton:
+def chip(text: str) -> QToolButton:
+    """One of a few choices that lie side by side."""
+    made = _Chip()
+    made.setText(text)
+    made.setCheckable(True)
+    made.setAttribute(Qt.WidgetAttribute.WA_Hover)
+    return made
+
+
+class _Chip(QToolButton):
+    def sizeHint(self) -> QSize:
+        return self.fontMetrics().size(Qt.TextFlag.TextShowMnemonic, self.text()) + QSize(20, 10)
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        on = self.isChecked() and self.isEnabled()
+        paint_button(self, filled=on, radius=self.height() / 2 - 1)
+
+
+class MainButton(QToolButton):
+    """The action that the user is most likely to want."""
+
+    def __init__(self, action: QAction) -> None:
+        super().__init__()
+        self.setDefaultAction(action)
+        self.setAttribute(Qt.WidgetAttribute.WA_Hover)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.setMinimumHeight(self.fontMetrics().height() + 18)
+        font = self.font()
+        font.setBold(True)
+        self.setFont(font)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        paint_button(self, filled=self.isEnabled(), radius=6)
+
+
+def paint_button(button: QToolButton, *, filled: bool, radius: float) -> None:
+    theme, enabled = colors(button.palette()), button.isEnabled()
+    lit = enabled and (button.underMouse() or button.hasFocus())
+    fill = QColor(theme.accent if filled else theme.button if enabled else theme.window)
+    with QPainter(button) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setBrush(fill.darker(115) if button.isDown() else fill)
+        outline = theme.text if lit and filled else theme.accent if lit or filled else theme.border
+        painter.setPen(QPen(QColor(outline), 2 if button.hasFocus() else 1))
+        painter.drawRoundedRect(
+            QRectF(button.rect()).adjusted(1.5, 1.5, -1.5, -1.5), radius, radius
+        )
+        painter.setPen(QColor(theme.on_accent if filled else theme.text if enabled else theme.wire))
+        painter.drawText(
+            button.rect(),
+            Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextHideMnemonic,
+            button.text(),
+        )
+
+
+def tool(action: QAction, *, with_text: bool = False) -> QToolButton:
     made = QToolButton()
+    if with_text:
+        made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     made.setDefaultAction(action)
     made.setAutoRaise(True)
     made.setAccessibleName(action.iconText())

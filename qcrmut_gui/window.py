@@ -1,22 +1,26 @@
-"""The main window: puts the panels together."""
+"""The main window: puts the panels together, and remembers their layout."""
 
-from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QMainWindow, QMenu, QSplitter
+from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabWidget, QWidget
 
-from qcrmut_engine import examples, load, write_csv
-from qcrmut_gui.background import Background, Lane
-from qcrmut_gui.canvas import CircuitView
-from qcrmut_gui.dialogs import CIRCUIT_FILES, ask_to_open, ask_to_save
+from qcrmut_gui.background import Background
 from qcrmut_gui.document import Document
+from qcrmut_gui.exports import Exports
+from qcrmut_gui.menus import Menus
+from qcrmut_gui.opener import Opener
 from qcrmut_gui.panels.banner import Banner
+from qcrmut_gui.panels.circuit import CircuitPanel
+from qcrmut_gui.panels.filters import FilterBar
 from qcrmut_gui.panels.inspector import Inspector
 from qcrmut_gui.panels.mutants import MutantsPanel
+from qcrmut_gui.panels.plots import PlotsPanel
 from qcrmut_gui.panels.score import ProgressStrip, ScorePanel
 from qcrmut_gui.panels.settings import SettingsPanel
+from qcrmut_gui.panels.start import StartPage
+from qcrmut_gui.panels.suite import SuitePanel
 from qcrmut_gui.runner import Runner
 from qcrmut_gui.widgets import column, holding
 
@@ -25,71 +29,132 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.document = document = Document(self)
-        self.background = Background(self)
-        self.runner = Runner(document, self.background)
-        self._loading = Lane(self.background)
+        self.background = background = Background(self)
+        self.runner = Runner(document, background)
+        self.opener = Opener(self, document, background)
+        self.exports = Exports(self, document, background)
         self.banner = Banner()
-        self.canvas = CircuitView()
+        self.start = StartPage(self.opener)
         self.settings = SettingsPanel(document)
-        self.score = ScorePanel(document, self.runner, self.background)
-        self.mutants = MutantsPanel(document, self.background)
-        self.inspector = Inspector(document)
-        top, bottom, right, whole = (
-            QSplitter(),
-            QSplitter(),
-            QSplitter(Qt.Orientation.Vertical),
-            QSplitter(),
-        )
-        for splitter, first, second, sizes in (
-            (top, self.canvas, self.score, [700, 300]),
-            (bottom, self.mutants, self.inspector, [500, 500]),
-            (right, top, bottom, [300, 350]),
-            (whole, self.settings, right, [250, 1030]),
-        ):
-            splitter.addWidget(first)
-            splitter.addWidget(second)
-            splitter.setSizes(sizes)
-        self.setCentralWidget(holding(column(self.banner, whole)))
-        self.statusBar().addPermanentWidget(ProgressStrip(self.runner))
-        self.toolbar = self.addToolBar("Main")
-        self.toolbar.addAction("Open", lambda: ask_to_open(self, "Open", CIRCUIT_FILES, self.open))
-        menu = QMenu("Examples", self)
-        for example in examples():
-            menu.addAction(example.title, partial(self.open, example.path))
-        self.toolbar.addAction(menu.menuAction())
-        self.toolbar.addAction("Run", self.runner.run)
-        self.toolbar.addAction("Cancel", self.runner.cancel)
-        self.toolbar.addAction("Export CSV", self._export)
-        self.background.failed.connect(self.banner.show_error)
-        document.circuit_changed.connect(
-            lambda: self.canvas.set_circuit(document.circuit, keep_view=True)
-        )
-        self.canvas.activated.connect(self._toggle)
-        self.mutants.mutant_chosen.connect(self.inspector.show_mutant)
-        self.resize(1280, 720)
+        self.circuit = CircuitPanel(document, background)
+        self.canvas = self.circuit.view
+        self.score = ScorePanel(document, self.runner, background)
+        self.mutants = MutantsPanel(document, background)
+        self.filters = FilterBar(document, self.mutants)
+        self.inspector = Inspector(document, background)
+        self.suite = SuitePanel(document, background)
+        self.plots = PlotsPanel(document, background)
+        self.progress = ProgressStrip(self.runner)
+        self.tabs = QTabWidget(documentMode=True)
+        self.pages = QStackedWidget()
+        self.splitters: dict[str, QSplitter] = {}
+        self._arrange()
+        self._connect()
+        self.menus = Menus(self)
+        self.setWindowTitle("QCRMut")
+        self.setAcceptDrops(True)
+        self._restore_layout()
 
-    def open(self, path: Path) -> None:
-        self._loading.start(lambda job: load(path, cancel=job.cancel), self.document.open)
+    def cancel(self) -> None:
+        self.runner.cancel()
+        self.opener.lane.cancel()
+        self.statusBar().clearMessage()
+
+    def find_mutants(self) -> None:
+        self.tabs.setCurrentWidget(self._mutants_tab)
+        self.filters.search.setFocus()
+        self.filters.search.selectAll()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        url = next(url for url in event.mimeData().urls() if url.isLocalFile())
+        self.opener.open(Path(url.toLocalFile()))
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        stored = QSettings()
+        stored.setValue("layout/window", self.saveGeometry())
+        if self.document.circuit:  # until then the splitters have never been laid out
+            for name, splitter in self.splitters.items():
+                stored.setValue(f"layout/{name}", splitter.saveState())
         self.background.close()
 
-    def _toggle(self, position: int) -> None:
-        if circuit := self.document.circuit:
-            item = circuit.body[position]
-            if item.lock:
-                self.document.set_locks(
-                    "Release", [k for k in circuit.locks if k.name != item.lock]
-                )
-            elif item.kind != "placeholder":
-                self.document.edit("Lock", circuit.lock(*item.origin))
+    def _arrange(self) -> None:
+        listing = self._split("mutants", self.mutants, self.inspector, (460, 540))
+        layout = column(self.filters, listing, spacing=0)
+        layout.setStretch(1, 1)
+        self._mutants_tab = holding(layout)
+        self.tabs.setAccessibleName("Results")
+        for title, page in (
+            ("Mutants", self._mutants_tab),
+            ("Tests", self.suite),
+            ("Plots", self.plots),
+        ):
+            self.tabs.addTab(page, title)
+        top = self._split("top", self.circuit, self.score, (700, 300))
+        work = self._split("work", top, self.tabs, (270, 380))
+        work.setOrientation(Qt.Orientation.Vertical)
+        whole = self._split("whole", self.settings, work, (250, 1030))
+        whole.setStretchFactor(1, 1)
+        self.pages.addWidget(self.start)
+        self.pages.addWidget(whole)
+        layout = column(self.banner, self.pages, spacing=0)
+        layout.setStretch(1, 1)
+        self.setCentralWidget(holding(layout))
+        self.statusBar().addPermanentWidget(self.progress)
 
-    def _export(self) -> None:
-        if campaign := self.document.campaign:
-            ask_to_save(
-                self,
-                "Export CSV",
-                ["CSV (*.csv)"],
-                campaign.circuit.name,
-                lambda path: self.background.write(path, lambda _: write_csv(campaign, path)),
-            )
+    def _split(
+        self, name: str, first: QWidget, second: QWidget, sizes: tuple[int, int]
+    ) -> QSplitter:
+        splitter = self.splitters[name] = QSplitter(childrenCollapsible=False)
+        splitter.addWidget(first)
+        splitter.addWidget(second)
+        splitter.setSizes(list(sizes))
+        return splitter
+
+    def _connect(self) -> None:
+        self.background.failed.connect(self._show_error)
+        self.background.said.connect(
+            lambda text: self.statusBar().showMessage(text, 0 if text.endswith("…") else 10_000)
+        )
+        self.opener.noticed.connect(self.banner.show_notice)
+        self.document.opened.connect(self._show_workbench)
+        self.document.results_changed.connect(self._mark_place)
+        self.runner.started.connect(self.banner.hide)
+        self.mutants.mutant_chosen.connect(self.inspector.show_mutant)
+        self.mutants.selection_changed.connect(self._mark_place)
+        self.circuit.place_clicked.connect(self._list_place)
+
+    def _restore_layout(self) -> None:
+        stored = QSettings()
+        room = self.screen().availableSize()
+        self.resize(max(1280, room.width() * 4 // 5), max(720, room.height() * 4 // 5))
+        if isinstance(geometry := stored.value("layout/window"), QByteArray):
+            self.restoreGeometry(geometry)
+        for name, splitter in self.splitters.items():
+            if isinstance(state := stored.value(f"layout/{name}"), QByteArray):
+                splitter.restoreState(state)
+
+    def _show_error(self, error: BaseException) -> None:
+        self.statusBar().clearMessage()
+        self.banner.show_error(error)
+
+    def _show_workbench(self) -> None:
+        circuit = self.document.circuit
+        assert circuit is not None
+        self.banner.hide()
+        self.pages.setCurrentIndex(1)
+        self.setWindowTitle(
+            f"{circuit.source.path.name if circuit.source else circuit.name} – QCRMut"
+        )
+        self.canvas.setFocus()
+
+    def _list_place(self, position: int | None, gap: int | None) -> None:
+        self.tabs.setCurrentWidget(self._mutants_tab)
+        self.filters.choose_place(position, gap)
+
+    def _mark_place(self) -> None:
+        if self.document.same_circuit:
+            self.canvas.set_marked(self.mutants.selection.position, self.mutants.selection.gap)

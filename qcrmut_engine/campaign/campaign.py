@@ -25,15 +25,15 @@ from qcrmut_engine.analysis.verdicts import (
 from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.batches import Failure, run_batches
 from qcrmut_engine.campaign.plan import plan_for
-from qcrmut_engine.campaign.results import Mutant, Summary, Tally
+from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
 from qcrmut_engine.campaign.selection import Selection, select
 from qcrmut_engine.campaign.settings import Settings, scope_of
 from qcrmut_engine.campaign.table import MutantTable
-from qcrmut_engine.campaign.trial import Baseline, Trial, on_trial, pack
+from qcrmut_engine.campaign.trial import Trial, on_trial, pack
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.loading import load
 from qcrmut_engine.errors import Cancelled
-from qcrmut_engine.execution.workers import Workers
+from qcrmut_engine.execution.workers import Workers, borrowed
 from qcrmut_engine.mutation.samplers import draw_sample
 from qcrmut_engine.mutation.space import Space
 
@@ -75,14 +75,14 @@ class Campaign:
         Setting `cancel`, or closing the iterator, stops at once and keeps what is done.
         """
         with contextlib.ExitStack() as stack, contextlib.suppress(Cancelled):
-            pool = workers or stack.enter_context(Workers())
+            pool = stack.enter_context(borrowed(workers))
             order = self.table.order
             pending = order[self.table.verdicts["status"][order] == PENDING]
             jobs = max(1, min(self.settings.jobs or loky.cpu_count(), math.ceil(len(pending) / 16)))
             pool.warm(jobs, cancel)
             started, before = time.perf_counter(), self._seconds
             packed = pack(self.circuit, self.settings)
-            self.baselines = tuple(pool.call(on_trial, packed, Trial.baseline, cancel=cancel))
+            self.baselines = baseline(self.circuit, self.settings, workers=pool, cancel=cancel)
             batches = run_batches(
                 pool,
                 jobs,
@@ -136,6 +136,25 @@ class Campaign:
                     self.table.errors.get(row),
                 )
 
+    def observe(
+        self,
+        row: int,
+        test: int,
+        workers: Workers | None = None,
+        cancel: threading.Event | None = None,
+    ) -> Observation:
+        """Run one mutant under one test. The counts are the ones that its verdict rests on."""
+        index = int(self.table.sample.indices[row])
+        with borrowed(workers) as pool:
+            return pool.call(
+                on_trial,
+                pack(self.circuit, self.settings),
+                Trial.observe,
+                index,
+                test,
+                cancel=cancel,
+            )
+
     def survivors(self) -> Iterator[Mutant]:
         return self.mutants(np.flatnonzero(self.table.verdicts["status"] == SURVIVED))
 
@@ -151,7 +170,7 @@ class Campaign:
         total = self.table.tally()
         false_kills = None
         if self.settings.judge == "chi2-raw" and self.baselines:
-            drawn_tests = sum(baseline.outcomes > 1 for baseline in self.baselines)
+            drawn_tests = sum(test.outcomes > 1 for test in self.baselines)
             false_kills = 100 * false_kill_rate(self.settings.alpha, drawn_tests)
         return Summary(
             **vars(total),
@@ -163,6 +182,22 @@ class Campaign:
             false_kill_rate=false_kills,
             executor="aer",
             seconds=self._seconds,
+        )
+
+
+def baseline(
+    circuit: Circuit,
+    settings: Settings,
+    tests: Iterable[int] | None = None,
+    *,
+    workers: Workers | None = None,
+    cancel: threading.Event | None = None,
+) -> tuple[Baseline, ...]:
+    """Run the original under the tests with these numbers, or under all."""
+    numbers = list(range(len(settings.tests(circuit))) if tests is None else tests)
+    with borrowed(workers) as pool:
+        return tuple(
+            pool.call(on_trial, pack(circuit, settings), Trial.baselines, numbers, cancel=cancel)
         )
 
 

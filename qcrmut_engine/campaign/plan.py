@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from qcrmut_engine.campaign.cost import expected_seconds
 from qcrmut_engine.campaign.settings import Settings, scope_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import plural
@@ -22,6 +23,7 @@ class Plan:
     budget: Mapping[str, int]
     tests: int
     covered: bool
+    expected_seconds: float
     notices: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
@@ -57,13 +59,15 @@ def plan_for(space: Space, settings: Settings) -> Plan:
         for name in empty
         if name not in filled
     )
+    tests = len(settings.tests(circuit))
     return Plan(
         circuit.num_qubits,
         len(circuit.body),
         len(circuit.mutable),
         {**space.sizes, "total": space.size},
         {**split, "total": sum(split.values())},
-        len(settings.tests(circuit)),
+        tests,
         not short,
+        round(expected_seconds(circuit, settings, tests, sum(split.values())), 1),
         tuple(notices),
     )

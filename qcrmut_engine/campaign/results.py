@@ -34,6 +34,32 @@ class Mutant:
 
 
 @dataclass(frozen=True)
+class Baseline:
+    """What a test expects: the likeliest of its `outcomes` possible ones."""
+
+    shots: int
+    outcomes: int
+    expected: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Observation:
+    """One mutant under one test, on the likeliest outcomes.
+
+    `observed` holds the frequencies of the counts if they were `drawn`, and otherwise the exact
+    probabilities. Drawn counts fail with a `p_value` under `threshold`.
+    """
+
+    failed: bool
+    drawn: bool
+    p_value: float | None
+    threshold: float
+    shots: int
+    expected: Mapping[str, float]
+    observed: Mapping[str, float]
+
+
+@dataclass(frozen=True)
 class Tally:
     """Counts of some mutants. `killed` includes those that timed out."""
 

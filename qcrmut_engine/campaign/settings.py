@@ -11,7 +11,7 @@ from qcrmut_engine.errors import InputError
 from qcrmut_engine.mutation.mutation import OPERATORS
 from qcrmut_engine.mutation.samplers import SAMPLERS
 from qcrmut_engine.mutation.space import DEFAULT_ANGLES, Scope
-from qcrmut_engine.suite.inputs import build_suite
+from qcrmut_engine.suite.inputs import MOST_TESTS, build_suite
 from qcrmut_engine.suite.test import Test, check_shots
 
 EXECUTORS = ("auto", "aer")
@@ -35,6 +35,7 @@ class Settings:
     inputs: str | None = None
     input_qubits: tuple[int, ...] | None = None
     measure: tuple[int, ...] | None = None
+    suite: tuple[Test, ...] | None = None
     judge: str = "chi2"
     alpha: float = 0.05
     shots: int | None = None
@@ -81,9 +82,20 @@ class Settings:
         )
         if self.shots is not None:
             check_shots(self.shots)
+        if self.suite is not None:
+            _require(
+                self.inputs is None and self.input_qubits is None and self.measure is None,
+                "A suite has its own inputs and measured qubits. Leave those options out.",
+            )
+            _require(
+                0 < len(self.suite) <= MOST_TESTS and all(isinstance(t, Test) for t in self.suite),
+                f"A suite is a list of 1 to {MOST_TESTS:,} tests. Add or remove some.",
+            )
 
     def tests(self, circuit: Circuit) -> tuple[Test, ...]:
         """The suite that these settings give the circuit."""
+        if self.suite is not None:
+            return tuple(test.checked(circuit) for test in self.suite)
         return build_suite(circuit, self.seed, self.inputs, self.input_qubits, self.measure)
 
 

@@ -1,18 +1,18 @@
 """The part of a campaign that runs in a worker: the baseline, and mutants against the suite."""
 
 import pickle
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, TypeVar
 
 import cloudpickle
 import numpy as np
 
-from qcrmut_engine.analysis.expectation import Expectation
-from qcrmut_engine.analysis.judges import Judge
+from qcrmut_engine.analysis.expectation import ZERO, Expectation, steady
+from qcrmut_engine.analysis.judges import Judge, drawn_counts
 from qcrmut_engine.analysis.verdicts import KILLED, SURVIVED, Verdicts, verdicts_of
 from qcrmut_engine.arrays import Floats, Indices
+from qcrmut_engine.campaign.results import Baseline, Observation
 from qcrmut_engine.campaign.settings import Settings, scope_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError
@@ -23,15 +23,6 @@ from qcrmut_engine.seeds import Keys, key_of, mix
 T = TypeVar("T")
 SHOWN_OUTCOMES = 64
 _KEPT_OUTCOMES = 1 << 25  # of all expectations together: about half a GiB
-
-
-@dataclass(frozen=True)
-class Baseline:
-    """What a test expects: its likeliest outcomes, out of `outcomes` possible ones."""
-
-    shots: int
-    outcomes: int
-    expected: Mapping[str, float]
 
 
 class Trial:
@@ -61,13 +52,43 @@ class Trial:
             self._expectations[test] = expectation
         return expectation
 
-    def baseline(self) -> list[Baseline]:
+    def baselines(self, tests: Sequence[int]) -> list[Baseline]:
         results = []
-        for test in range(len(self.tests)):
+        for test in tests:
             expectation = self.expectation(test)
-            shown = likeliest(expectation.outcomes, expectation.probabilities, expectation.size)
-            results.append(Baseline(expectation.shots, len(expectation.outcomes), shown))
+            shown = _likeliest(expectation.probabilities)
+            expected = _named(
+                expectation.outcomes[shown], expectation.probabilities[shown], expectation.size
+            )
+            results.append(Baseline(expectation.shots, len(expectation.outcomes), expected))
         return results
+
+    def observe(self, index: int, test: int) -> Observation:
+        """One mutant under one test, with the very counts that `verdicts` draws."""
+        records = self.space.records(np.array([index]))
+        keys = self._keys(self.space.keys(records), test)
+        batch = self.executor.batch(list(self.space.mutations(records)))
+        (observed,) = batch.probabilities(np.zeros(1, np.int64), test)
+        expectation = self.expectation(test)
+        (failed,), (p_value,) = self.judge(observed[None], expectation, keys)
+        if drawn := not np.isnan(p_value):
+            observed = drawn_counts(observed, expectation, keys) / expectation.shots
+        expected = np.zeros(expectation.size)
+        expected[expectation.outcomes] = expectation.probabilities
+        # One sight of an impossible outcome kills, so those are shown however rare they are.
+        shown = _likeliest(
+            np.maximum(expected, observed)
+            + (expected == 0) * (observed >= ZERO) * drawn / SHOWN_OUTCOMES
+        )
+        return Observation(
+            bool(failed),
+            drawn,
+            float(p_value) if drawn else None,
+            self.judge.threshold,
+            expectation.shots,
+            _named(shown, expected[shown], expectation.size),
+            _named(shown, observed[shown], expectation.size),
+        )
 
     def verdicts(self, indices: Indices) -> Verdicts:
         """Run these mutants of the space, each up to the first test that it fails."""
@@ -95,11 +116,15 @@ class Trial:
         return mix(mutants, np.uint64(self._test_keys[test]))
 
 
-def likeliest(outcomes: Indices, values: Floats, size: int) -> dict[str, float]:
-    """The outcomes with the largest values, as bit strings in their natural order."""
-    shown = np.sort(np.argsort(-values.astype(np.float32), kind="stable")[:SHOWN_OUTCOMES])
-    width = size.bit_length() - 1
-    return {format(outcomes[at], f"0{width}b"): values[at].item() for at in shown}
+def _likeliest(values: Floats) -> Indices:
+    """The places of the largest values that are not zero, in their natural order."""
+    places = np.flatnonzero(values >= ZERO)
+    return np.sort(places[np.argsort(-steady(values[places]), kind="stable")[:SHOWN_OUTCOMES]])
+
+
+def _named(outcomes: Indices, values: Floats, size: int) -> dict[str, float]:
+    names = (format(outcome, f"0{size.bit_length() - 1}b") for outcome in outcomes.tolist())
+    return dict(zip(names, values.tolist(), strict=True))
 
 
 def pack(circuit: Circuit, settings: Settings) -> bytes:
@@ -111,6 +136,6 @@ def on_trial(packed: bytes, method: Callable[..., T], *arguments: Any) -> T:
     return method(_unpack(packed), *arguments)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def _unpack(packed: bytes) -> Trial:
     return Trial(*pickle.loads(packed))

@@ -91,6 +91,18 @@ class Circuit:
         added = (Lock(default_lock_name(position), (position,)) for position in positions)
         return self.with_locks((*self.locks, *added))
 
+    def with_fillings(
+        self, name: str, fillings: Mapping[str, QuantumCircuit], path: Path | None = None
+    ) -> "Circuit":
+        """Give one placeholder these named fillings. `path` is the file that they came from."""
+        locks = {lock.name: lock for lock in self.locks}
+        locks[name] = replace(locks.get(name, Lock(name)), fillings=fillings, fillings_path=path)
+        return self.with_locks(locks.values())
+
+    def loaded_gap(self, gap: int) -> int:
+        """A gap of the body, as the gap of the loaded circuit that a `Lock` refers to."""
+        return next((item.origin[-1] + 1 for item in reversed(self.body[:gap]) if item.origin), 0)
+
     @property
     def num_qubits(self) -> int:
         return int(self.registers.num_qubits)
@@ -132,7 +144,7 @@ class Circuit:
     @cached_property
     def fillings(self) -> Fillings:
         merged = {name: dict(filling) for name, filling in self.own_fillings.items()}
-        for lock in self.locks:
+        for lock in sorted(self.locks, key=lambda lock: lock.name):  # the suite's order
             for name, filling in lock.fillings.items():
                 merged.setdefault(name, {})[lock.name] = filling
         return merged

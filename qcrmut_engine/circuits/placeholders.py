@@ -73,6 +73,8 @@ class Lock:
 def apply_lock(instructions: list[Instruction], lock: Lock, num_qubits: int) -> list[Instruction]:
     """The instructions, barriers included, with the lock's placeholder in them."""
     check_name(lock.name)
+    if "=" in lock.name:
+        raise InputError("A placeholder's name cannot hold '='. Choose another name.")
     taken = any(item.kind == "placeholder" and item.name == lock.name for item in instructions)
     if not lock.positions and lock.gap is None:
         if not taken:
@@ -97,7 +99,10 @@ def _insert_empty(
     if gap not in after:
         raise InputError(f"There is no gap {gap}. Choose one from 0 to {max(after)}.")
     made = Instruction(Gate(lock.name, len(qubits), []), qubits, lock=lock.name)
-    return [*instructions[: after[gap]], made, *instructions[after[gap] :]]
+    at = after[gap]
+    while at < len(instructions) and instructions[at].lock and not instructions[at].origin:
+        at += 1  # after the empty ones that are already there
+    return [*instructions[:at], made, *instructions[at:]]
 
 
 def _gather(instructions: list[Instruction], lock: Lock) -> list[Instruction]:

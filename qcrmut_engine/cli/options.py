@@ -11,9 +11,11 @@ import typer
 
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.loading import load
+from qcrmut_engine.circuits.loading import load, load_fillings
 from qcrmut_engine.circuits.notation import parse_angle, parse_numbers, parse_seed
+from qcrmut_engine.circuits.placeholders import Lock
 from qcrmut_engine.errors import ChoiceNeeded, InputError
+from qcrmut_engine.suite.file import load_suite
 
 T = TypeVar("T")
 
@@ -35,6 +37,16 @@ Text = str | None
 class Options:
     circuit: Annotated[Text, _circuit("NAME", "Which circuit, if the file has several.")] = None
     lock: Annotated[Text, _circuit("3,5-7", "Make each of these gates a placeholder.")] = None
+    placeholder: Annotated[
+        list[str] | None,
+        _circuit(
+            "NAME=5-7",
+            "One placeholder of these gates. NAME=0,1@4: an empty one on qubits 0 and 1 at gap 4.",
+        ),
+    ] = None
+    fillings: Annotated[
+        list[str] | None, _circuit("NAME=F", "Fill a placeholder with the circuits of a file.")
+    ] = None
     seed: Annotated[Text, _mutants("S", "An integer or a decimal. Default: 1.")] = None
     mutants: Annotated[int | None, _mutants("N", "The budget. Default: enough for coverage.")] = (
         None
@@ -52,6 +64,7 @@ class Options:
     inputs: Annotated[Text, _tests("CHOICE", "all, zero, random:N, or a list: 001,101.")] = None
     input_qubits: Annotated[Text, _tests("2,3", "The qubits that inputs set. Default: all.")] = None
     measure: Annotated[Text, _tests("0,1", "Default: what the circuit measures, or all.")] = None
+    suite: Annotated[Text, _tests("F", "A saved suite, in place of the three above.")] = None
     judge: Annotated[Text, _tests("NAME", "chi2 (default), chi2-raw or exact.")] = None
     alpha: Annotated[float | None, _tests("A", "The significance level. Default: 0.05.")] = None
     shots: Annotated[int | None, _tests("N", "For each test. Default: by its rarest outcome.")] = (
@@ -73,6 +86,7 @@ class Options:
             "inputs": self.inputs,
             "input_qubits": _parsed(self.input_qubits, parse_numbers),
             "measure": _parsed(self.measure, parse_numbers),
+            "suite": _parsed(self.suite, load_suite),
             "judge": self.judge,
             "alpha": self.alpha,
             "shots": self.shots,
@@ -86,7 +100,12 @@ class Options:
             circuit = load(path, circuit=self.circuit)
         except ChoiceNeeded as error:
             raise InputError(f"{error} Use --circuit NAME.") from error
-        return circuit.lock(*_parsed(self.lock, parse_numbers) or ())
+        circuit = circuit.lock(*_parsed(self.lock, parse_numbers) or ())
+        circuit = circuit.with_locks([*circuit.locks, *map(_placeholder, self.placeholder or ())])
+        for text in self.fillings or ():
+            name, file = _assignment(text, "--fillings", "oracle=oracles.py")
+            circuit = circuit.with_fillings(name, load_fillings(file), Path(file).absolute())
+        return circuit
 
 
 def with_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -102,6 +121,23 @@ def with_options(command: Callable[..., None]) -> Callable[..., None]:
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
     return wrapper
+
+
+def _assignment(text: str, option: str, example: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if not name or not value:
+        raise InputError(f"Cannot read {option} {text}. Write it like {example}.")
+    return name, value
+
+
+def _placeholder(text: str) -> Lock:
+    name, place = _assignment(text, "--placeholder", "oracle=5-7 or oracle=0,1@4")
+    numbers, empty, gap = place.partition("@")
+    if not empty:
+        return Lock(name, parse_numbers(numbers))
+    if not gap.isdecimal():
+        raise InputError(f"'{gap}' is not a gap. Write it like {name}=0,1@4.")
+    return Lock(name, gap=int(gap), qubits=parse_numbers(numbers))
 
 
 def _parsed(text: str | None, parse: Callable[[str], T]) -> T | None:

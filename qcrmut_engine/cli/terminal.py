@@ -21,7 +21,7 @@ from qcrmut_engine.campaign.plan import Plan
 from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import plural
-from qcrmut_engine.reports.words import describe_score
+from qcrmut_engine.reports.words import describe_score, format_duration
 
 _SHOWN_SURVIVORS = 10
 
@@ -82,6 +82,7 @@ def show_plan(circuit: Circuit, plan: Plan) -> None:
     )
     if plan.covered:
         say("The budget reaches every mutable gate and every gap that the operators can.")
+    say(f"Expected time: {format_duration(plan.expected_seconds)}.")
 
 
 def show_results(campaign: Campaign) -> None:

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Self, TypeVar
 
 from qcrmut_engine.errors import Cancelled
@@ -80,6 +81,11 @@ class Workers:
         finally:
             self.abandon(future)
         return future.result()
+
+
+def borrowed(workers: Workers | None) -> AbstractContextManager[Workers]:
+    """The caller's workers, or else new ones for the length of a block."""
+    return nullcontext(workers) if workers else Workers()
 
 
 def wait_for_any(futures: "list[Future[Any]]", cancel: threading.Event | None) -> None:

@@ -1,6 +1,7 @@
 """The charts of a campaign."""
 
 from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.campaign.results import Baseline, Observation
 from qcrmut_engine.reports.charts import Bars, Chart, Curve
 
 
@@ -19,4 +20,18 @@ def score_chart(campaign: Campaign, by: str | None = None) -> Chart:
         {"Score": [tally.score or 0 for tally in scored.values()]},
         [f"{tally.killed:,}/{tally.killed + tally.survived:,}" for tally in scored.values()],
         top=100,
+    )
+
+
+def outcome_chart(outcomes: Baseline | Observation) -> Chart:
+    """A test's expected histogram, beside a mutant's if it is an `Observation`."""
+    series = {"Expected": outcomes.expected}
+    if isinstance(outcomes, Observation):
+        series["Mutant, observed" if outcomes.drawn else "Mutant, exact"] = outcomes.observed
+    return Bars(
+        "Outcomes",
+        "Outcome",
+        "Probability",
+        list(outcomes.expected),
+        {name: list(values.values()) for name, values in series.items()},
     )

@@ -1,28 +1,141 @@
-"""One mutant, beside the original."""
+"""One mutant: beside the original, as a text diff, and under each test."""
 
-from PySide6.QtWidgets import QStackedWidget
+from functools import partial
+from pathlib import Path
 
-from qcrmut_engine import Mutant
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QMenu, QStackedWidget, QTabWidget, QToolButton
+
+from qcrmut_engine import Campaign, Mutant, circuit_code, plural, save_circuit, save_diff, text_diff
+from qcrmut_gui.background import Background, Lane
 from qcrmut_gui.canvas import DiffView
+from qcrmut_gui.dialogs import PICTURE_FILES, ask_to_save
 from qcrmut_gui.document import Document
-from qcrmut_gui.widgets import Label, column, holding, note
+from qcrmut_gui.panels.mutant_model import STATUSES, format_p
+from qcrmut_gui.panels.outcomes import OutcomesView
+from qcrmut_gui.panels.text_diff import TextDiff
+from qcrmut_gui.widgets import Label, column, holding, note, tooltip
+
+_LANGUAGES = {
+    "python": ("Python", "Python (*.py)"),
+    "qasm2": ("OpenQASM 2", "OpenQASM 2 (*.qasm)"),
+    "qasm3": ("OpenQASM 3", "OpenQASM 3 (*.qasm)"),
+}
 
 
 class Inspector(QStackedWidget):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, background: Background) -> None:
         super().__init__()
-        self._document = document
+        self._document, self._background = document, background
+        self._copying = Lane(background)
+        self._shown: tuple[Campaign, Mutant] | None = None
         self.sentence = Label(bold=True, wrap=True)
-        self.diff = DiffView()
+        self.sentence.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.verdict = Label(wrap=True)
+        self.diff, self.text, self.outcomes = DiffView(), TextDiff(), OutcomesView(background)
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.setAccessibleName("Views of the mutant")
+        for title, page in (
+            ("Circuits", self.diff),
+            ("Text", self.text),
+            ("Outcomes", self.outcomes),
+        ):
+            self.tabs.addTab(page, title)
+        self.export = QToolButton(autoRaise=True)
+        self.export.setText("Copy or save  ")
+        self.export.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.export.setMenu(self._make_menu())
+        self.tabs.setCornerWidget(self.export)
+        self.head = column(self.sentence, self.verdict, spacing=2)
+        self.head.setContentsMargins(6, 2, 6, 4)
+        layout = column(self.head, self.tabs, spacing=0)
+        layout.setStretch(1, 1)
         self.addWidget(note("Select a mutant to see it beside the original."))
-        self.addWidget(holding(column(self.sentence, self.diff, margin=6)))
+        self.addWidget(holding(layout))
+        self.setMinimumWidth(360)
 
     def show_mutant(self, mutant: Mutant | None) -> None:
         campaign = self._document.campaign
         self.setCurrentIndex(int(mutant is not None))
-        if mutant is not None and campaign is not None:
-            mutation = mutant.mutation
-            self.sentence.setText(mutant.description)
+        if mutant is None or campaign is None:
+            self._shown = None
+            return
+        before, self._shown = self._shown, (campaign, mutant)
+        mutation, line = (
+            mutant.mutation,
+            f" · line {mutant.source_line}" if mutant.source_line else "",
+        )
+        self.sentence.setText(f"{mutant.description}{line}")
+        self.sentence.setToolTip(tooltip(mutant.id))
+        self.verdict.say(_verdict(campaign, mutant), STATUSES[mutant.status][1])
+        if (
+            not before
+            or before[0].circuit is not campaign.circuit
+            or before[1].mutation != mutation
+        ):
             self.diff.show_change(
                 campaign.circuit, mutation.position, mutation.removes, mutation.added
             )
+            self.text.setPlainText(text_diff(campaign.circuit, mutation))
+        self.outcomes.show_mutant(campaign, mutant)
+
+    def _make_menu(self) -> QMenu:
+        menu = QMenu(self)
+        for language, (title, _) in _LANGUAGES.items():
+            menu.addAction(f"Copy as {title}", partial(self._copy, language))
+        menu.addSeparator()
+        for language, (title, _) in _LANGUAGES.items():
+            menu.addAction(f"Save as {title}…", partial(self._save, language))
+        menu.addSeparator()
+        menu.addAction("Save the diff as a picture…", self._save_picture)
+        return menu
+
+    def _copy(self, language: str) -> None:
+        assert self._shown is not None
+        campaign, mutant = self._shown
+
+        def copy(code: str) -> None:
+            QGuiApplication.clipboard().setText(code)
+            self._background.said.emit(f"Copied the mutant as {_LANGUAGES[language][0]}.")
+
+        self._copying.start(
+            lambda _: circuit_code(mutant.mutation.apply(campaign.circuit), language), copy
+        )
+
+    def _save(self, language: str) -> None:
+        assert self._shown is not None
+        campaign, mutant = self._shown
+
+        def save(path: Path) -> None:
+            self._background.write(
+                path,
+                lambda _: save_circuit(mutant.mutation.apply(campaign.circuit), path, language),
+            )
+
+        ask_to_save(self, "Save the mutant", _LANGUAGES[language][1:], mutant.id, save)
+
+    def _save_picture(self) -> None:
+        assert self._shown is not None
+        (campaign, mutant), workers = self._shown, self._background.painters
+
+        def save(path: Path) -> None:
+            self._background.write(
+                path, lambda _: save_diff(campaign.circuit, mutant.mutation, path, workers=workers)
+            )
+
+        ask_to_save(self, "Save the diff", PICTURE_FILES, mutant.id, save)
+
+
+def _verdict(campaign: Campaign, mutant: Mutant) -> str:
+    status = STATUSES[mutant.status][0]
+    if mutant.status == "killed":
+        figures = (
+            f" (p = {format_p(mutant.p_value)}, {plural(mutant.shots, 'shot')})"
+            if mutant.shots
+            else ""
+        )
+        return f"{status} by the test with {mutant.killed_by}{figures}."
+    if mutant.status == "survived":
+        return f"{status} {plural(len(campaign.tests), 'test')}."
+    return f"{status}. {mutant.error or ''}"

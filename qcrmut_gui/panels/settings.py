@@ -1,12 +1,14 @@
 """The campaign's settings, with the space and the split that they give."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QFrame, QGridLayout, QScrollArea, QWidget
 
-from qcrmut_engine import parse_seed
+from qcrmut_engine import Plan, format_duration, parse_seed, plural
 from qcrmut_gui.document import Document
+from qcrmut_gui.panels.advanced import AdvancedSettings
 from qcrmut_gui.panels.fields import ComboBox, TextField, parse_whole
-from qcrmut_gui.widgets import STRETCH, Label, allow, column, holding
+from qcrmut_gui.widgets import STRETCH, Label, MainButton, allow, column, holding, row, tool
 
 _OPERATORS = {
     "insert": "Put in a gate.",
@@ -40,6 +42,7 @@ class SettingsPanel(QWidget):
         self.cells: dict[str, tuple[Label, Label]] = {}
         self.outlook = Label(tone="muted", wrap=True)
         self.warning = Label(tone="warning", wrap=True)
+        self.advanced = AdvancedSettings(document)
         self.problem = Label(tone="error", wrap=True)
         self.upper = column(
             Label("Campaign", bold=True, scale=1.1),
@@ -47,6 +50,7 @@ class SettingsPanel(QWidget):
             self._split(),
             self.outlook,
             self.warning,
+            self.advanced,
             STRETCH,
             margin=10,
             spacing=10,
@@ -60,6 +64,15 @@ class SettingsPanel(QWidget):
         self.setLayout(column(scroll, self.foot, spacing=0))
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 33)
         document.changed.connect(self._show)
+
+    def offer(self, run: QAction, cancel: QAction, command: QAction) -> None:
+        """Put the buttons under the settings, where they never scroll out of sight."""
+        stop = tool(cancel, with_text=True)
+        stop.setAutoRaise(False)
+        main = MainButton(run)
+        stop.setMinimumHeight(main.minimumHeight() - 2)
+        self.foot.addLayout(row(main, stop))
+        self.foot.addLayout(row(STRETCH, tool(command, with_text=True), STRETCH))
 
     def _split(self) -> QGridLayout:
         grid = QGridLayout()
@@ -112,9 +125,11 @@ class SettingsPanel(QWidget):
             budget.setText(f"{plan.budget.get(name, 0):,}" if plan else "–")
         problem = self._document.problem
         self.problem.say(problem)
-        self.outlook.say(
-            "Reaches every gate and gap that these operators can."
-            if plan and plan.covered
-            else None
-        )
+        self.outlook.say(_outlook(plan) if plan else None)
         self.warning.say("\n\n".join(n for n in plan.notices if n != problem) if plan else None)
+
+
+def _outlook(plan: Plan) -> str:
+    coverage = "Reaches every gate and gap that these operators can. " if plan.covered else ""
+    time = format_duration(plan.expected_seconds)
+    return f"{coverage}With {plural(plan.tests, 'test')}, expect {time}."

@@ -19,7 +19,7 @@ def test_from_a_file_to_the_csv(user, window, ghz_file, tmp_path):
     user.click_line(window.mutants.table, 2)
     survivor = window.mutants.model.mutant(2)
     assert survivor.status == "survived"
-    assert window.inspector.sentence.text() == survivor.description
+    assert window.inspector.sentence.text().startswith(survivor.description)
     assert window.inspector.diff.isVisible()
 
     user.click("Export CSV")

@@ -1,0 +1,78 @@
+"""A suite as versioned JSON."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from qcrmut_engine.circuits.loading.reading import refusal
+from qcrmut_engine.circuits.loading.text import decode, read_bytes
+from qcrmut_engine.errors import InputError
+from qcrmut_engine.files import PathLike, replacing
+from qcrmut_engine.suite.test import Test
+
+_FORMAT = "qcrmut-suite"
+_VERSION = 1
+_FIELDS = {
+    "input": str,
+    "basis": str,
+    "measured": list,
+    "filling": str,
+    "shots": int,
+    "expected": dict,
+}
+
+
+def save_suite(tests: Iterable[Test], path: PathLike) -> None:
+    # One test a line, so that a suite reads well and gives small diffs.
+    lines = ",\n".join(f"    {json.dumps(record_of(test), ensure_ascii=False)}" for test in tests)
+    text = (
+        f'{{\n  "format": "{_FORMAT}",\n  "version": {_VERSION},\n  "tests": [\n{lines}\n  ]\n}}\n'
+    )
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def load_suite(path: PathLike) -> tuple[Test, ...]:
+    file = Path(path)
+    try:
+        record = json.loads(decode(file, read_bytes(file)))
+    except json.JSONDecodeError as error:
+        raise refusal(
+            file, f"This is not valid JSON ({error.msg}). Correct it.", error.lineno
+        ) from None
+    except (RecursionError, ValueError):
+        record = None
+    if not isinstance(record, dict) or record.get("format") != _FORMAT:
+        raise refusal(file, "This is not a suite. Choose a file that QCRMut saved as one.")
+    if record.get("version") != _VERSION:
+        raise refusal(
+            file, f"It has format version {record.get('version')}. Upgrade QCRMut to open it."
+        )
+    if not isinstance(record.get("tests"), list) or not record["tests"]:
+        raise refusal(file, 'It has no tests. List at least one under "tests".')
+    tests = []
+    for number, fields in enumerate(record["tests"], 1):
+        try:
+            tests.append(read_test(fields))
+        except InputError as error:
+            raise refusal(file, f"Test {number}: {error}") from None
+    return tuple(tests)
+
+
+def record_of(test: Test) -> dict[str, Any]:
+    fields = {name: getattr(test, name) for name in _FIELDS}
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def read_test(fields: object) -> Test:
+    if not isinstance(fields, dict) or fields.get("input") is None:
+        raise InputError('It has no input. Write it like {"input": "01"}.')
+    for name, value in fields.items():
+        if name not in _FIELDS:
+            raise InputError(f"'{name}' is not a field. Use {', '.join(_FIELDS)}.")
+        if value is not None and type(value) is not _FIELDS[name]:
+            raise InputError(
+                f"'{name}' is {json.dumps(value)[:40]}. Make it a {_FIELDS[name].__name__}."
+            )
+    return Test(**fields)

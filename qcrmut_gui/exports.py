@@ -1,0 +1,67 @@
+"""What the File menu writes, and the command that it copies."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+from qcrmut_engine import InputError, command_line, save_suite, write_csv
+from qcrmut_gui.background import Background
+from qcrmut_gui.dialogs import ask_to_save
+from qcrmut_gui.document import Document
+
+CSV_FILES = ("CSV (*.csv)",)
+SUITE_FILES = ("Suite (*.json)",)
+
+
+class Exports:
+    def __init__(self, window: QWidget, document: Document, background: Background) -> None:
+        self._window, self._document, self._background = window, document, background
+
+    def csv(self) -> None:
+        campaign = self._document.campaign
+        assert campaign is not None
+        self._ask(
+            "Export CSV",
+            CSV_FILES,
+            f"{campaign.circuit.name}-mutants",
+            lambda path: write_csv(campaign, path),
+        )
+
+    def command(self) -> None:
+        circuit, settings = self._document.circuit, self._document.settings
+        assert circuit is not None
+
+        def copy(command: str) -> None:
+            QGuiApplication.clipboard().setText(command)
+            self._background.said.emit(f"Copied: {command}")
+
+        def save_and_copy(path: Path) -> None:
+            try:
+                save_suite(settings.tests(circuit), path)
+                copy(command_line(circuit, settings, path))
+            except InputError as error:
+                self._background.failed.emit(error)
+
+        if settings.suite is None:
+            copy(command_line(circuit, settings))
+        else:
+            ask_to_save(
+                self._window,
+                "Save your tests for the command to read",
+                SUITE_FILES,
+                f"{circuit.name}-suite",
+                save_and_copy,
+            )
+
+    def _ask(
+        self, title: str, filters: Sequence[str], stem: str, write: Callable[[Path], object]
+    ) -> None:
+        ask_to_save(
+            self._window,
+            title,
+            filters,
+            stem,
+            lambda path: self._background.write(path, lambda _: write(path)),
+        )

@@ -1,0 +1,222 @@
+"""The menus and the toolbar, and when each action can be used."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSettings, QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QToolButton
+
+from qcrmut_engine import examples
+from qcrmut_gui.icons import icon
+from qcrmut_gui.opener import recent_files
+from qcrmut_gui.theme import Scheme, apply_theme, stored_scheme
+from qcrmut_gui.widgets import allow, literal
+
+if TYPE_CHECKING:
+    from qcrmut_gui.window import MainWindow
+
+WhyNot = Callable[[], str | None]
+_Key = QKeySequence.StandardKey
+_THEMES: dict[Scheme, str] = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
+_CANVAS_KEYS = """In the circuit:
+
+Arrows, Home, End:  move between gates
+Space:  make a placeholder, or release it
+Shift and arrows:  select gates to group
+Insert or +:  add an empty placeholder
+F2:  rename a placeholder
+Menu key or Shift+F10:  fillings and more
+
+The menus show the other keys."""
+
+
+class Menus:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._document = window, window.document
+        self._rules: list[tuple[QAction, WhyNot]] = []
+        bar = window.menuBar()
+        self._toolbar = window.addToolBar("Main")
+        self._toolbar.setObjectName("toolbar")
+        self._toolbar.setMovable(False)
+        self._toolbar.setIconSize(QSize(18, 18))
+        self._toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._toolbar.toggleViewAction().setVisible(False)
+        self._file(bar.addMenu("&File"))
+        self._edit(bar.addMenu("&Edit"))
+        self._campaign(bar.addMenu("&Campaign"))
+        self._view(bar.addMenu("&View"))
+        help_menu = bar.addMenu("&Help")
+        self._add(help_menu, "&Keys", partial(self._tell, "Keys", _CANVAS_KEYS), _Key.HelpContents)
+        self._add(help_menu, "&About QCRMut", self._about)
+        for menu in bar.findChildren(QMenu):
+            menu.setToolTipsVisible(True)
+        for signal in (
+            window.document.changed,
+            window.document.results_changed,
+            window.runner.state_changed,
+            window.opener.lane.busy_changed,
+        ):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    def _add(
+        self,
+        menu: QMenu,
+        text: str,
+        slot: Callable[[], object],
+        keys: str | QKeySequence.StandardKey | None = None,
+        why_not: WhyNot | None = None,
+    ) -> QAction:
+        action = menu.addAction(text)
+        action.triggered.connect(lambda: slot())
+        if isinstance(keys, str):
+            action.setShortcuts(QKeySequence.listFromString(keys))
+        elif keys:
+            action.setShortcuts(keys)
+        if why_not:
+            self._rules.append((action, why_not))
+        return action
+
+    def _on_toolbar(self, action: QAction, picture: str, text: str) -> None:
+        action.setIcon(icon(picture))
+        action.setIconText(text)
+        self._toolbar.addAction(action)
+        if isinstance(button := self._toolbar.widgetForAction(action), QToolButton):
+            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+
+    def _file(self, menu: QMenu) -> None:
+        window = self._window
+        self._on_toolbar(self._add(menu, "&Open…", window.opener.ask, _Key.Open), "open", "Open")
+        listed = menu.addMenu("Open an e&xample")
+        for example in examples():
+            self._add(listed, example.title, partial(window.opener.open, example.path))
+        self._on_toolbar(listed.menuAction(), "examples", "Examples")
+        self._recent = menu.addMenu("Open &recent")
+        window.opener.recent_changed.connect(self._list_recent)
+        self._list_recent()
+        self._add(menu, "Re&load", window.opener.reload, "Ctrl+Shift+R", self._no_circuit)
+        menu.addSeparator()
+        self._on_toolbar(
+            self._add(menu, "&Export CSV…", window.exports.csv, "Ctrl+E", self._no_results),
+            "export",
+            "Export CSV",
+        )
+        menu.addSeparator()
+        self._add(menu, "&Quit", window.close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
+
+    def _edit(self, menu: QMenu) -> None:
+        stack, window = self._document.undo_stack, self._window
+        self._toolbar.addSeparator()
+        for make, name, keys in (
+            (stack.createUndoAction, "Undo", "Ctrl+Z"),
+            (stack.createRedoAction, "Redo", "Ctrl+Shift+Z; Ctrl+Y"),
+        ):
+            action = make(menu, f"&{name}")
+            action.setShortcuts(QKeySequence.listFromString(keys))
+            action.enabledChanged.connect(partial(_explain_undo, action, name))
+            _explain_undo(action, name, False)
+            menu.addAction(action)
+            self._on_toolbar(action, name.lower(), name)
+        menu.addSeparator()
+        self._add(
+            menu,
+            "Release &all placeholders",
+            window.circuit.editor.release_all,
+            None,
+            self._no_locks,
+        )
+        self._add(menu, "&Find mutants", window.find_mutants, _Key.Find, self._no_results)
+
+    def _campaign(self, menu: QMenu) -> None:
+        window = self._window
+        self.run = self._add(menu, "&Run", window.runner.run, "Ctrl+R; F5", self._cannot_run)
+        self.cancel = self._add(menu, "&Cancel", window.cancel, "Esc", self._idle)
+        self.command = self._add(
+            menu,
+            "Copy as co&mmand",
+            window.exports.command,
+            "Ctrl+Shift+C",
+            lambda: self._document.problem,
+        )
+        window.settings.offer(self.run, self.cancel, self.command)
+        menu.addSeparator()
+        menu.addActions(window.filters.steps[::-1])
+
+    def _view(self, menu: QMenu) -> None:
+        window = self._window
+        menu.addActions(window.circuit.zooms)
+        for action in window.circuit.zooms:
+            self._rules.append((action, self._no_circuit))
+        self._add(menu, "Go to the &circuit", window.canvas.setFocus, "Ctrl+L", self._no_circuit)
+        menu.addSeparator()
+        for number in range(window.tabs.count()):
+            show = partial(window.tabs.setCurrentIndex, number)
+            self._add(
+                menu, window.tabs.tabText(number), show, f"Ctrl+{number + 1}", self._no_circuit
+            )
+        menu.addSeparator()
+        themes = menu.addMenu("&Theme")
+        group = QActionGroup(themes)
+        for scheme, text in _THEMES.items():
+            action = group.addAction(self._add(themes, text, partial(_choose_theme, scheme)))
+            action.setCheckable(True)
+            action.setChecked(scheme == stored_scheme())
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for path in recent_files():
+            self._add(self._recent, literal(str(path)), partial(self._window.opener.open, path))
+        allow(
+            self._recent.menuAction(),
+            "No file has been opened yet." if self._recent.isEmpty() else None,
+        )
+
+    def _refresh(self) -> None:
+        runner = self._window.runner
+        self.run.setText("&Resume" if runner.can_resume and not runner.running else "&Run")
+        for action, why_not in self._rules:
+            keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+            allow(action, why_not(), f"{action.iconText()} ({keys})" if keys else "")
+
+    def _no_circuit(self) -> str | None:
+        return None if self._document.circuit else "Open a circuit first."
+
+    def _no_results(self) -> str | None:
+        return None if self._document.results else "Run a campaign first."
+
+    def _no_locks(self) -> str | None:
+        circuit = self._document.circuit
+        return None if circuit and circuit.locks else "No placeholder has been made here."
+
+    def _cannot_run(self) -> str | None:
+        return "A campaign is running." if self._window.runner.running else self._document.problem
+
+    def _idle(self) -> str | None:
+        busy = self._window.runner.running or self._window.opener.lane.busy
+        return None if busy else "Nothing is running."
+
+    def _about(self) -> None:
+        self._tell(
+            "About QCRMut",
+            f"QCRMut {version('qcrmut')}, with Qiskit {version('qiskit')} and Aer "
+            f"{version('qiskit-aer')}.\n\nMutation testing of quantum circuits, after the method "
+            "of García Gil, Llana and Requeno Jarabo.",
+        )
+
+    def _tell(self, title: str, text: str) -> None:
+        box = QMessageBox(QMessageBox.Icon.NoIcon, title, text, parent=self._window)
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        box.open()
+
+
+def _explain_undo(action: QAction, name: str, enabled: bool) -> None:
+    action.setToolTip("" if enabled else f"There is nothing to {name.lower()}.")
+
+
+def _choose_theme(scheme: Scheme) -> None:
+    QSettings().setValue("theme", scheme)
+    if isinstance(app := QApplication.instance(), QApplication):
+        apply_theme(app, scheme)

@@ -1,0 +1,122 @@
+"""The circuit: where placeholders are made, and where the heat map shows what survives."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import QPoint, Signal
+from PySide6.QtGui import QAction, QKeySequence, Qt
+from PySide6.QtWidgets import QButtonGroup, QWidget
+
+from qcrmut_engine import Tally, plural
+from qcrmut_gui.background import Background
+from qcrmut_gui.canvas import CircuitView, HeatLegend
+from qcrmut_gui.document import Document
+from qcrmut_gui.icons import icon
+from qcrmut_gui.placeholders import PlaceholderEditor
+from qcrmut_gui.widgets import ShortLabel, allow, chip, column, row, tool
+
+_EDIT_HINT = "Click a gate to keep it from being mutated. Drag over several to group them."
+_HEAT_HINT = "Click a gate or a gap to list its mutants."
+
+
+class CircuitPanel(QWidget):
+    place_clicked = Signal(object, object)  # position or None, gap or None
+
+    def __init__(self, document: Document, background: Background) -> None:
+        super().__init__()
+        self._document = document
+        self.editor = PlaceholderEditor(self, document, background)
+        self.view = view = CircuitView()
+        self.title = ShortLabel(bold=True)
+        self.hint = ShortLabel(tone="muted")
+        self.legend = HeatLegend()
+        self.edit_mode, self.heat_mode = chip("Placeholders"), chip("Heat map")
+        modes = QButtonGroup(self)
+        for mode in (self.edit_mode, self.heat_mode):
+            modes.addButton(mode)
+        self.edit_mode.setChecked(True)
+        self.edit_mode.setToolTip("A click on a gate makes it a placeholder, or releases it")
+        self.heat_mode.toggled.connect(self._show_heat)
+        self.zooms = [
+            self._action("zoom-out", "Zoom &out", ["Ctrl+-"], view.zoom_out),
+            self._action("zoom-in", "Zoom &in", ["Ctrl++", "Ctrl+="], view.zoom_in),
+            self._action("fit", "&Fit the circuit", ["Ctrl+0"], view.fit),
+        ]
+        rename = QAction("Rename placeholder", view, shortcut=QKeySequence("F2"))
+        rename.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        rename.triggered.connect(self._rename)
+        view.addAction(rename)
+        head = row(self.title, self.edit_mode, self.heat_mode, *map(tool, self.zooms), spacing=3)
+        foot = row(self.hint, self.legend)
+        for line in (head, foot):
+            line.setContentsMargins(8, 3, 4, 3)
+            line.setStretch(0, 1)
+        self.setLayout(column(head, view, foot, spacing=0))
+        view.activated.connect(self._gate_clicked)
+        view.gap_activated.connect(self._gap_clicked)
+        view.group_requested.connect(self._group)
+        view.menu_requested.connect(self._show_menu)
+        document.circuit_changed.connect(self._show_circuit)
+        document.opened.connect(lambda: view.set_circuit(document.circuit))
+        document.campaign_changed.connect(self._choose_mode)
+        document.results_changed.connect(self._show_heat)
+
+    def _action(self, picture: str, text: str, keys: list[str], slot: object) -> QAction:
+        action = QAction(icon(picture), text, self)
+        action.setShortcuts([QKeySequence(key) for key in keys])
+        action.triggered.connect(slot)
+        return action
+
+    def _show_circuit(self) -> None:
+        circuit = self._document.circuit
+        assert circuit is not None
+        self.view.set_circuit(circuit, keep_view=True)
+        self.title.setText(
+            f"{circuit.name} · {plural(circuit.num_qubits, 'qubit')} · "
+            f"{len(circuit.mutable):,} of {plural(len(circuit.body), 'gate')} mutable"
+        )
+        self.edit_mode.setChecked(True)
+        self._show_heat()
+
+    def _choose_mode(self) -> None:
+        (self.heat_mode if self._document.same_circuit else self.edit_mode).setChecked(True)
+
+    def _show_heat(self) -> None:
+        results, fits = self._document.results, self._document.same_circuit
+        why_not = "The circuit has changed since the last run." if results else "Run first."
+        allow(self.heat_mode, None if fits else why_not, "Where mutants survive")
+        if shown := results is not None and fits and self.heat_mode.isChecked():
+            assert results is not None
+            self.view.set_heat(_heat(results.tallies["position"]), _heat(results.tallies["gap"]))
+        else:
+            self.view.set_heat(None, None)
+        self.view.set_action_hints(*["Click to list its mutants" if shown else None] * 2)
+        self.hint.setText(_HEAT_HINT if shown else _EDIT_HINT)
+        self.legend.setVisible(shown)
+
+    def _gate_clicked(self, position: int) -> None:
+        if self.heat_mode.isChecked():
+            self.place_clicked.emit(position, None)
+        else:
+            self.editor.toggle(position)
+
+    def _gap_clicked(self, gap: int) -> None:
+        if self.heat_mode.isChecked():
+            self.place_clicked.emit(None, gap)
+        else:
+            self.editor.add_empty(gap)
+
+    def _group(self, positions: list[int]) -> None:
+        self.view.clear_selection()
+        self.editor.group(positions)
+
+    def _rename(self) -> None:
+        if (position := self.view.current_position()) is not None:
+            self.editor.rename(position)
+
+    def _show_menu(self, position: int | None, gap: int | None, point: QPoint) -> None:
+        if self._document.circuit:
+            self.editor.menu(position, gap, self.view.selected_positions()).popup(point)
+
+
+def _heat(tallies: Mapping[int, Tally]) -> dict[int, tuple[int, int]]:
+    return {at: (tally.survived, tally.survived + tally.killed) for at, tally in tallies.items()}

@@ -1,0 +1,138 @@
+"""The filters above the mutant table, each with its counts."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QButtonGroup, QLineEdit, QWidget
+
+from qcrmut_engine import Tally
+from qcrmut_gui.document import Document
+from qcrmut_gui.icons import icon
+from qcrmut_gui.panels.fields import ComboBox
+from qcrmut_gui.panels.mutants import MutantsPanel
+from qcrmut_gui.widgets import STRETCH, Label, allow, chip, row, tool
+
+_STATUSES = {
+    "done": "All",
+    "survived": "Survived",
+    "killed": "Killed",
+    "error": "Errors",
+    "pending": "Pending",
+}
+_EVERY = {"operator": "All operators", "gate": "All gates", "qubit": "All qubits"}
+
+
+class FilterBar(QWidget):
+    def __init__(self, document: Document, mutants: MutantsPanel) -> None:
+        super().__init__()
+        self._document, self._mutants = document, mutants
+        self.statuses = {status: chip(text) for status, text in _STATUSES.items()}
+        group = QButtonGroup(self)
+        for status, button in self.statuses.items():
+            group.addButton(button)
+            button.clicked.connect(partial(self._choose_status, status))
+        self.boxes = {field: ComboBox(f"Filter by {field}") for field in _EVERY}
+        for field, box in self.boxes.items():
+            box.setMinimumContentsLength(8 if field == "operator" else 6)
+            box.activated.connect(partial(self._choose, field))
+        self.place = chip("")
+        self.place.setToolTip("Click to list the mutants of every place again")
+        self.place.clicked.connect(lambda: mutants.select(position=None, gap=None))
+        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
+        self.search.setAccessibleName("Search mutants")
+        self.search.setMinimumWidth(70)
+        self.search.setMaximumWidth(240)
+        self.search.textEdited.connect(lambda text: mutants.select(text=text))
+        self.count = Label(tone="muted")
+        self.steps = [
+            self._step("previous", "&Previous mutant", "Shift+F8", -1),
+            self._step("next", "&Next mutant", "F8", 1),
+        ]
+        layout = row(
+            *self.statuses.values(),
+            *self.boxes.values(),
+            self.search,
+            self.place,
+            STRETCH,
+            self.count,
+            *map(tool, self.steps),
+            margin=4,
+            spacing=4,
+        )
+        layout.setStretchFactor(self.search, 5)
+        self.setLayout(layout)
+        document.results_changed.connect(self._show)
+        mutants.selection_changed.connect(self._show)
+        mutants.refreshed.connect(self._show_count)
+        self._show()
+        self._show_count()
+
+    def choose_place(self, position: int | None, gap: int | None) -> None:
+        """Filter by a place, or stop doing so if it is the one already chosen."""
+        now = self._mutants.selection
+        same = (now.position, now.gap) == (position, gap)
+        self._mutants.select(position=None if same else position, gap=None if same else gap)
+
+    def _step(self, picture: str, text: str, keys: str, by: int) -> QAction:
+        action = QAction(icon(picture), text, self, shortcut=QKeySequence(keys))
+        action.triggered.connect(lambda: self._mutants.step(by))
+        return action
+
+    def _choose_status(self, status: str, _checked: bool = False) -> None:
+        self._mutants.select(status=status)
+
+    def _choose(self, field: str, line: int) -> None:
+        self._mutants.select(**{field: self.boxes[field].itemData(line)})
+
+    def _show(self) -> None:
+        results, selection = self._document.results, self._mutants.selection
+        allow(self, None if results else "Run first.")
+        total = results.summary if results else Tally(0, 0, 0, 0, None)
+        for status, button in self.statuses.items():
+            count = _count(total, status)
+            button.setText(f"{_STATUSES[status]} {count:,}")
+            button.setChecked(status == selection.status)
+            button.setVisible(
+                status in ("done", "survived", "killed", selection.status) or count > 0
+            )
+        for field, box in self.boxes.items():
+            if not box.view().isVisible():
+                self._fill(box, field, results.tallies[field] if results else {})
+        self.place.setVisible((selection.position, selection.gap) != (None, None))
+        self.place.setChecked(True)
+        self.place.setText(
+            f"Gate {selection.position} ✕" if selection.gap is None else f"Gap {selection.gap} ✕"
+        )
+        if self.search.text() != selection.text:
+            self.search.setText(selection.text)
+
+    def _fill(self, box: ComboBox, field: str, tallies: Mapping[Any, Tally]) -> None:
+        campaign, selection = self._document.campaign, self._mutants.selection
+        box.clear()
+        box.addItem(_EVERY[field], None)
+        for key, tally in tallies.items():
+            name = campaign.circuit.qubit_labels[key] if campaign and field == "qubit" else key
+            box.addItem(f"{name} ({_count(tally, selection.status):,})", key)
+        box.choose(getattr(selection, field))
+
+    def _show_count(self) -> None:
+        count = self._mutants.model.rowCount()
+        self.count.say(f"{count:,} shown" if self._document.results else None)
+        for step in self.steps:
+            allow(
+                step,
+                None if count else "No mutant is listed.",
+                f"{step.iconText()} ({step.shortcut().toString()})",
+            )
+
+
+def _count(tally: Tally, status: str | None) -> int:
+    counts = {
+        "survived": tally.survived,
+        "killed": tally.killed,
+        "error": tally.errors,
+        "pending": tally.pending,
+    }
+    return counts.get(status or "", tally.survived + tally.killed + tally.errors)

@@ -1,0 +1,77 @@
+"""What a mutant outputs under one test, against what is expected."""
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from qcrmut_engine import Campaign, Mutant, Observation, outcome_chart, plural
+from qcrmut_gui.background import Background, Lane
+from qcrmut_gui.panels.chart import ChartView
+from qcrmut_gui.panels.fields import ComboBox
+from qcrmut_gui.panels.mutant_model import format_p
+from qcrmut_gui.widgets import Label, column, row, tool
+
+
+class OutcomesView(QWidget):
+    def __init__(self, background: Background) -> None:
+        super().__init__()
+        self._background = background
+        self._lane = Lane(background)
+        self._campaign: Campaign | None = None
+        self._mutant: Mutant | None = None
+        self.observation: Observation | None = None
+        self.test = ComboBox("Test")
+        self.test.activated.connect(self._observe)
+        self.verdict = Label(wrap=True)
+        self.plot = ChartView(background, "Expected and observed outcomes")
+        head = row(Label("Test"), self.test, tool(self.plot.save))
+        head.setStretch(1, 1)
+        self.setLayout(column(head, self.verdict, self.plot, margin=6, spacing=3))
+
+    def show_mutant(self, campaign: Campaign, mutant: Mutant) -> None:
+        if campaign is not self._campaign:
+            self.test.clear()
+            self.test.addItems([test.name for test in campaign.tests])
+        self._campaign, self._mutant = campaign, mutant
+        self.test.setCurrentIndex(mutant.test or 0)
+        self._observe()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self.observation is None:
+            self._observe()
+
+    def _observe(self) -> None:
+        campaign, mutant, test = self._campaign, self._mutant, self.test.currentIndex()
+        self._lane.drop(cancel=False)
+        self.observation = None
+        self.verdict.say(None)
+        self.plot.clear("Simulating…")
+        if campaign and mutant and self.isVisible():
+            self._lane.start(
+                lambda job: campaign.observe(
+                    mutant.row, test, self._background.simulators, job.cancel
+                ),
+                self._show,
+                failed=lambda error: self.plot.clear(f"This mutant cannot be run: {error}"),
+            )
+
+    def _show(self, observation: Observation) -> None:
+        self.observation = observation
+        self.verdict.say(_words(observation), "killed" if observation.failed else "survived")
+        self.plot.show_chart(lambda: outcome_chart(observation))
+
+
+def _words(seen: Observation) -> str:
+    if not seen.drawn:
+        if seen.failed:
+            return "The mutant fails: its exact distribution is not the expected one."
+        shots = plural(seen.shots, "shot")
+        return f"The mutant passes: it gives exactly what is expected, so {shots} show nothing."
+    figures = f"p = {format_p(seen.p_value)} with {plural(seen.shots, 'shot')}"
+    if (
+        any(value and not seen.expected[outcome] for outcome, value in seen.observed.items())
+        and seen.p_value == 0
+    ):
+        return f"The mutant fails: an impossible outcome appeared ({figures})."
+    if seen.failed:
+        return f"The mutant fails: {figures}, under the limit of {seen.threshold:.2g}."
+    return f"The mutant passes: {figures}, not under the limit of {seen.threshold:.2g}."

@@ -1,0 +1,46 @@
+"""The score by operator, gate and qubit, and against mutants run."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QButtonGroup, QWidget
+
+from qcrmut_engine import score_chart
+from qcrmut_gui.background import Background
+from qcrmut_gui.document import Document
+from qcrmut_gui.panels.chart import ChartView
+from qcrmut_gui.widgets import STRETCH, chip, column, row, tool
+
+_PLOTS = {
+    "operator": "By operator",
+    "gate": "By gate",
+    "qubit": "By qubit",
+    None: "Against mutants run",
+}
+
+
+class PlotsPanel(QWidget):
+    def __init__(self, document: Document, background: Background) -> None:
+        super().__init__()
+        self._document = document
+        self.plot = ChartView(background, "Score plot")
+        self._choices = QButtonGroup(self)
+        for number, title in enumerate(_PLOTS.values()):
+            self._choices.addButton(chip(title), number)
+        self._choices.button(0).setChecked(True)
+        save = tool(self.plot.save, with_text=True)
+        self.setLayout(
+            column(row(*self._choices.buttons(), STRETCH, save, spacing=4), self.plot, margin=4)
+        )
+        self._choices.idClicked.connect(self._start_afresh)
+        document.campaign_changed.connect(self._start_afresh)
+        document.results_changed.connect(self._show)
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self.plot.clear("After a run, these plots show which kinds of fault the tests miss.")
+        self._show()
+
+    def _show(self) -> None:
+        if campaign := self._document.campaign:
+            by = list(_PLOTS)[self._choices.checkedId()]
+            self.plot.show_chart(partial(score_chart, campaign, by), pause=700)

@@ -1,0 +1,187 @@
+"""The tests: how they are chosen, each one's fields, and what it expects."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence, QShowEvent
+from PySide6.QtWidgets import QHeaderView, QSplitter, QTableView, QWidget
+
+from qcrmut_engine import (
+    Baseline,
+    InputError,
+    Test,
+    baseline,
+    format_numbers,
+    outcome_chart,
+    parse_numbers,
+    plural,
+)
+from qcrmut_gui.background import Background, Lane
+from qcrmut_gui.document import Document
+from qcrmut_gui.panels.chart import ChartView
+from qcrmut_gui.panels.fields import TextField
+from qcrmut_gui.panels.suite_model import FILLING, INPUT, FillingDelegate, SuiteModel
+from qcrmut_gui.widgets import STRETCH, Label, ShortLabel, allow, button, column, holding, row, tool
+
+_QUICK_UP_TO = 10  # qubits, for running every test and not only the chosen one
+_INPUTS_TIP = "all, zero, random:N, or a list such as 001,1+0 with qubit 0 rightmost"
+_BY_HAND = "The tests have been changed one by one. Reset them to choose inputs here again."
+
+
+class SuitePanel(QWidget):
+    def __init__(self, document: Document, background: Background) -> None:
+        super().__init__()
+        self._document, self._background = document, background
+        self._lane = Lane(background)
+        self._shown: object = None
+        self.inputs = TextField(document, "inputs", "Inputs", str, empty="automatic")
+        self.input_qubits = TextField(
+            document, "input_qubits", "Input qubits", parse_numbers, format_numbers, empty="all"
+        )
+        self.measure = TextField(
+            document,
+            "measure",
+            "Measured qubits",
+            parse_numbers,
+            format_numbers,
+            empty="as the circuit",
+        )
+        self.model = SuiteModel(document, self)
+        self.table = self._make_table()
+        self.problem = Label(tone="error", wrap=True)
+        self.model.refused.connect(self.problem.say)
+        self.add = button("Add test", self._add, "Add a test, and type its input")
+        self.remove = button("Remove", self._remove)
+        self.reset = button("Reset", lambda: document.set_suite("Reset tests", None))
+        self.plot = ChartView(background, "Expected outcomes")
+        self.caption = ShortLabel(bold=True)
+        fields = [
+            part
+            for field in (self.inputs, self.input_qubits, self.measure)
+            for part in (Label(field.accessibleName()), field)
+        ]
+        self.buttons = row(self.add, self.remove, self.reset, STRETCH)
+        heading = row(self.caption, tool(self.plot.save))
+        heading.setStretch(0, 1)
+        self.splitter = QSplitter(childrenCollapsible=False)
+        self.splitter.addWidget(holding(column(self.table, self.problem, self.buttons)))
+        self.splitter.addWidget(holding(column(heading, self.plot, margin=4, spacing=0)))
+        self.splitter.setSizes([500, 460])
+        layout = column(row(*fields), self.splitter, margin=6)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        document.changed.connect(self._show)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._show_expected()
+
+    def _make_table(self) -> QTableView:
+        table = QTableView(wordWrap=False)
+        table.setAccessibleName("Tests")
+        table.setToolTip("Double-click a cell, or press F2, to change it")
+        table.setModel(self.model)
+        table.setTabKeyNavigation(False)
+        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        table.setItemDelegateForColumn(FILLING, FillingDelegate(self._document, table))
+        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        header = table.horizontalHeader()
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        header.setResizeContentsPrecision(30)
+        header.setMinimumSectionSize(80)
+        table.selectionModel().currentRowChanged.connect(self._show_expected)
+        delete = QAction(table, shortcut=QKeySequence(QKeySequence.StandardKey.Delete))
+        delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        delete.triggered.connect(self._remove)
+        table.addAction(delete)
+        return table
+
+    def _show(self) -> None:
+        circuit, settings = self._document.circuit, self._document.settings
+        if circuit is None:
+            return
+        self.problem.say(None)
+        try:
+            tests = settings.tests(circuit)
+        except InputError:  # shown beside Run; tests that do not fit stay listed, to be mended
+            tests = settings.suite or ()
+        own = settings.suite is not None
+        allow(self.inputs, _BY_HAND if own else None, _INPUTS_TIP)
+        for field in (self.input_qubits, self.measure):
+            allow(field, _BY_HAND if own else None, "Qubits such as 0,2-4")
+        allow(
+            self.reset,
+            None if own else "These are the automatic tests.",
+            "Go back to the automatic tests",
+        )
+        allow(
+            self.remove,
+            None if len(tests) > 1 else "A suite needs at least one test.",
+            "Remove the selected tests",
+        )
+        if (state := (circuit, tests, settings.shots)) != self._shown:
+            self._shown, line = state, self.table.currentIndex().row()
+            self._lane.drop(cancel=False)
+            self.model.show_tests(tests)
+            self.table.setColumnHidden(
+                FILLING, not circuit.fillings and not any(t.filling for t in tests)
+            )
+            self.table.resizeColumnsToContents()
+            if not self.table.currentIndex().isValid():
+                self.table.selectRow(min(max(line, 0), len(tests) - 1))
+            self._show_expected()
+
+    def _show_expected(self) -> None:
+        circuit, settings = self._document.circuit, self._document.settings
+        line = self.table.currentIndex().row()
+        if not self.isVisible() or circuit is None:
+            return
+        self.caption.setText("Expected outcomes")
+        if line < 0 or self._document.plan is None:
+            self.plot.clear("The tests do not fit the circuit. Change or reset them.")
+        elif found := self.model.baselines.get(line):
+            shown = f", the likeliest {len(found.expected)} shown" * (
+                found.outcomes > len(found.expected)
+            )
+            self.caption.setText(
+                f"Test {line + 1} expects {plural(found.outcomes, 'outcome')}{shown} · "
+                f"{plural(found.shots, 'shot')}"
+            )
+            self.plot.show_chart(lambda: outcome_chart(found))
+        else:
+            quick = (
+                circuit.num_qubits <= _QUICK_UP_TO
+                and not circuit.dynamic
+                and len(self.model.tests) <= 256
+            )
+            lines = range(len(self.model.tests)) if quick else [line]
+            self.plot.clear("Simulating…")
+            self._lane.start(
+                lambda job: baseline(
+                    circuit, settings, lines, workers=self._background.simulators, cancel=job.cancel
+                ),
+                lambda results: self._show_baselines(dict(zip(lines, results, strict=True))),
+                failed=lambda error: self.plot.clear(str(error)),
+            )
+
+    def _show_baselines(self, baselines: dict[int, Baseline]) -> None:
+        self.model.show_baselines(baselines)
+        self._show_expected()
+
+    def _add(self) -> None:
+        circuit, tests = self._document.circuit, self.model.tests
+        assert circuit is not None
+        like = tests[-1] if tests else Test("")
+        self._document.set_suite(
+            "Add test", [*tests, Test("+" * circuit.num_qubits, None, like.measured, like.filling)]
+        )
+        index = self.model.index(len(tests), INPUT)
+        self.table.setCurrentIndex(index)
+        self.table.edit(index)
+
+    def _remove(self) -> None:
+        lines = {index.row() for index in self.table.selectionModel().selectedRows()}
+        if kept := [test for line, test in enumerate(self.model.tests) if line not in lines]:
+            self._document.set_suite("Remove tests", kept)
+        else:
+            self.problem.say("A suite needs at least one test. Leave one unselected.")

@@ -1,0 +1,171 @@
+"""The user's edits to placeholders: the questions that they need, and their undoable results."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
+
+from qcrmut_engine import (
+    Circuit,
+    InputError,
+    Lock,
+    format_numbers,
+    load_fillings,
+    parse_numbers,
+    plural,
+)
+from qcrmut_gui.background import Background, Lane
+from qcrmut_gui.dialogs import CIRCUIT_FILES, Form, ask_to_open
+from qcrmut_gui.document import Document
+
+
+class PlaceholderEditor:
+    """Positions and gaps are those of the body on show."""
+
+    def __init__(self, parent: QWidget, document: Document, background: Background) -> None:
+        self._parent, self._document, self._background = parent, document, background
+        self._lane = Lane(background)
+        document.opened.connect(self._lane.drop)
+
+    def toggle(self, position: int) -> None:
+        item = self._circuit.body[position]
+        if item.lock:
+            self._document.set_locks("Release placeholder", self._locks_without({item.lock}))
+        elif item.kind == "placeholder":
+            self._background.said.emit(
+                f"The file makes '{item.name}' a placeholder. Right-click it to give it fillings."
+            )
+        else:
+            self._document.edit("Make placeholder", self._circuit.lock(*item.origin))
+
+    def group(self, positions: list[int]) -> None:
+        items = [self._circuit.body[position] for position in positions]
+        gates = tuple(sorted(origin for item in items for origin in item.origin))
+        others = self._locks_without({item.lock for item in items if item.lock and item.origin})
+        if not gates:
+            return
+        name = QLineEdit(self._free_name("block"))
+        try:
+            self._circuit.with_locks([*others, Lock(name.text(), gates)])
+        except InputError as error:
+            self._background.failed.emit(error)
+            return
+        self._ask(
+            "Make a placeholder",
+            f"The placeholder holds {plural(len(gates), 'gate')}. They run as before, are never "
+            "mutated, and a test can put a filling in their place.",
+            {"Name": name},
+            lambda: [*others, Lock(name.text().strip(), gates)],
+        )
+
+    def add_empty(self, gap: int) -> None:
+        circuit = self._circuit
+        name, qubits = (
+            QLineEdit(self._free_name("Input")),
+            QLineEdit(format_numbers(range(circuit.num_qubits))),
+        )
+        self._ask(
+            "Add a placeholder",
+            "An empty placeholder does nothing until you give it fillings.",
+            {"Name": name, "Qubits": qubits},
+            lambda: [
+                *circuit.locks,
+                Lock(
+                    name.text().strip(),
+                    gap=circuit.loaded_gap(gap),
+                    qubits=parse_numbers(qubits.text()),
+                ),
+            ],
+        )
+
+    def rename(self, position: int) -> None:
+        if (old := self._circuit.body[position].lock) is None:
+            self._background.said.emit("Only a placeholder made in this window can be renamed.")
+            return
+        name, locks = QLineEdit(old), self._circuit.locks
+        self._ask(
+            "Rename placeholder",
+            "The name appears in the drawing and in reports.",
+            {"Name": name},
+            lambda: [replace(k, name=name.text().strip()) if k.name == old else k for k in locks],
+        )
+
+    def fill(self, position: int) -> None:
+        name = self._circuit.body[position].name
+
+        def read(path: Path) -> None:
+            self._background.said.emit(f"Reading {path.name}…")
+            self._lane.start(
+                lambda job: load_fillings(path, cancel=job.cancel), partial(give, path)
+            )
+
+        def give(path: Path, fillings: dict) -> None:
+            try:
+                self._document.edit(
+                    "Give fillings", self._circuit.with_fillings(name, fillings, path)
+                )
+                self._background.said.emit(f"'{name}' has {plural(len(fillings), 'filling')}.")
+            except InputError as error:
+                self._background.failed.emit(error)
+
+        ask_to_open(self._parent, "Choose fillings", CIRCUIT_FILES, read)
+
+    def menu(self, position: int | None, gap: int | None, selected: list[int]) -> QMenu:
+        menu = QMenu(self._parent)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if len(selected) > 1:
+            menu.addAction("Make &one placeholder…", partial(self.group, selected))
+        if position is not None:
+            item = self._circuit.body[position]
+            if item.kind != "placeholder":
+                menu.addAction("&Make a placeholder", partial(self.toggle, position))
+            else:
+                menu.addAction("&Fillings from a file…", partial(self.fill, position))
+            if item.lock:
+                menu.addAction("Re&name…", partial(self.rename, position))
+                menu.addAction("&Release", partial(self.toggle, position))
+            menu.addAction("Add a placeholder &before…", partial(self.add_empty, position))
+            menu.addAction("Add a placeholder &after…", partial(self.add_empty, position + 1))
+        else:
+            where = "at the start" if gap is None else "here"
+            menu.addAction(f"&Add a placeholder {where}…", partial(self.add_empty, gap or 0))
+        if self._circuit.locks:
+            menu.addSeparator()
+            menu.addAction("Release a&ll", self.release_all)
+        return menu
+
+    def release_all(self) -> None:
+        self._document.set_locks("Release all placeholders", ())
+
+    @property
+    def _circuit(self) -> Circuit:
+        assert self._document.circuit is not None
+        return self._document.circuit
+
+    def _locks_without(self, names: set[str]) -> list[Lock]:
+        return [lock for lock in self._circuit.locks if lock.name not in names]
+
+    def _free_name(self, stem: str) -> str:
+        taken = {item.name for item in self._circuit.body}
+        names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
+        return next(name for name in names if name not in taken)
+
+    def _ask(
+        self, title: str, words: str, fields: dict[str, QLineEdit], locks: Callable[[], list[Lock]]
+    ) -> None:
+        form = Form(
+            self._parent,
+            title,
+            words,
+            fields,
+            "OK",
+            lambda: self._document.set_locks(title, locks()),
+        )
+        # After a reload, the positions that the form was opened for may be other gates'.
+        self._document.circuit_changed.connect(form.close)
+        fields["Name"].selectAll()
+        fields["Name"].setFocus()
