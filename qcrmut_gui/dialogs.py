@@ -77,12 +77,13 @@ class Form(QDialog):
             form.addRow(Label(name), field)
             field.setAccessibleName(name)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        confirm = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.setLayout(
             column(Label(words, wrap=True), form, self.problem, buttons, margin=14, spacing=10)
         )
+        confirm.setDefault(True)  # only once it is in the dialog, or Return would press Cancel
         self.open()
 
     def accept(self) -> None:

@@ -112,15 +112,13 @@ class Document(QObject):
         assert self.circuit is not None
         self.edit(text, self.circuit.with_locks(locks))
 
-    def set_settings(self, text: str, **changes: Any) -> None:
-        self.edit(text, settings=replace(self.settings, **changes), typed=text)
+    def set_settings(self, text: str, *, typed: bool = False, **changes: Any) -> None:
+        self.edit(text, settings=replace(self.settings, **changes), typed=text if typed else "")
 
     def set_suite(self, text: str, tests: Iterable[Test] | None) -> None:
         """Give the tests one by one, or with None go back to the automatic ones."""
         suite = None if tests is None else tuple(tests)
         self.edit(text, settings=replace(self.settings, suite=suite, **_NO_INPUTS))
-        for field in _NO_INPUTS:
-            self.set_typo(field, None)
 
     def set_typo(self, field: str, message: str | None) -> None:
         """Note that a field holds text that is no value, or that it no longer does."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QToolButton
+from shiboken6 import isValid
 
 from qcrmut_engine import examples
 from qcrmut_gui.icons import icon
@@ -213,7 +214,8 @@ class Menus:
 
 
 def _explain_undo(action: QAction, name: str, enabled: bool) -> None:
-    action.setToolTip("" if enabled else f"There is nothing to {name.lower()}.")
+    if isValid(action):  # the stack also empties itself while the window is being destroyed
+        action.setToolTip("" if enabled else f"There is nothing to {name.lower()}.")
 
 
 def _choose_theme(scheme: Scheme) -> None:

@@ -35,6 +35,7 @@ class Opener(QObject):
         self.lane = Lane(background)
         self._watcher = QFileSystemWatcher(self)
         self._seen: tuple[int, int] | None = None
+        self._before_load: tuple[int, int] | None = None
         self._quiet = QTimer(self, singleShot=True, interval=_QUIET_MILLISECONDS)
         self._quiet.timeout.connect(self._reload_if_changed)
         self._watcher.fileChanged.connect(lambda: self._quiet.start())
@@ -54,6 +55,7 @@ class Opener(QObject):
     def _load(self, path: Path, choice: str | None, then: Callable[[Circuit], None]) -> None:
         self._background.said.emit(f"Opening {path.name}…")
         self.lane.drop()
+        self._before_load = _stamp(path)
         self.lane.start(
             lambda job: load(path, circuit=choice, cancel=job.cancel),
             then,
@@ -82,6 +84,9 @@ class Opener(QObject):
         assert circuit.source is not None
         self._document.open(circuit)
         self._watch(circuit.source.path)
+        if self._before_load not in (self._seen, None):  # it was saved while it was being read
+            self._seen = self._before_load
+            self._quiet.start()
         self._remember(circuit.source.path)
         self._background.said.emit("")
         if circuit.notices:

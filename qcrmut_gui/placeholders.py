@@ -40,7 +40,10 @@ class PlaceholderEditor:
                 f"The file makes '{item.name}' a placeholder. Right-click it to give it fillings."
             )
         else:
-            self._document.edit("Make placeholder", self._circuit.lock(*item.origin))
+            # A placeholder may have been renamed to what this one would be called.
+            usual = self._circuit.with_locks(()).lock(*item.origin).locks[0]
+            made = replace(usual, name=self._free_name(usual.name))
+            self._document.set_locks("Make placeholder", [*self._circuit.locks, made])
 
     def group(self, positions: list[int]) -> None:
         items = [self._circuit.body[position] for position in positions]
@@ -52,7 +55,14 @@ class PlaceholderEditor:
         try:
             self._circuit.with_locks([*others, Lock(name.text(), gates)])
         except InputError as error:
-            self._background.failed.emit(error)
+            refusal = error
+            if empty := next((item.name for item in items if not item.origin), None):
+                # The engine would advise selecting it, which the user has done.
+                refusal = InputError(
+                    f"These gates cannot be one placeholder: '{empty}' is empty, and cannot be "
+                    "part of another. Release it first, or make two placeholders."
+                )
+            self._background.failed.emit(refusal)
             return
         self._ask(
             "Make a placeholder",

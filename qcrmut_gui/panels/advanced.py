@@ -10,6 +10,7 @@ from qcrmut_gui.panels.fields import (
     check_field,
     choice_field,
     parse_decimal,
+    parse_percent,
     parse_whole,
 )
 from qcrmut_gui.widgets import allow, column, holding
@@ -38,7 +39,7 @@ class AdvancedSettings(QWidget):
             "Reduction",
             "Leave out insertions that draw the same circuit as another.",
         )
-        self.share = TextField(document, "min_share", "Share (%)", parse_decimal, "{:g}".format)
+        self.share = TextField(document, "min_share", "Share (%)", parse_percent, "{:g}".format)
         self.angles = TextField(
             document,
             "angles",
@@ -107,6 +108,4 @@ class AdvancedSettings(QWidget):
                 "For each test. Automatic is enough to see its rarest outcome 13 times.",
             ),
         ):
-            if why_not and field.isEnabled():
-                field.reset()  # a typo in a disabled field could never be mended
-            allow(field, why_not, tip)
+            field.allow(why_not, tip)

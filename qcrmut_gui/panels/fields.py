@@ -1,5 +1,6 @@
 """Controls that each show and edit one field of the document's settings."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,11 +10,11 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from qcrmut_engine import InputError
 from qcrmut_gui.document import Document
-from qcrmut_gui.widgets import tooltip
+from qcrmut_gui.widgets import allow, tooltip
 
 
 def parse_whole(text: str) -> int:
-    digits = text.replace(",", "").replace(" ", "")
+    digits = re.sub(r"(?<=\d)[, ](?=\d{3}(?!\d))", "", text)  # 1,000 but not 2,5
     if not digits.isdecimal() or len(digits) > 15:
         raise InputError(f"'{text}' is not a whole number. Write one such as 500.")
     return int(digits)
@@ -21,9 +22,13 @@ def parse_whole(text: str) -> int:
 
 def parse_decimal(text: str) -> float:
     try:
-        return float(text.removesuffix("%"))
+        return float(text)
     except ValueError:
         raise InputError(f"'{text}' is not a number. Write one such as 0.05.") from None
+
+
+def parse_percent(text: str) -> float:
+    return parse_decimal(text.removesuffix("%"))
 
 
 class TextField(QLineEdit):
@@ -58,6 +63,12 @@ class TextField(QLineEdit):
         self.setCursorPosition(0)
         self._document.set_typo(self._field, None)
 
+    def allow(self, why_not: str | None, tip: str) -> None:
+        drop_typo = why_not and self.isEnabled()  # in a disabled field it could never be mended
+        allow(self, why_not, tip)
+        if drop_typo:
+            self.reset()
+
     def _follow(self) -> None:
         if getattr(self._document.settings, self._field) != self._shown:
             self.reset()
@@ -67,7 +78,7 @@ class TextField(QLineEdit):
         try:
             self._shown = self._parse(text) if text or not self.placeholderText() else None
             self._document.set_settings(
-                f"Change {self._title.lower()}", **{self._field: self._shown}
+                f"Change {self._title.lower()}", typed=True, **{self._field: self._shown}
             )
         except InputError as error:
             self._shown = before

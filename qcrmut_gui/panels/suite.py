@@ -18,7 +18,7 @@ from qcrmut_gui.background import Background, Lane
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.chart import ChartView
 from qcrmut_gui.panels.fields import TextField
-from qcrmut_gui.panels.suite_model import FILLING, INPUT, FillingDelegate, SuiteModel
+from qcrmut_gui.panels.suite_model import FILLING, INPUT, CellDelegate, SuiteModel
 from qcrmut_gui.widgets import STRETCH, Label, ShortLabel, allow, button, column, holding, row, tool
 
 _QUICK_UP_TO = 10  # qubits, for running every test and not only the chosen one
@@ -80,7 +80,7 @@ class SuitePanel(QWidget):
         table.setModel(self.model)
         table.setTabKeyNavigation(False)
         table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        table.setItemDelegateForColumn(FILLING, FillingDelegate(self._document, table))
+        table.setItemDelegate(CellDelegate(self._document, table))
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         header = table.horizontalHeader()
@@ -106,9 +106,9 @@ class SuitePanel(QWidget):
         except InputError:  # shown beside Run; tests that do not fit stay listed, to be mended
             tests = settings.suite or ()
         own = settings.suite is not None
-        allow(self.inputs, _BY_HAND if own else None, _INPUTS_TIP)
+        self.inputs.allow(_BY_HAND if own else None, _INPUTS_TIP)
         for field in (self.input_qubits, self.measure):
-            allow(field, _BY_HAND if own else None, "Qubits such as 0,2-4")
+            field.allow(_BY_HAND if own else None, "Qubits such as 0,2-4")
         allow(
             self.reset,
             None if own else "These are the automatic tests.",

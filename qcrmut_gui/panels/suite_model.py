@@ -111,12 +111,26 @@ def _edited(test: Test, column: int, text: str) -> Test:
     return replace(test, filling=None if text == NO_FILLING else text)
 
 
-class FillingDelegate(QStyledItemDelegate):
+class CellDelegate(QStyledItemDelegate):
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
         self._document = document
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        if index.column() == FILLING:
+            editor = self._fillings(parent)
+        else:
+            editor = super().createEditor(parent, option, index)
+        editor.setAccessibleName(list(_COLUMNS)[index.column()])
+        return editor
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        # Qt calls this again when the shots arrive, which would wipe what is being typed.
+        if not editor.property("filled"):
+            editor.setProperty("filled", True)
+            super().setEditorData(editor, index)
+
+    def _fillings(self, parent: QWidget) -> QWidget:
         box = QComboBox(parent)
         box.addItems(
             [NO_FILLING, *(self._document.circuit.fillings if self._document.circuit else ())]
