@@ -2,7 +2,7 @@ import threading
 
 import psutil
 import pytest
-from PySide6.QtCore import QSettings, QThread
+from PySide6.QtCore import QEvent, QSettings, QThread
 
 from qcrmut_gui.theme import apply_theme
 from qcrmut_gui.window import MainWindow
@@ -45,6 +45,7 @@ def open_window(qtbot, qapp, tmp_path):
         window.close()
         assert not [thread for thread in window.findChildren(QThread) if thread.isRunning()]
         window.deleteLater()
+    qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # or a later test gets the blame
     assert children() <= processes
     qtbot.waitUntil(
         lambda: all(
@@ -68,3 +69,21 @@ def ghz_file(tmp_path):
     path = tmp_path / "ghz.qasm"
     path.write_text(qasm(3, "h q[0];\ncx q[0],q[1];\ncx q[1],q[2];"))
     return path
+
+
+@pytest.fixture
+def ghz(user, window, ghz_file):
+    """The window's document, with a GHZ circuit open."""
+    user.drop(ghz_file)
+    return window.document
+
+
+@pytest.fixture
+def campaign(user, ghz):
+    """A finished run, on so few tests that some mutants survive."""
+    user.set_budget(80)
+    user.tab(user.window.tabs, "Tests")
+    user.type(user.window.suite.inputs, "000,101")
+    user.tab(user.window.tabs, "Mutants")
+    user.run()
+    return ghz.campaign
