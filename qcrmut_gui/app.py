@@ -52,6 +52,8 @@ def open_window(app: QApplication) -> MainWindow:
     window.show()
     # A full collection would walk all of Qiskit's objects, and stall the window as it did.
     gc.freeze()
+    # Painting takes the GIL hundreds of times, and each time waits this long for a busy thread.
+    sys.setswitchinterval(0.0002)
     return window
 
 

@@ -43,7 +43,7 @@ def estimate(strata: Sequence[Stratum]) -> Estimate | None:
     for stratum in seen:
         count, killed = len(stratum.killed), stratum.killed.astype(float)
         shares = stratum.weights / stratum.weights.sum() * stratum.size / size
-        value += float(shares @ killed)
+        value += float((shares * killed).sum())  # not BLAS, whose threads would stall a window
         # A draw that stands for w mutants has variance σ²(1 − 1/w): none if it is the only one.
         factors = shares**2 * np.maximum(1 - 1 / (shares * size) - 1e-12, 0)
         unit_variance += float(factors.sum())
@@ -51,7 +51,7 @@ def estimate(strata: Sequence[Stratum]) -> Estimate | None:
             variance += float(factors[0]) / 4
         elif stratum.ordered:
             # Two draws from like slices have E(y₁ − y₂)² = 2σ².
-            pairs = (factors[1:] + factors[:-1]) / 2 @ np.diff(killed) ** 2 / 2
+            pairs = ((factors[1:] + factors[:-1]) / 2 * np.diff(killed) ** 2).sum() / 2
             variance += float(pairs) * count / (count - 1)
         else:
             variance += float(factors.sum() * killed.var(ddof=1))

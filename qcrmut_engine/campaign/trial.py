@@ -21,7 +21,7 @@ from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.seeds import Keys, key_of, mix
 
 T = TypeVar("T")
-SHOWN_OUTCOMES = 64
+SHOWN_OUTCOMES = 32
 _KEPT_OUTCOMES = 1 << 25  # of all expectations together: about half a GiB
 
 

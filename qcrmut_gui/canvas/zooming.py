@@ -10,7 +10,7 @@ from qcrmut_gui.canvas.layout import Diagram
 from qcrmut_gui.canvas.scene import CircuitScene
 from qcrmut_gui.theme import colors
 
-SMALLEST, READABLE, COMFORTABLE, LARGEST = 0.15, 0.6, 1.6, 4.0
+SMALLEST, READABLE, COMFORTABLE, LARGEST = 0.15, 0.52, 1.6, 4.0
 _STEP = 1.25
 
 

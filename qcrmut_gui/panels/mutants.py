@@ -15,7 +15,7 @@ from qcrmut_gui.panels.mutant_model import COLUMNS, MutantModel
 from qcrmut_gui.widgets import column, note
 
 EVERYTHING = Selection(status="done")
-_WIDTHS = (13, 44, 10, 7, 17, 10)  # in digits
+_WIDTHS = (12, 38, 9, 6, 15, 9)  # in digits
 _DESCRIPTION = 1
 
 
@@ -62,7 +62,9 @@ class MutantsPanel(QWidget):
         digit = self.fontMetrics().horizontalAdvance("0")
         room = self.width() - 20 - digit * _WIDTHS[0]
         others = digit * sum(_WIDTHS[2:])
-        self.table.setColumnWidth(_DESCRIPTION, max(room - others, min(room, digit * _WIDTHS[1])))
+        # The other columns come into view only when they leave the description enough room.
+        fits = room - others >= digit * _WIDTHS[_DESCRIPTION]
+        self.table.setColumnWidth(_DESCRIPTION, room - others if fits else room + 4)
 
     def _make_table(self) -> QTableView:
         table = QTableView(showGrid=False, wordWrap=False)
