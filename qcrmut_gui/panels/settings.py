@@ -100,9 +100,6 @@ class SettingsPanel(QWidget):
         )
         number = max(start, 1) if kind == "number" else None
         document.set_settings("Change budget", mutants=number, exhaustive=kind == "exhaustive")
-        if number:
-            self.mutants.setFocus()
-            self.mutants.selectAll()
 
     def _choose_operators(self) -> None:
         chosen = [name for name, box in self.operators.items() if box.isChecked()]

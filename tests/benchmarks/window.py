@@ -70,7 +70,7 @@ def measure(window):
         assert document.results, name
         yield f"Cancel, {name}", timed(runner.cancel, lambda: not runner.running), 1
 
-    start(long_circuit(5, 200), Settings(mutants=100_000, inputs="zero"))
+    start(long_circuit(4, 60), Settings(mutants=100_000, reduction=False))
     yield (
         "Longest stall, 100,000 mutants",
         wait(lambda: document.results and not runner.running)[1],
