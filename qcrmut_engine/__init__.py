@@ -1,11 +1,15 @@
 """Mutation testing of quantum circuits. What this module exports is the public API."""
 
+from qcrmut_engine.analysis.reasons import Explanation
 from qcrmut_engine.analysis.scores import Estimate
 from qcrmut_engine.campaign.campaign import Campaign, baseline, run
+from qcrmut_engine.campaign.matrix import KillMatrix, kill_matrix
 from qcrmut_engine.campaign.plan import Plan, plan
 from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
 from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.campaign.settings import Settings
+from qcrmut_engine.campaign.strengthening import Strengthened, strengthen
+from qcrmut_engine.campaign.survivors import Group
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.examples import examples
 from qcrmut_engine.circuits.instruction import Instruction
@@ -27,9 +31,17 @@ from qcrmut_engine.reports.charts import Chart
 from qcrmut_engine.reports.command import command_line
 from qcrmut_engine.reports.diff_figure import save_diff
 from qcrmut_engine.reports.mutant_text import circuit_code, save_circuit, text_diff
-from qcrmut_engine.reports.plots import outcome_chart, score_chart
-from qcrmut_engine.reports.table import write_csv
-from qcrmut_engine.reports.words import describe_score, format_duration, format_percent
+from qcrmut_engine.reports.plots import matrix_chart, outcome_chart, score_chart
+from qcrmut_engine.reports.pytest_file import write_pytest
+from qcrmut_engine.reports.table import write_csv, write_matrix_csv
+from qcrmut_engine.reports.words import (
+    describe_matrix,
+    describe_score,
+    describe_strengthening,
+    format_duration,
+    format_percent,
+)
+from qcrmut_engine.suite.candidates import Limits
 from qcrmut_engine.suite.file import load_suite, save_suite
 from qcrmut_engine.suite.test import Test
 
@@ -42,8 +54,12 @@ __all__ = [
     "ChoiceNeeded",
     "Circuit",
     "Estimate",
+    "Explanation",
+    "Group",
     "InputError",
     "Instruction",
+    "KillMatrix",
+    "Limits",
     "Lock",
     "Mutant",
     "Mutation",
@@ -52,6 +68,7 @@ __all__ = [
     "QCRMutError",
     "Selection",
     "Settings",
+    "Strengthened",
     "Summary",
     "Tally",
     "Test",
@@ -60,15 +77,19 @@ __all__ = [
     "carry_locks",
     "circuit_code",
     "command_line",
+    "describe_matrix",
     "describe_score",
+    "describe_strengthening",
     "examples",
     "format_angle",
     "format_duration",
     "format_numbers",
     "format_percent",
+    "kill_matrix",
     "load",
     "load_fillings",
     "load_suite",
+    "matrix_chart",
     "outcome_chart",
     "parse_angle",
     "parse_numbers",
@@ -81,6 +102,9 @@ __all__ = [
     "save_diff",
     "save_suite",
     "score_chart",
+    "strengthen",
     "text_diff",
     "write_csv",
+    "write_matrix_csv",
+    "write_pytest",
 ]

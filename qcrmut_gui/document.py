@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -12,6 +13,7 @@ from qcrmut_engine import (
     Circuit,
     InputError,
     Lock,
+    Mutant,
     Plan,
     Settings,
     Summary,
@@ -53,6 +55,8 @@ class Document(QObject):
         self.settings = Settings()
         self.plan: Plan | None = None
         self.results: Results | None = None
+        self.same_mutants = False  # as the campaign before this one
+        self._dismissed: WeakKeyDictionary[Circuit, dict[str, str]] = WeakKeyDictionary()
         self._misfit: str | None = None
         self._typos: dict[str, str] = {}
 
@@ -120,6 +124,17 @@ class Document(QObject):
         suite = None if tests is None else tuple(tests)
         self.edit(text, settings=replace(self.settings, suite=suite, **_NO_INPUTS))
 
+    def dismiss(self, campaign: Campaign, mutant: Mutant, note: str | None) -> None:
+        """A dismissal holds for later runs too, while the circuit stays the same."""
+        campaign.dismiss(mutant.row, note)
+        notes = self._dismissed.setdefault(campaign.circuit, {})
+        notes.pop(mutant.id, None)
+        if note is not None:
+            notes[mutant.id] = note
+
+    def dismissed(self, circuit: Circuit) -> dict[str, str]:
+        return dict(self._dismissed.get(circuit, {}))
+
     def set_typo(self, field: str, message: str | None) -> None:
         """Note that a field holds text that is no value, or that it no longer does."""
         if self._typos.get(field) != message:
@@ -132,6 +147,9 @@ class Document(QObject):
         before = self.campaign
         self.results = results
         if self.campaign is not before:
+            self.same_mutants = bool(
+                before and self.campaign and self.campaign.has_mutants_of(before)
+            )
             self.campaign_changed.emit()
         self.results_changed.emit()
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from qcrmut_engine import InputError, command_line, save_suite, write_csv
+from qcrmut_engine import InputError, Selection, command_line, save_suite, write_csv, write_pytest
 from qcrmut_gui.background import Background
 from qcrmut_gui.dialogs import ask_to_save
 from qcrmut_gui.document import Document
@@ -33,6 +33,11 @@ class Exports:
         circuit, settings = self._document.circuit, self._document.settings
         assert circuit is not None
 
+        dismissed = {}
+        if (campaign := self._document.campaign) and not self._document.stale:
+            rows = campaign.select(Selection(status="dismissed"))
+            dismissed = {mutant.id: mutant.note or "" for mutant in campaign.mutants(rows)}
+
         def copy(command: str) -> None:
             QGuiApplication.clipboard().setText(command)
             self._background.said.emit(f"Copied: {command}")
@@ -40,12 +45,12 @@ class Exports:
         def save_and_copy(path: Path) -> None:
             try:
                 save_suite(settings.tests(circuit), path)
-                copy(command_line(circuit, settings, path))
+                copy(command_line(circuit, settings, path, dismissed))
             except InputError as error:
                 self._background.failed.emit(error)
 
         if settings.suite is None:
-            copy(command_line(circuit, settings))
+            copy(command_line(circuit, settings, dismissed=dismissed))
         else:
             ask_to_save(
                 self._window,
@@ -54,6 +59,30 @@ class Exports:
                 f"{circuit.name}-suite",
                 save_and_copy,
             )
+
+    def suite(self) -> None:
+        circuit, settings = self._document.circuit, self._document.settings
+        assert circuit is not None
+        self._ask(
+            "Save suite",
+            SUITE_FILES,
+            f"{circuit.name}-suite",
+            lambda path: save_suite(settings.tests(circuit), path),
+        )
+
+    def pytest(self) -> None:
+        circuit, settings, workers = (
+            self._document.circuit,
+            self._document.settings,
+            self._background.simulators,
+        )
+        assert circuit is not None
+        self._ask(
+            "Export for pytest",
+            ("Python (*.py)",),
+            f"test_{circuit.name}",
+            lambda path: write_pytest(circuit, settings, path, workers=workers),
+        )
 
     def _ask(
         self, title: str, filters: Sequence[str], stem: str, write: Callable[[Path], object]

@@ -21,6 +21,7 @@ _PATHS = {
     "fit": "M4 9V4h5M15 4h5v5M20 15v5h-5M9 20H4v-5",
     "previous": "M6 15l6-6 6 6",
     "next": "M6 9l6 6 6-6",
+    "strengthen": "M12 3l8 3v6c0 5-4 8-8 9c-4-1-8-4-8-9V6zM8.5 12l2.5 2.5l4.5-5",
     "close": "M6 6l12 12M18 6L6 18",
 }
 

@@ -13,6 +13,7 @@ from shiboken6 import isValid
 from qcrmut_engine import examples
 from qcrmut_gui.icons import icon
 from qcrmut_gui.opener import recent_files
+from qcrmut_gui.strengthening import ask_to_strengthen
 from qcrmut_gui.theme import Scheme, apply_theme, stored_scheme
 from qcrmut_gui.widgets import allow, literal
 
@@ -48,6 +49,7 @@ class Menus:
         self._file(bar.addMenu("&File"))
         self._edit(bar.addMenu("&Edit"))
         self._campaign(bar.addMenu("&Campaign"))
+        self._suite(bar.addMenu("&Suite"))
         self._view(bar.addMenu("&View"))
         help_menu = bar.addMenu("&Help")
         self._add(help_menu, "&Keys", partial(self._tell, "Keys", _CANVAS_KEYS), _Key.HelpContents)
@@ -145,6 +147,24 @@ class Menus:
         window.settings.offer(self.run, self.cancel, self.command)
         menu.addSeparator()
         menu.addActions(window.filters.steps[::-1])
+
+    def _suite(self, menu: QMenu) -> None:
+        window, document = self._window, self._document
+        ask = partial(ask_to_strengthen, window, document, window.runner)
+        self.strengthen = self._add(
+            menu, "S&trengthen suite…", ask, "Ctrl+T", lambda: window.runner.why_not_improve
+        )
+        self._toolbar.addSeparator()
+        self._on_toolbar(self.strengthen, "strengthen", "Strengthen suite")
+        menu.addSeparator()
+        files = (
+            self._add(menu, "&Load suite…", window.opener.ask_for_suite, None, self._no_circuit),
+            self._add(menu, "&Save suite…", window.exports.suite, None, lambda: document.problem),
+            self._add(
+                menu, "Export for &pytest…", window.exports.pytest, None, lambda: document.problem
+            ),
+        )
+        window.suite.offer(files)
 
     def _view(self, menu: QMenu) -> None:
         window = self._window

@@ -7,10 +7,11 @@ from pathlib import Path
 from PySide6.QtCore import QFileSystemWatcher, QObject, QSettings, QTimer, Signal
 from PySide6.QtWidgets import QListWidget, QWidget
 
-from qcrmut_engine import ChoiceNeeded, Circuit, carry_locks, examples, load
+from qcrmut_engine import ChoiceNeeded, Circuit, carry_locks, examples, load, load_suite
 from qcrmut_gui.background import Background, Lane
 from qcrmut_gui.dialogs import CIRCUIT_FILES, Form, ask_to_open
 from qcrmut_gui.document import Document
+from qcrmut_gui.exports import SUITE_FILES
 
 _RECENT_FILES = 8
 _QUIET_MILLISECONDS = 300  # editors save in several steps
@@ -46,6 +47,17 @@ class Opener(QObject):
 
     def open(self, path: Path, choice: str | None = None) -> None:
         self._load(path, choice, self._show)
+
+    def ask_for_suite(self) -> None:
+        def read(path: Path) -> None:
+            circuit = self._document.circuit
+            assert circuit is not None
+            self.lane.start(
+                lambda _: [test.checked(circuit) for test in load_suite(path)],
+                partial(self._document.set_suite, "Load suite"),
+            )
+
+        ask_to_open(self._window, "Load suite", SUITE_FILES, read)
 
     def reload(self) -> None:
         if (circuit := self._document.circuit) and (source := circuit.source):

@@ -1,14 +1,26 @@
-"""Running the document's campaign in a thread."""
+"""Running the document's campaign, and the work that follows from it, in a thread."""
 
 import contextlib
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from qcrmut_engine import Campaign
-from qcrmut_gui.background import Background, Job, Lane
+from qcrmut_engine import (
+    Campaign,
+    InputError,
+    Limits,
+    Strengthened,
+    Test,
+    describe_strengthening,
+    format_percent,
+    plural,
+    strengthen,
+)
+from qcrmut_gui.background import Background, Callback, Job, Lane
 from qcrmut_gui.document import Document, Results
 
 _REPORT_SECONDS = 0.25
@@ -16,7 +28,7 @@ _REPORT_SECONDS = 0.25
 
 @dataclass(frozen=True)
 class Progress:
-    """`rate` is in mutants a second, and None until there are verdicts."""
+    """`rate` is in mutants a second, and None until there is one."""
 
     stage: str
     done: int = 0
@@ -28,12 +40,13 @@ class Runner(QObject):
     started = Signal()
     state_changed = Signal()
     progressed = Signal(object)
+    noticed = Signal(str)
 
     def __init__(self, document: Document, background: Background) -> None:
         super().__init__(document)
         self._document = document
         self._workers = background.simulators
-        self._lane = Lane(background)
+        self._lane, self._counting = Lane(background), Lane(background)
         self._lane.busy_changed.connect(self.state_changed)
         document.opened.connect(self._lane.drop)
 
@@ -46,6 +59,18 @@ class Runner(QObject):
         results = self._document.results
         return bool(results and results.summary.pending and not self._document.stale)
 
+    @property
+    def why_not_extend(self) -> str | None:
+        if self.running:
+            return "Wait for the run to end, or cancel it."
+        if self._document.results is None:
+            return "Run a campaign first."
+        return "The results are stale. Run again first." if self._document.stale else None
+
+    @property
+    def why_not_improve(self) -> str | None:
+        return self.why_not_extend or ("Resume the campaign first." if self.can_resume else None)
+
     def run(self) -> None:
         """Run a new campaign, or the rest of a cancelled one that still fits the document."""
         document = self._document
@@ -53,22 +78,110 @@ class Runner(QObject):
         if circuit is None or document.problem or self.running:
             return
         unfinished = document.campaign if self.can_resume else None
-        self._start("Drawing mutants", lambda: unfinished or Campaign(circuit, settings))
+        dismissed = document.dismissed(circuit)
+
+        def make() -> Campaign:
+            campaign = unfinished or Campaign(circuit, settings)
+            campaign.settings = settings  # they may differ in where the work runs
+            for mutant_id, note in dismissed.items():
+                with contextlib.suppress(InputError):  # not drawn this time
+                    campaign.dismiss(campaign.find(mutant_id), note)
+            return campaign
+
+        self._start("Drawing mutants", partial(self._judge, make), self._document.show_results)
+
+    def add_tests(self, tests: Sequence[Test]) -> None:
+        """Add them to the suite, and run only the mutants that they can affect."""
+        before = self._document.results
+        assert before is not None
+        campaign = before.campaign
+        added = [test for test in tests if test not in campaign.tests]
+
+        def done(after: Results) -> None:
+            self._document.show_results(after)
+            old, new = before.summary, after.summary
+            if old.score is not None and new.score is not None and not new.pending:
+                self.noticed.emit(
+                    f"With {plural(len(added), 'more test')}, the score goes from "
+                    f"{format_percent(old.score)} to {format_percent(new.score)}. "
+                    "New tests expect what the original circuit gives."
+                )
+
+        self._document.set_suite("Add test", [*campaign.tests, *added])
+        self._start("Adding tests", partial(self._judge, lambda: campaign.extended(added)), done)
+
+    def explain(self) -> None:
+        if campaign := self._document.campaign:
+            self._start("Explaining", partial(self._explain, campaign), self._document.show_results)
+
+    def strengthen(self, limits: Limits) -> None:
+        campaign = self._document.campaign
+        assert campaign is not None
+
+        def work(**control: Any) -> tuple[Strengthened, Results]:
+            result = strengthen(campaign, limits, **control)
+            return result, Results.of(result.after)
+
+        def done(outcome: tuple[Strengthened, Results]) -> None:
+            result, results = outcome
+            if self._document.stale:
+                self.noticed.emit(
+                    "The circuit or the settings changed meanwhile, so no test was added."
+                )
+                return
+            if result.tests:
+                self._document.set_suite("Strengthen suite", result.after.tests)
+                self._document.show_results(results)
+            self.noticed.emit(describe_strengthening(result))
+
+        self.perform("Trying tests", work, done)
+
+    def perform(self, stage: str, work: Callable[..., Any], done: Callback) -> None:
+        """Call an engine function that takes `workers`, `cancel` and `progress`."""
+        self._start(
+            stage,
+            lambda job: work(
+                workers=self._workers, cancel=job.cancel, progress=_Reporter(job, stage)
+            ),
+            done,
+        )
+
+    def recount(self) -> None:
+        """Show a change to the campaign that came from outside a run."""
+
+        def show(results: Results) -> None:
+            if results.campaign is self._document.campaign:
+                self._document.show_results(results)
+
+        if campaign := self._document.campaign:
+            self._counting.start(lambda _: Results.of(campaign), show)
 
     def cancel(self) -> None:
         self._lane.cancel()
 
-    def _start(self, stage: str, make: Callable[[], Campaign]) -> None:
-        def work(job: Job) -> Results:
-            campaign = make()
-            job.reported.emit(Progress("Running the baseline"))
-            with contextlib.closing(campaign.stream(self._workers, job.cancel)) as batches:
-                _follow(job, campaign, batches)
-            return Results.of(campaign)
-
-        self._lane.start(work, self._document.show_results, progress=self._report)
+    def _start(self, stage: str, work: Callable[[Job], Any], done: Callback) -> None:
+        self._lane.start(work, done, progress=self._report)
         self.started.emit()
         self.progressed.emit(Progress(stage))
+
+    def _judge(self, make: Callable[[], Campaign], job: Job) -> Results:
+        campaign = make()
+        job.reported.emit(Progress("Running the baseline"))
+        done = len(campaign) - campaign.summary().pending
+        report = _Reporter(job, "Running", campaign)
+        with contextlib.closing(campaign.stream(self._workers, job.cancel)) as batches:
+            for rows in batches:
+                report(done := done + len(rows), len(campaign))
+        results = Results.of(campaign)
+        if job.cancel.is_set() or not campaign.quick_to_explain:
+            return results
+        job.reported.emit(results)
+        return self._explain(campaign, job)
+
+    def _explain(self, campaign: Campaign, job: Job) -> Results:
+        report = _Reporter(job, "Explaining survivors", campaign)
+        campaign.explain(workers=self._workers, cancel=job.cancel, progress=report)
+        return Results.of(campaign)
 
     def _report(self, report: Progress | Results) -> None:
         if isinstance(report, Results):
@@ -77,15 +190,26 @@ class Runner(QObject):
             self.progressed.emit(report)
 
 
-def _follow(job: Job, campaign: Campaign, batches: Iterator[object]) -> None:
-    before, due = campaign.summary(), 0.0
-    for _ in batches:
-        if (started := time.monotonic()) < due:
-            continue
-        results = Results.of(campaign)
-        now = results.summary
-        rate = (before.pending - now.pending) / max(now.seconds - before.seconds, 1e-3)
-        job.reported.emit(results)
-        job.reported.emit(Progress("Running", len(campaign) - now.pending, len(campaign), rate))
+class _Reporter:
+    """Passes progress, and the campaign's counts, to the window a few times a second."""
+
+    def __init__(self, job: Job, stage: str, campaign: Campaign | None = None) -> None:
+        self._job, self._stage, self._campaign = job, stage, campaign
+        self._first: tuple[float, int] | None = None
+        self._due = 0.0
+
+    def __call__(self, done: int, total: int) -> None:
+        now = time.monotonic()
+        if self._first is None or done < self._first[1]:
+            self._first = now, done
+        if now < self._due:
+            return
+        since, before = self._first
+        progress = Progress(self._stage, done, total)
+        if self._campaign:
+            self._job.reported.emit(Results.of(self._campaign))
+        self._job.reported.emit(
+            replace(progress, rate=(done - before) / (now - since)) if now > since else progress
+        )
         # Counting a million verdicts takes a while, so it gets a tenth of the time at most.
-        due = started + max(_REPORT_SECONDS, 10 * (time.monotonic() - started))
+        self._due = now + max(_REPORT_SECONDS, 10 * (time.monotonic() - now))

@@ -1,7 +1,7 @@
 """Small widgets that the panels share. Every label shows its text as plain text."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import QEvent, QRectF, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPalette, QPen
@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QMenu,
     QPushButton,
     QSizePolicy,
     QToolButton,
@@ -181,6 +182,14 @@ def tool(action: QAction, *, with_text: bool = False) -> QToolButton:
     made.setDefaultAction(action)
     made.setAutoRaise(True)
     made.setAccessibleName(action.iconText())
+    return made
+
+
+def menu_button(text: str, actions: Iterable[QAction]) -> QPushButton:
+    made = QPushButton(text)
+    menu = QMenu(made, toolTipsVisible=True)
+    menu.addActions(list(actions))
+    made.setMenu(menu)
     return made
 
 

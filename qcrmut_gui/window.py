@@ -6,6 +6,7 @@ from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabWidget, QWidget
 
+from qcrmut_engine import Group
 from qcrmut_gui.background import Background
 from qcrmut_gui.document import Document
 from qcrmut_gui.exports import Exports
@@ -15,12 +16,14 @@ from qcrmut_gui.panels.banner import Banner
 from qcrmut_gui.panels.circuit import CircuitPanel
 from qcrmut_gui.panels.filters import FilterBar
 from qcrmut_gui.panels.inspector import Inspector
-from qcrmut_gui.panels.mutants import MutantsPanel
+from qcrmut_gui.panels.matrix import MatrixPanel
+from qcrmut_gui.panels.mutants import EVERYTHING, MutantsPanel
 from qcrmut_gui.panels.plots import PlotsPanel
 from qcrmut_gui.panels.score import ProgressStrip, ScorePanel
 from qcrmut_gui.panels.settings import SettingsPanel
 from qcrmut_gui.panels.start import StartPage
 from qcrmut_gui.panels.suite import SuitePanel
+from qcrmut_gui.panels.survivors import SurvivorsPanel
 from qcrmut_gui.runner import Runner
 from qcrmut_gui.widgets import column, holding
 
@@ -41,8 +44,10 @@ class MainWindow(QMainWindow):
         self.score = ScorePanel(document, self.runner, background)
         self.mutants = MutantsPanel(document, background)
         self.filters = FilterBar(document, self.mutants)
-        self.inspector = Inspector(document, background)
+        self.inspector = Inspector(document, self.runner, background)
         self.suite = SuitePanel(document, background)
+        self.survivors = SurvivorsPanel(document, self.runner, background)
+        self.matrix = MatrixPanel(document, self.runner, background)
         self.plots = PlotsPanel(document, background)
         self.progress = ProgressStrip(self.runner)
         self.tabs = QTabWidget(documentMode=True)
@@ -82,19 +87,20 @@ class MainWindow(QMainWindow):
         self.background.close()
 
     def _arrange(self) -> None:
-        listing = self._split("mutants", self.mutants, self.inspector, (460, 540))
-        layout = column(self.filters, listing, spacing=0)
-        layout.setStretch(1, 1)
-        self._mutants_tab = holding(layout)
+        listing = column(self.filters, self.mutants, spacing=0)
+        listing.setStretch(1, 1)
+        self._mutants_tab = self._split("mutants", holding(listing), self.inspector, (460, 540))
         self.tabs.setAccessibleName("Results")
         for title, page in (
             ("Mutants", self._mutants_tab),
+            ("Why they survive", self.survivors),
             ("Tests", self.suite),
             ("Plots", self.plots),
+            ("Kill matrix", self.matrix),
         ):
             self.tabs.addTab(page, title)
         top = self._split("top", self.circuit, self.score, (700, 300))
-        work = self._split("work", top, self.tabs, (270, 380))
+        work = self._split("work", top, self.tabs, (255, 395))
         work.setOrientation(Qt.Orientation.Vertical)
         whole = self._split("whole", self.settings, work, (250, 1030))
         whole.setStretchFactor(1, 1)
@@ -120,6 +126,8 @@ class MainWindow(QMainWindow):
             lambda text: self.statusBar().showMessage(text, 0 if text.endswith("…") else 10_000)
         )
         self.opener.noticed.connect(self.banner.show_notice)
+        self.runner.noticed.connect(self.banner.show_notice)
+        self.survivors.group_chosen.connect(self._list_group)
         self.document.opened.connect(self._show_workbench)
         self.document.results_changed.connect(self._mark_place)
         self.runner.started.connect(self.banner.hide)
@@ -154,6 +162,10 @@ class MainWindow(QMainWindow):
     def _list_place(self, position: int | None, gap: int | None) -> None:
         self.tabs.setCurrentWidget(self._mutants_tab)
         self.filters.choose_place(position, gap)
+
+    def _list_group(self, group: Group) -> None:
+        self.tabs.setCurrentWidget(self._mutants_tab)
+        self.mutants.select(**vars(EVERYTHING) | {"reason": group.reason, "place": group.place})
 
     def _mark_place(self) -> None:
         if self.document.same_circuit:

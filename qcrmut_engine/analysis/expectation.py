@@ -37,6 +37,11 @@ class Expectation:
         self.probabilities = distribution[self.outcomes]
         self.shots = shots or shots_for(float(self.probabilities.min()))
 
+    def dense(self) -> Floats:
+        distribution = np.zeros(self.size)
+        distribution[self.outcomes] = self.probabilities
+        return distribution
+
     def split(self, distributions: Floats) -> tuple[Floats, Floats]:
         """Each row on the possible outcomes, and its total on the impossible ones."""
         if len(self.outcomes) == self.size:
@@ -68,15 +73,14 @@ def merge_rare(counts: Floats, rare: Indices) -> Indices:
     bins = np.arange(len(counts))
     if not len(rare):
         return bins
-    # Cutting the running total every 13 + (largest rare count) leaves over 13 between cuts.
-    before = np.cumsum(counts[rare]) - counts[rare]
-    group = (before / (FEWEST_COUNTS + counts[rare].max())).astype(np.int64)
-    bins[rare] = len(counts) + group
-    last = rare[group == group[-1]]
-    if counts[last].sum() < FEWEST_COUNTS:
-        if group[-1] > 0:
-            bins[last] -= 1
-        elif len(rare) < len(counts):
-            common = np.delete(np.arange(len(counts)), rare)
-            bins[last] = common[counts[common].argmin()]
+    # A bin closes at the first count that brings it to 13.
+    total = np.cumsum(counts[rare])
+    closes = np.searchsorted(total, total - counts[rare] + FEWEST_COUNTS * _SLACK).tolist()
+    opens, at = np.zeros(len(rare), np.int64), 0
+    while at < len(rare) and closes[at] < len(rare):
+        opens[at], at = 1, closes[at] + 1
+    bins[rare] = len(counts) + np.cumsum(opens)  # what is left over joins the last bin
+    if not opens.any() and len(rare) < len(counts):
+        common = np.delete(np.arange(len(counts)), rare)
+        bins[rare] = common[counts[common].argmin()]
     return np.unique(bins, return_inverse=True)[1]

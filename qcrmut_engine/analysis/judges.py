@@ -15,6 +15,7 @@ from qcrmut_engine.seeds import Keys, mix, multinomials, uniforms
 JUDGES = ("chi2", "chi2-raw", "exact")
 SAME_DISTRIBUTION = 1e-9
 Counts = NDArray[np.int64]
+_ROUND_SHOTS = np.array([step * 10**power for power in range(1, 19) for step in (1, 2, 5)])
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,11 @@ class Judge:
     ) -> tuple[Mask, Floats]:
         """For each exact distribution: whether it fails, and its p-value if counts were drawn."""
         possible, impossible = expectation.split(distributions)
-        differs = expectation.distance(possible, impossible) > SAME_DISTRIBUTION
+        changed = expectation.distance(possible, impossible) > SAME_DISTRIBUTION
         p_values = np.full(len(distributions), np.nan)
         if self.name == "exact":
-            return differs, p_values
-        drawn = differs | (self.name == "chi2-raw")
+            return changed, p_values
+        drawn = changed | (self.name == "chi2-raw")
         if drawn.any():
             caught = drawn & (_shots_before_impossible(impossible, keys) < expectation.shots)
             p_values[caught] = 0
@@ -45,6 +46,22 @@ class Judge:
                 counts = _draw(possible[rows], expectation.shots, keys[rows])
                 p_values[rows] = p_value(counts, expectation)
         return p_values < self.threshold, p_values
+
+
+def differs(distributions: Floats, expectation: Expectation) -> Mask:
+    return expectation.distance(*expectation.split(distributions)) > SAME_DISTRIBUTION
+
+
+def shots_to_see(distributions: Floats, expectation: Expectation, threshold: float) -> Counts:
+    """About how many shots make each distribution fail: 1, 2 or 5 times a power of ten."""
+    possible, impossible = expectation.split(distributions)
+    freedom = max(len(expectation.outcomes) - 1, 1)
+    # The statistic's mean is its degrees of freedom plus shots × Σ (q − p)² / p.
+    wanted = special.chdtri(freedom, threshold) - freedom + 2 * math.sqrt(2 * freedom) + 10
+    per_shot = ((possible - expectation.probabilities) ** 2 / expectation.probabilities).sum(axis=1)
+    needed = 1 / np.maximum(np.maximum(per_shot / wanted, impossible / 4), 1 / _ROUND_SHOTS[-1])
+    needed = np.maximum(steady(needed), expectation.shots + 1)
+    return _ROUND_SHOTS[np.searchsorted(_ROUND_SHOTS[:-1], needed)]
 
 
 def p_value(counts: Counts, expectation: Expectation) -> Floats:

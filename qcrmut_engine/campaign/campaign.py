@@ -1,6 +1,7 @@
 """A campaign: the mutants drawn for a circuit, and their verdicts as they come."""
 
 import contextlib
+import copy
 import math
 import os
 import threading
@@ -8,11 +9,11 @@ import time
 from collections.abc import Generator, Iterable, Iterator
 from typing import Any, Self
 
-import loky
 import numpy as np
 from qiskit import QuantumCircuit
 
-from qcrmut_engine.analysis.judges import false_kill_rate
+from qcrmut_engine.analysis.judges import Judge, false_kill_rate
+from qcrmut_engine.analysis.reasons import Explanation
 from qcrmut_engine.analysis.verdicts import (
     ERROR,
     KILLED,
@@ -23,22 +24,27 @@ from qcrmut_engine.analysis.verdicts import (
     verdicts_of,
 )
 from qcrmut_engine.arrays import Indices
-from qcrmut_engine.campaign.batches import Failure, run_batches
+from qcrmut_engine.campaign.batches import Failure
+from qcrmut_engine.campaign.cost import explaining_is_quick
+from qcrmut_engine.campaign.dispatch import Dispatch, Progress
+from qcrmut_engine.campaign.explaining import explain_survivors
+from qcrmut_engine.campaign.outcomes import observe_mutant, run_baseline
 from qcrmut_engine.campaign.plan import plan_for
 from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
 from qcrmut_engine.campaign.selection import Selection, select
-from qcrmut_engine.campaign.settings import Settings, scope_of
+from qcrmut_engine.campaign.settings import Settings, scope_of, with_suite
+from qcrmut_engine.campaign.survivors import NOT_EXPLAINED, Group
 from qcrmut_engine.campaign.table import MutantTable
-from qcrmut_engine.campaign.trial import Trial, on_trial, pack
+from qcrmut_engine.campaign.trial import Terms, judge_mutants
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.loading import load
-from qcrmut_engine.errors import Cancelled
+from qcrmut_engine.errors import Cancelled, InputError
 from qcrmut_engine.execution.workers import Workers, borrowed
-from qcrmut_engine.mutation.samplers import draw_sample
+from qcrmut_engine.mutation.samplers import Sample, draw_sample
 from qcrmut_engine.mutation.space import Space
+from qcrmut_engine.suite.test import Test
 
-_BATCH_AMPLITUDES = 1 << 22
-_LARGEST_BATCH = 256
+Event = threading.Event
 
 
 class Campaign:
@@ -49,64 +55,138 @@ class Campaign:
 
     def __init__(self, circuit: Circuit, settings: Settings | None = None) -> None:
         started = time.perf_counter()
-        self.circuit = circuit
-        self.settings = settings = settings or Settings()
-        space = Space(circuit, scope_of(settings))
+        self._set_up(Space(circuit, scope_of(settings or Settings())), settings or Settings(), None)
+        self.seconds = time.perf_counter() - started
+
+    def _set_up(self, space: Space, settings: Settings, sample: Sample | None) -> None:
+        self.circuit, self.settings = space.circuit, settings
         self.plan = plan_for(space, settings)
-        self.tests = settings.tests(circuit)
+        self.tests = settings.tests(space.circuit)
         self.baselines: tuple[Baseline, ...] = ()
-        sample = draw_sample(space, self.plan.budget, settings.sampler, settings.seed)
+        sample = sample or draw_sample(space, self.plan.budget, settings.sampler, settings.seed)
         self.table = MutantTable(space, sample, settings)
-        self._seconds = time.perf_counter() - started
 
     def __len__(self) -> int:
         return len(self.table)
 
     def run(self, workers: Workers | None = None) -> Self:
-        for _ in self.stream(workers):
-            pass
+        """Judge the pending mutants, and then explain the survivors if that is quick."""
+        with borrowed(workers) as pool:
+            for _ in self.stream(pool):
+                pass
+            if self.quick_to_explain:
+                self.explain(workers=pool)
         return self
 
     def stream(
-        self, workers: Workers | None = None, cancel: threading.Event | None = None
+        self, workers: Workers | None = None, cancel: Event | None = None
     ) -> Generator[Indices, None, None]:
         """Run the baseline and then the pending mutants, yielding the rows of each batch done.
 
         Setting `cancel`, or closing the iterator, stops at once and keeps what is done.
         """
-        with contextlib.ExitStack() as stack, contextlib.suppress(Cancelled):
-            pool = stack.enter_context(borrowed(workers))
-            order = self.table.order
-            pending = order[self.table.verdicts["status"][order] == PENDING]
-            jobs = max(1, min(self.settings.jobs or loky.cpu_count(), math.ceil(len(pending) / 16)))
-            pool.warm(jobs, cancel)
-            started, before = time.perf_counter(), self._seconds
-            packed = pack(self.circuit, self.settings)
-            self.baselines = baseline(self.circuit, self.settings, workers=pool, cancel=cancel)
-            batches = run_batches(
-                pool,
-                jobs,
-                pending,
-                lambda rows: pool.submit(
-                    on_trial, packed, Trial.verdicts, self.table.sample.indices[rows]
-                ),
-                max(
-                    1,
-                    min(
-                        _LARGEST_BATCH,
-                        _BATCH_AMPLITUDES
-                        >> min(2 * self.circuit.num_qubits, max(16, self.circuit.num_qubits)),
-                    ),
-                ),
-                cancel,
+        table = self.table
+        with borrowed(workers) as pool, contextlib.suppress(Cancelled):
+            dispatch = Dispatch(Terms(self.circuit, self.settings), pool, cancel)
+            pending = table.order[table.verdicts["status"][table.order] == PENDING]
+            pool.warm(dispatch.jobs(len(pending)), cancel)
+            started, before = time.perf_counter(), self.seconds
+            if len(self.baselines) < len(self.tests):
+                rest = np.arange(len(self.baselines), len(self.tests))
+                self.baselines += tuple(dispatch.call(run_baseline, rest))
+            batches = dispatch.batches(
+                judge_mutants, pending, (table.sample.indices, table.verdicts)
             )
-            for rows, result in stack.enter_context(contextlib.closing(batches)):
-                if isinstance(result, Failure):
-                    self.table.errors[int(rows[0])] = result.message
-                    result = verdicts_of(1, ERROR)
-                self.table.verdicts[rows] = result
-                self._seconds = before + time.perf_counter() - started
-                yield rows
+            with contextlib.closing(batches):
+                for rows, result in batches:
+                    if isinstance(result, Failure):
+                        table.errors[int(rows[0])] = result.message
+                        result = verdicts_of(1, ERROR)
+                    table.verdicts[rows] = result
+                    self.seconds = before + time.perf_counter() - started
+                    yield rows
+
+    @property
+    def quick_to_explain(self) -> bool:
+        """Whether `explain` would take seconds, or little beside the time of the verdicts."""
+        survivors = len(self.table.findings.unexplained())
+        return explaining_is_quick(self.circuit, self.settings, survivors, self.seconds)
+
+    def explain(
+        self,
+        rows: Iterable[int] | None = None,
+        *,
+        workers: Workers | None = None,
+        cancel: Event | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        """Find why the survivors among these rows, or all, survive. A cancel keeps what is done."""
+        table, findings = self.table, self.table.findings
+        waiting = findings.unexplained()
+        if rows is not None:
+            waiting = np.intersect1d(waiting, np.fromiter(rows, np.int64))
+        columns = (table.sample.indices, ~np.isnan(table.verdicts["p_value"]))
+        with borrowed(workers) as pool, contextlib.suppress(Cancelled):
+            dispatch = Dispatch(Terms(self.circuit, self.settings), pool, cancel)
+            done = 0
+            with contextlib.closing(
+                dispatch.batches(explain_survivors, waiting, columns)
+            ) as batches:
+                for batch, result in batches:
+                    if isinstance(result, Failure):
+                        result = [
+                            Explanation(
+                                "unknown", tried=f"trying other tests failed ({result.message})"
+                            )
+                        ]
+                    findings.record(batch, result)
+                    done += len(batch)
+                    if progress:
+                        progress(done, len(waiting))
+
+    def extended(self, tests: Iterable[Test]) -> "Campaign":
+        """This campaign with more tests. Only the mutants that they can affect are pending again.
+
+        Running it gives what a fresh campaign with the longer suite would.
+        """
+        added = [test for test in dict.fromkeys(tests) if test not in self.tests]
+        longer = copy.copy(self)
+        longer._set_up(
+            self.table.space, with_suite(self.settings, (*self.tests, *added)), self.table.sample
+        )
+        longer.baselines = self.baselines
+        longer.table.errors = dict(self.table.errors)
+        longer.table.findings.notes = dict(self.table.findings.notes)
+        verdicts = longer.table.verdicts
+        verdicts[:] = self.table.verdicts
+        # More tests share α, so a narrow kill may no longer be one.
+        threshold = Judge(self.settings.judge, self.settings.alpha, len(longer.tests)).threshold
+        narrow = (verdicts["status"] == KILLED) & (verdicts["p_value"] >= threshold)
+        verdicts[narrow] = verdicts_of(1, PENDING)
+        again = (verdicts["status"] == SURVIVED) & bool(added)
+        if self.settings.judge != "chi2-raw":
+            again &= ~self.table.findings.equivalent
+        verdicts["status"][again] = PENDING
+        return longer
+
+    def has_mutants_of(self, other: "Campaign") -> bool:
+        """Whether each row is the same mutant in both, as after `extended`."""
+        return self.table.sample is other.table.sample
+
+    def dismiss(self, row: int, note: str | None) -> None:
+        """Leave a mutant out of `adjusted_score`, with a note that says why. None takes it back."""
+        notes, row = dict(self.table.findings.notes), range(len(self))[row]
+        notes.pop(row, None)
+        self.table.findings.notes = notes if note is None else notes | {row: note}
+
+    def find(self, mutant_id: str) -> int:
+        """The row of the mutant with this id."""
+        for mutant in self.mutants(
+            self.select(Selection(text=mutant_id)) if "-" in mutant_id else ()
+        ):
+            if mutant.id.lower() == mutant_id.strip().lower():
+                return mutant.row
+        raise InputError(f"The campaign has no mutant '{mutant_id}'. Take an id from its CSV.")
 
     def mutant(self, row: int) -> Mutant:
         return next(self.mutants([row]))
@@ -114,49 +194,49 @@ class Campaign:
     def mutants(self, rows: Iterable[int] | None = None) -> Iterator[Mutant]:
         """These rows, or all of them, made one at a time."""
         chosen = np.arange(len(self)) if rows is None else np.fromiter(rows, np.int64)
+        table, findings = self.table, self.table.findings
         names = [test.name for test in self.tests]
         for start in range(0, len(chosen), 4096):
             part = chosen[start : start + 4096]
-            mutations = self.table.space.mutations(self.table.records[part])
-            verdicts = self.table.verdicts[part].tolist()
-            for row, mutation, (status, test, p) in zip(
-                part.tolist(), mutations, verdicts, strict=True
+            for row, mutation, (status, test, p_value, _), number in zip(
+                part.tolist(),
+                table.space.mutations(table.records[part]),
+                table.verdicts[part].tolist(),
+                findings.numbers[part].tolist(),
+                strict=True,
             ):
-                drawn = not math.isnan(p)
+                drawn = status != PENDING and not math.isnan(p_value)
                 yield Mutant(
                     row,
                     mutation,
                     mutation.describe(self.circuit),
                     mutation.source_line(self.circuit),
                     STATUSES[status],
-                    None if test == NO_TEST else test,
+                    None if test == NO_TEST or status == PENDING else test,
                     names[test] if status == KILLED else None,
-                    p if drawn else None,
+                    p_value if drawn else None,
                     self.baselines[test].shots if drawn else None,
-                    self.table.errors.get(row),
+                    table.errors.get(row),
+                    findings.explanations[number]
+                    if status == SURVIVED and number != NOT_EXPLAINED
+                    else None,
+                    findings.notes.get(row),
                 )
 
+    def survivors(self) -> Iterator[Mutant]:
+        return self.mutants(np.flatnonzero(self.table.findings.survivors()))
+
+    def groups(self) -> list[Group]:
+        """The explained survivors by reason and place, largest group first."""
+        return self.table.findings.groups()
+
     def observe(
-        self,
-        row: int,
-        test: int,
-        workers: Workers | None = None,
-        cancel: threading.Event | None = None,
+        self, row: int, test: int, workers: Workers | None = None, cancel: Event | None = None
     ) -> Observation:
         """Run one mutant under one test. The counts are the ones that its verdict rests on."""
-        index = int(self.table.sample.indices[row])
         with borrowed(workers) as pool:
-            return pool.call(
-                on_trial,
-                pack(self.circuit, self.settings),
-                Trial.observe,
-                index,
-                test,
-                cancel=cancel,
-            )
-
-    def survivors(self) -> Iterator[Mutant]:
-        return self.mutants(np.flatnonzero(self.table.verdicts["status"] == SURVIVED))
+            dispatch = Dispatch(Terms(self.circuit, self.settings), pool, cancel)
+            return dispatch.call(observe_mutant, int(self.table.sample.indices[row]), test)
 
     def select(self, selection: Selection) -> Indices:
         """The numbers of the rows that match, in the order asked for."""
@@ -167,21 +247,23 @@ class Campaign:
         return self.table.tallies(by)
 
     def summary(self) -> Summary:
-        total = self.table.tally()
+        table, findings = self.table, self.table.findings
         false_kills = None
         if self.settings.judge == "chi2-raw" and self.baselines:
             drawn_tests = sum(test.outcomes > 1 for test in self.baselines)
             false_kills = 100 * false_kill_rate(self.settings.alpha, drawn_tests)
         return Summary(
-            **vars(total),
+            **vars(table.tally()),
             plan=self.plan,
-            adjusted_score=total.score,
-            estimate=self.table.estimate(),
-            reasons={},
+            adjusted_score=table.tally(~findings.equivalent & ~findings.dismissed()).score,
+            estimate=table.estimate(),
+            reasons=findings.counts(),
+            unexplained=len(findings.unexplained()),
+            dismissed=len(findings.notes),
             operators=self.tallies("operator"),
             false_kill_rate=false_kills,
             executor="aer",
-            seconds=self._seconds,
+            seconds=self.seconds,
         )
 
 
@@ -191,14 +273,12 @@ def baseline(
     tests: Iterable[int] | None = None,
     *,
     workers: Workers | None = None,
-    cancel: threading.Event | None = None,
+    cancel: Event | None = None,
 ) -> tuple[Baseline, ...]:
     """Run the original under the tests with these numbers, or under all."""
-    numbers = list(range(len(settings.tests(circuit))) if tests is None else tests)
+    numbers = np.fromiter(range(len(settings.tests(circuit))) if tests is None else tests, np.int64)
     with borrowed(workers) as pool:
-        return tuple(
-            pool.call(on_trial, pack(circuit, settings), Trial.baselines, numbers, cancel=cancel)
-        )
+        return tuple(Dispatch(Terms(circuit, settings), pool, cancel).call(run_baseline, numbers))
 
 
 def run(circuit: Circuit | QuantumCircuit | str | os.PathLike[str], **settings: Any) -> Campaign:

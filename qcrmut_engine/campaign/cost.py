@@ -5,6 +5,7 @@ import loky
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.circuits.circuit import Circuit
 
+_QUICK_SECONDS = 30
 _SURVIVING = 0.35  # the share of mutants that go on past the first test
 
 
@@ -15,3 +16,11 @@ def expected_seconds(circuit: Circuit, settings: Settings, tests: int, mutants: 
     rest = min((tests - 1) * state, max(1, len(circuit.fillings)) * unitary)
     jobs = min(settings.jobs or loky.cpu_count(), loky.cpu_count())
     return float(2 * tests * state + mutants * (state + _SURVIVING * rest) / jobs)
+
+
+def explaining_is_quick(
+    circuit: Circuit, settings: Settings, survivors: int, seconds: float
+) -> bool:
+    """`seconds` is what the verdicts took."""
+    needed = expected_seconds(circuit, settings, 24, survivors) / _SURVIVING
+    return needed < max(_QUICK_SECONDS, seconds)

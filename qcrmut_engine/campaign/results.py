@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from qcrmut_engine.analysis.reasons import Explanation
 from qcrmut_engine.analysis.scores import Estimate
 from qcrmut_engine.campaign.plan import Plan
 from qcrmut_engine.mutation.mutation import Mutation
@@ -14,7 +15,8 @@ class Mutant:
     """One row of a campaign.
 
     `test` numbers the test that killed it, or that came closest to; `p_value` and `shots` are
-    that test's. `error` says why a mutant with that status has no verdict.
+    that test's. `error` says why a mutant with that status has no verdict. A survivor has an
+    `explanation` once it is explained, and a dismissed mutant has a `note`.
     """
 
     row: int
@@ -27,6 +29,8 @@ class Mutant:
     p_value: float | None
     shots: int | None
     error: str | None
+    explanation: Explanation | None
+    note: str | None
 
     @property
     def id(self) -> str:
@@ -81,6 +85,8 @@ class Summary(Tally):
     adjusted_score: float | None
     estimate: Estimate | None
     reasons: Mapping[str, int]
+    unexplained: int
+    dismissed: int
     operators: Mapping[str, Tally]
     false_kill_rate: float | None
     executor: str

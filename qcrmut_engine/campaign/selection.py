@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qcrmut_engine.analysis.reasons import REASONS
 from qcrmut_engine.analysis.verdicts import KILLED, NO_TEST, STATUSES, TIMEOUT
 from qcrmut_engine.arrays import Indices, Mask
+from qcrmut_engine.campaign.survivors import PLACES
 from qcrmut_engine.campaign.table import MutantTable
 from qcrmut_engine.circuits.gates import GATE_BY_NAME, GATES
 from qcrmut_engine.circuits.notation import format_angle
@@ -22,9 +24,10 @@ _VERBS = {"name": "replace", "attribute": "replace"}
 class Selection:
     """Which rows, in which order. `position` means changed gates, and `gap` insertions.
 
-    The status `killed` includes timeouts, and `done` is all but `pending`. Each word of `text`
+    The status `killed` includes timeouts, `done` is all but `pending`, and there is `dismissed`.
+    `reason` and `place` are a `Group`'s. Each word of `text`
     must be in the mutant's id, description, operator, status or killer. `sort` is `status`
-    (survivors first), `position`, `operator`, `gate`, `killed_by` or `p_value`.
+    (survivors first), `position`, `operator`, `gate`, `reason`, `killed_by` or `p_value`.
     """
 
     status: str | None = None
@@ -33,6 +36,8 @@ class Selection:
     qubit: int | None = None
     position: int | None = None
     gap: int | None = None
+    reason: str | None = None
+    place: str | None = None
     text: str = ""
     sort: str = "status"
     descending: bool = False
@@ -41,7 +46,9 @@ class Selection:
 def select(table: MutantTable, test_names: Sequence[str], selection: Selection) -> Indices:
     records, status = table.records, table.verdicts["status"]
     keep = np.ones(len(table), bool)
-    if selection.status is not None:
+    if selection.status == "dismissed":
+        keep &= table.findings.dismissed()
+    elif selection.status is not None:
         codes = {name: [code] for code, name in enumerate(STATUSES)}
         codes |= {"killed": [KILLED, TIMEOUT], "done": list(range(len(STATUSES) - 1))}
         keep &= np.isin(status, codes.get(selection.status, []))
@@ -51,6 +58,12 @@ def select(table: MutantTable, test_names: Sequence[str], selection: Selection) 
         keep &= np.array([gate.name == selection.gate for gate in GATES])[records["gate"]]
     if selection.qubit is not None:
         keep &= (records["qubits"] == selection.qubit).any(axis=1)
+    if selection.reason is not None:
+        keep &= np.array([name == selection.reason for name in (*REASONS, "")])[
+            table.findings.reasons()
+        ]
+    if selection.place is not None:
+        keep &= np.array([name == selection.place for name in PLACES])[table.findings.places]
     for place, inserts in ((selection.position, False), (selection.gap, True)):
         if place is not None:
             keep &= (records["position"] == place) & ((records["operator"] == INSERT) == inserts)
@@ -69,6 +82,8 @@ def _sort_key(table: MutantTable, column: str) -> np.ndarray:
     records, verdicts = table.records, table.verdicts
     if column in ("status", "p_value"):
         return verdicts[column]
+    if column == "reason":
+        return table.findings.reasons().astype(np.uint8)  # so that those without one come last
     if column == "operator":
         return np.argsort(np.argsort(OPERATORS))[records["operator"]]
     if column == "gate":
@@ -98,7 +113,7 @@ def _matches(table: MutantTable, test_names: Sequence[str], word: str) -> Mask:
     labels = [f"{label} q{qubit}" for qubit, label in enumerate(space.circuit.qubit_labels)]
     body = space.circuit.body
     found = among([f"{name} {_VERBS.get(name, '')} on" for name in OPERATORS])[records["operator"]]
-    found |= among(STATUSES)[verdicts["status"]]
+    found |= among(STATUSES)[verdicts["status"]] | among([*REASONS, ""])[table.findings.reasons()]
     found |= among([gate.name for gate in GATES])[records["gate"]]
     found |= among([*labels, ""])[records["qubits"]].any(axis=1)
     found |= among([*test_names, ""])[

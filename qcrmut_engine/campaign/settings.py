@@ -1,8 +1,8 @@
 """Everything, besides the circuit, that decides a campaign."""
 
 import math
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 from qcrmut_engine.analysis.judges import JUDGES
@@ -97,6 +97,11 @@ class Settings:
         if self.suite is not None:
             return tuple(test.checked(circuit) for test in self.suite)
         return build_suite(circuit, self.seed, self.inputs, self.input_qubits, self.measure)
+
+
+def with_suite(settings: Settings, tests: Iterable[Test] | None) -> Settings:
+    suite = None if tests is None else tuple(tests)
+    return replace(settings, suite=suite, inputs=None, input_qubits=None, measure=None)
 
 
 def scope_of(settings: Settings) -> Scope:

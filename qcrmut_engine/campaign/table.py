@@ -20,6 +20,7 @@ from qcrmut_engine.analysis.verdicts import (
 from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.results import Tally
 from qcrmut_engine.campaign.settings import Settings
+from qcrmut_engine.campaign.survivors import Findings
 from qcrmut_engine.circuits.gates import GATES
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.mutation.insertions import gate_kinds
@@ -39,6 +40,7 @@ class MutantTable:
         self.records = space.records(sample.indices)
         self.verdicts = verdicts_of(len(self.records), PENDING)
         self.errors: dict[int, str] = {}
+        self.findings = Findings(space, self.records, self.verdicts)
 
     def __len__(self) -> int:
         return len(self.records)
@@ -48,8 +50,9 @@ class MutantTable:
         """The rows shuffled: run in this order, what is done is a fair sample of the rest."""
         return generator(self.settings.seed, "order").permutation(len(self))
 
-    def tally(self) -> Tally:
-        return _tally(np.bincount(self.verdicts["status"], minlength=len(STATUSES)).tolist())
+    def tally(self, among: Mask | None = None) -> Tally:
+        status = self.verdicts["status"] if among is None else self.verdicts["status"][among]
+        return _tally(np.bincount(status, minlength=len(STATUSES)).tolist())
 
     def tallies(self, by: str) -> dict[Any, Tally]:
         records, status = self.records, self.verdicts["status"]

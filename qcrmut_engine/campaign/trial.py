@@ -1,141 +1,148 @@
-"""The part of a campaign that runs in a worker: the baseline, and mutants against the suite."""
+"""The part of a campaign that runs in a worker: mutants against tests."""
 
 import pickle
-from collections.abc import Callable, Sequence
-from functools import lru_cache
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 import cloudpickle
 import numpy as np
 
-from qcrmut_engine.analysis.expectation import ZERO, Expectation, steady
-from qcrmut_engine.analysis.judges import Judge, drawn_counts
-from qcrmut_engine.analysis.verdicts import KILLED, SURVIVED, Verdicts, verdicts_of
-from qcrmut_engine.arrays import Floats, Indices
-from qcrmut_engine.campaign.results import Baseline, Observation
+from qcrmut_engine.analysis.expectation import Expectation
+from qcrmut_engine.analysis.judges import Judge, differs
+from qcrmut_engine.analysis.verdicts import KILLED, SURVIVED, Verdicts
+from qcrmut_engine.arrays import Floats, Indices, Mask
 from qcrmut_engine.campaign.settings import Settings, scope_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.execution.aer import AerExecutor
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.seeds import Keys, key_of, mix
+from qcrmut_engine.suite.test import Test
 
 T = TypeVar("T")
-SHOWN_OUTCOMES = 32
 _KEPT_OUTCOMES = 1 << 25  # of all expectations together: about half a GiB
 
 
+@dataclass(frozen=True)
+class Terms:
+    """All that a worker needs. `tests` stand in for the suite, when trying out new ones: they are
+    then judged as in a suite of `judged_as` tests."""
+
+    circuit: Circuit
+    settings: Settings
+    tests: tuple[Test, ...] | None = None
+    judged_as: int | None = None
+
+    @cached_property
+    def packed(self) -> bytes:
+        """Sent with each call, and never stored."""
+        return bytes(
+            cloudpickle.dumps(tuple(getattr(self, name) for name in self.__dataclass_fields__))
+        )
+
+
 class Trial:
-    def __init__(self, circuit: Circuit, settings: Settings) -> None:
+    def __init__(self, terms: Terms) -> None:
+        self.terms = terms
+        self.circuit, self.settings = circuit, settings = terms.circuit, terms.settings
         if circuit.dynamic:
             raise InputError(
                 "The circuit measures, resets or branches before its end, which is not "
                 "supported. Move the measurements to the end."
             )
-        self.circuit = circuit
-        self.settings = settings
-        self.tests = settings.tests(circuit)
+        self.tests = list(terms.tests or settings.tests(circuit))
         self.space = Space(circuit, scope_of(settings))
-        self.judge = Judge(settings.judge, settings.alpha, len(self.tests))
+        self.judge = Judge(settings.judge, settings.alpha, terms.judged_as or len(self.tests))
         self.executor = AerExecutor(circuit, self.tests)
-        self._test_keys = [key_of(settings.seed, test.key(circuit)) for test in self.tests]
-        self._expectations: dict[int, Expectation] = {}
+        self._originals: dict[int, Expectation] = {}
         self._room = _KEPT_OUTCOMES
 
-    def expectation(self, test: int) -> Expectation:
-        if test in self._expectations:
-            return self._expectations[test]
-        shots = self.tests[test].shots or self.settings.shots
-        expectation = Expectation(self.executor.original(test), shots)
-        if len(expectation.outcomes) <= self._room:
-            self._room -= len(expectation.outcomes)
-            self._expectations[test] = expectation
-        return expectation
-
-    def baselines(self, tests: Sequence[int]) -> list[Baseline]:
-        results = []
-        for test in tests:
-            expectation = self.expectation(test)
-            shown = _likeliest(expectation.probabilities)
-            expected = _named(
-                expectation.outcomes[shown], expectation.probabilities[shown], expectation.size
-            )
-            results.append(Baseline(expectation.shots, len(expectation.outcomes), expected))
-        return results
-
-    def observe(self, index: int, test: int) -> Observation:
-        """One mutant under one test, with the very counts that `verdicts` draws."""
-        records = self.space.records(np.array([index]))
-        keys = self._keys(self.space.keys(records), test)
-        batch = self.executor.batch(list(self.space.mutations(records)))
-        (observed,) = batch.probabilities(np.zeros(1, np.int64), test)
-        expectation = self.expectation(test)
-        (failed,), (p_value,) = self.judge(observed[None], expectation, keys)
-        if drawn := not np.isnan(p_value):
-            observed = drawn_counts(observed, expectation, keys) / expectation.shots
-        expected = np.zeros(expectation.size)
-        expected[expectation.outcomes] = expectation.probabilities
-        # One sight of an impossible outcome kills, so those are shown however rare they are.
-        shown = _likeliest(
-            np.maximum(expected, observed)
-            + (expected == 0) * (observed >= ZERO) * drawn / SHOWN_OUTCOMES
+    def original(self, test: int) -> Expectation:
+        """What the original circuit gives."""
+        if test in self._originals:
+            return self._originals[test]
+        found = Expectation(
+            self.executor.original(test), self.tests[test].shots or self.settings.shots
         )
-        return Observation(
-            bool(failed),
-            drawn,
-            float(p_value) if drawn else None,
-            self.judge.threshold,
-            expectation.shots,
-            _named(shown, expected[shown], expectation.size),
-            _named(shown, observed[shown], expectation.size),
+        if len(found.outcomes) <= self._room:
+            self._room -= len(found.outcomes)
+            self._originals[test] = found
+        return found
+
+    def expectation(self, number: int) -> Expectation:
+        test = self.tests[number]
+        if test.expected is None:
+            return self.original(number)
+        given = np.zeros(1 << len(next(iter(test.expected))))
+        given[[int(outcome, 2) for outcome in test.expected]] = list(test.expected.values())
+        return Expectation(given / given.sum(), test.shots or self.settings.shots)
+
+    def keys(self, mutants: Keys, test: Test) -> Keys:
+        """The random streams of these mutants under the test."""
+        return mix(mutants, np.uint64(key_of(self.settings.seed, test.key(self.circuit))))
+
+    def judged(self, distributions: Floats, mutants: Keys, test: int) -> tuple[Mask, Floats]:
+        keys = self.keys(mutants, self.tests[test])
+        failed, p_values = self.judge(distributions, self.expectation(test), keys)
+        if self.tests[test].expected is not None and self.judge.name != "chi2-raw":
+            # A given expectation may be rounded. The original passed it, and so does its equal.
+            same = ~differs(distributions, self.original(test))
+            failed[same], p_values[same] = False, np.nan
+        return failed, p_values
+
+
+class Mutants:
+    """A batch of mutants, by their numbers in the space."""
+
+    def __init__(self, trial: Trial, indices: Indices) -> None:
+        self.trial = trial
+        self.records = trial.space.records(indices)
+        self.keys = trial.space.keys(self.records)
+        self.outputs = trial.executor.batch(list(trial.space.mutations(self.records)))
+
+    def judged(self, rows: Indices, test: int) -> tuple[Indices, Mask, Floats]:
+        """Those of the rows that had to be looked at, whether each fails, and its p-value."""
+        if not len(rows):
+            return rows, np.zeros(0, bool), np.zeros(0)
+        return rows, *self.trial.judged(
+            self.outputs.probabilities(rows, test), self.keys[rows], test
         )
 
-    def verdicts(self, indices: Indices) -> Verdicts:
-        """Run these mutants of the space, each up to the first test that it fails."""
-        records = self.space.records(indices)
-        keys = self.space.keys(records)
-        batch = self.executor.batch(list(self.space.mutations(records)))
-        verdicts = verdicts_of(len(indices), SURVIVED)
-        alive = np.arange(len(indices))
-        for test in range(len(self.tests)):
-            failed, p_values = self.judge(
-                batch.probabilities(alive, test),
-                self.expectation(test),
-                self._keys(keys[alive], test),
-            )
-            closest = np.nan_to_num(verdicts["p_value"][alive], nan=np.inf)
-            noted = failed | (p_values < closest)
-            verdicts["test"][alive[noted]] = test
-            verdicts["p_value"][alive[noted]] = p_values[noted]
-            verdicts["status"][alive[failed]] = KILLED
-            if not len(alive := alive[~failed]):
-                break
-        return verdicts
 
-    def _keys(self, mutants: Keys, test: int) -> Keys:
-        return mix(mutants, np.uint64(self._test_keys[test]))
+def judge_mutants(trial: Trial, indices: Indices, verdicts: Verdicts) -> Verdicts:
+    """Take each mutant on from the tests that it has passed, up to the first that it fails."""
+    mutants, verdicts = Mutants(trial, indices), verdicts.copy()
+    alive, passed = np.ones(len(indices), bool), verdicts["passed"].copy()
+    closest = np.nan_to_num(verdicts["p_value"], nan=np.inf)
+    for test in range(int(passed.min()), len(trial.tests)):
+        rows, failed, p_values = mutants.judged(np.flatnonzero(alive & (passed <= test)), test)
+        noted = failed | (p_values < closest[rows])
+        verdicts["test"][rows[noted]] = test
+        verdicts["p_value"][rows[noted]] = closest[rows[noted]] = p_values[noted]
+        alive[rows[failed]] = False
+        if not alive.any():
+            break
+    verdicts["status"] = np.where(alive, SURVIVED, KILLED)
+    verdicts["passed"] = np.where(alive, len(trial.tests), verdicts["test"])
+    return verdicts
 
 
-def _likeliest(values: Floats) -> Indices:
-    """The places of the largest values that are not zero, in their natural order."""
-    places = np.flatnonzero(values >= ZERO)
-    return np.sort(places[np.argsort(-steady(values[places]), kind="stable")[:SHOWN_OUTCOMES]])
+def find_kills(trial: Trial, indices: Indices) -> Mask:
+    """Whether each test kills each mutant, with no stop at the first."""
+    mutants, everyone = Mutants(trial, indices), np.arange(len(indices))
+    kills = np.zeros((len(indices), len(trial.tests)), bool)
+    for test in range(len(trial.tests)):
+        rows, failed, _ = mutants.judged(everyone, test)
+        kills[rows, test] = failed
+    return kills
 
 
-def _named(outcomes: Indices, values: Floats, size: int) -> dict[str, float]:
-    names = (format(outcome, f"0{size.bit_length() - 1}b") for outcome in outcomes.tolist())
-    return dict(zip(names, values.tolist(), strict=True))
-
-
-def pack(circuit: Circuit, settings: Settings) -> bytes:
-    """All that a worker needs to make the trial. It goes with each call, and is never stored."""
-    return bytes(cloudpickle.dumps((circuit, settings)))
-
-
-def on_trial(packed: bytes, method: Callable[..., T], *arguments: Any) -> T:
-    return method(_unpack(packed), *arguments)
+def on_trial(packed: bytes, task: Callable[..., T], *arguments: Any) -> T:
+    return task(_unpack(packed), *arguments)
 
 
 @lru_cache(maxsize=2)
 def _unpack(packed: bytes) -> Trial:
-    return Trial(*pickle.loads(packed))
+    return Trial(Terms(*pickle.loads(packed)))

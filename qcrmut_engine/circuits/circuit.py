@@ -20,10 +20,15 @@ Fillings = Mapping[str, Mapping[str, QuantumCircuit]]
 
 @dataclass(frozen=True)
 class Source:
-    """The arguments of `load` that give this circuit again."""
+    """The arguments of `load` that give this circuit again, and where in the file it was found.
+
+    `entry` is the name of its variable or function, or its number in a QPY file.
+    """
 
     path: Path
     circuit: str | None = None
+    format: str = ""
+    entry: str | int | None = None
 
 
 @dataclass(frozen=True, eq=False)

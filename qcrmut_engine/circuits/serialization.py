@@ -34,7 +34,7 @@ def dumps(circuit: Circuit) -> bytes:
         fillings={name: _encode_named(filling) for name, filling in circuit.own_fillings.items()},
         locks=[_encode_lock(lock) for lock in circuit.locks],
         notices=circuit.notices,
-        source=source and {"path": str(source.path), "circuit": source.circuit},
+        source=source and vars(source) | {"path": str(source.path)},
     )
 
 
@@ -51,7 +51,7 @@ def loads(data: bytes) -> Circuit:
             tuple((qubit, clbit) for qubit, clbit in record["measurements"]),
             {name: _decode_named(filling) for name, filling in record["fillings"].items()},
             notices=tuple(record["notices"]),
-            source=source and Source(Path(source["path"]), source["circuit"]),
+            source=source and Source(**source | {"path": Path(source["path"])}),
         ).with_locks(_decode_lock(lock) for lock in record["locks"])
 
 

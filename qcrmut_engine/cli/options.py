@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
+from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.loading import load, load_fillings
@@ -20,7 +21,7 @@ from qcrmut_engine.suite.file import load_suite
 T = TypeVar("T")
 
 
-def _in_panel(panel: str) -> Callable[..., Any]:
+def in_panel(panel: str) -> Callable[..., Any]:
     def option(metavar: str | None, text: str, *flags: str) -> Any:
         return typer.Option(
             *flags, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
@@ -29,7 +30,7 @@ def _in_panel(panel: str) -> Callable[..., Any]:
     return option
 
 
-_circuit, _mutants, _tests, _running = map(_in_panel, ("Circuit", "Mutants", "Tests", "Running"))
+_circuit, _mutants, _tests, _running = map(in_panel, ("Circuit", "Mutants", "Tests", "Running"))
 Text = str | None
 
 
@@ -46,6 +47,9 @@ class Options:
     ] = None
     fillings: Annotated[
         list[str] | None, _circuit("NAME=F", "Fill a placeholder with the circuits of a file.")
+    ] = None
+    dismiss: Annotated[
+        list[str] | None, _mutants("ID=NOTE", "Leave a mutant out of the adjusted score.")
     ] = None
     seed: Annotated[Text, _mutants("S", "An integer or a decimal. Default: 1.")] = None
     mutants: Annotated[int | None, _mutants("N", "The budget. Default: enough for coverage.")] = (
@@ -94,6 +98,14 @@ class Options:
             "jobs": self.jobs,
         }
         return Settings(**{name: value for name, value in chosen.items() if value is not None})
+
+    def campaign(self, path: Path) -> Campaign:
+        settings = self.settings()
+        campaign = Campaign(self.load(path), settings)
+        for text in self.dismiss or ():
+            mutant, note = _assignment(text, "--dismiss", "'I0-z-q0=a phase on the input'")
+            campaign.dismiss(campaign.find(mutant), note)
+        return campaign
 
     def load(self, path: Path) -> Circuit:
         try:

@@ -19,11 +19,12 @@ from rich.table import Table
 from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.plan import Plan
 from qcrmut_engine.campaign.selection import Selection
+from qcrmut_engine.campaign.strengthening import Strengthened
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import plural
-from qcrmut_engine.reports.words import describe_score, format_duration
+from qcrmut_engine.reports.words import describe_score, describe_strengthening, format_duration
 
-_SHOWN_SURVIVORS = 10
+_SHOWN_TESTS = 2
 
 
 def _console(*, stderr: bool = False) -> Console:
@@ -58,8 +59,8 @@ def show_table(header: Iterable[str], lines: Iterable[Iterable[object]]) -> None
 
 
 @contextlib.contextmanager
-def progress(title: str, total: int, done: int = 0) -> Iterator[Callable[[int], None]]:
-    """A progress bar, and the function that advances it."""
+def progress(title: str) -> Iterator[Callable[[int, int], None]]:
+    """A progress bar, and the function that tells it how much is done out of how much."""
     console = _console(stderr=True)
     columns = (
         TextColumn(title, markup=False),
@@ -70,8 +71,8 @@ def progress(title: str, total: int, done: int = 0) -> Iterator[Callable[[int], 
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
-        task = bar.add_task(title, total=total, completed=done)
-        yield lambda count: bar.advance(task, count)
+        task = bar.add_task(title, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def show_plan(circuit: Circuit, plan: Plan) -> None:
@@ -95,18 +96,41 @@ def show_results(campaign: Campaign) -> None:
             for name, tally in (*summary.operators.items(), ("total", summary))
         ),
     )
-    if summary.survived:
+    if groups := campaign.groups():
         say("Survivors", "bold")
-        rows = campaign.select(Selection(status="survived"))
-        for mutant in campaign.mutants(rows[:_SHOWN_SURVIVORS]):
-            say(f"  {mutant.id:<30} {mutant.description}")
-        if summary.survived > _SHOWN_SURVIVORS:
-            say(f"  … and {summary.survived - _SHOWN_SURVIVORS:,} more; --csv FILE lists them all.")
+        for group in groups:
+            rows = campaign.select(Selection(reason=group.reason, place=group.place))
+            example = next(mutant for mutant in campaign.mutants(rows) if mutant.note is None)
+            say(f"  {group.sentence}.")
+            say(f"      Such as: {example.description} [{example.id}]", "dim")
+            for test in group.tests[:_SHOWN_TESTS]:
+                say(f"      Add: {test.name}", "green")
+        if any(group.tests for group in groups):
+            say("  qcrmut strengthen picks a few tests that kill them all.")
         say()
+    if summary.unexplained:
+        say(
+            f"{plural(summary.unexplained, 'survivor')} not explained: --explain does it, "
+            "and takes longer."
+        )
     say(describe_score(summary), "bold")
     say(
         f"Ran on {summary.executor} in {summary.seconds:.2f} s, with seed {campaign.settings.seed}."
     )
+
+
+def show_strengthening(result: Strengthened) -> None:
+    summaries = {"Before": result.before.summary(), "After": result.after.summary()}
+    show_table(
+        ("", "Tests", "Killed", "Survived", "Score", "Adjusted"),
+        (
+            (name, s.plan.tests, s.killed, s.survived, s.score, s.adjusted_score)
+            for name, s in summaries.items()
+        ),
+    )
+    for test in result.tests:
+        say(f"  Added: {test.name}", "green")
+    say(describe_strengthening(result), "bold")
 
 
 def _show_heading(circuit: Circuit, plan: Plan) -> None:

@@ -20,8 +20,8 @@ from qcrmut_engine.arrays import Floats, Indices
 from qcrmut_engine.circuits.circuit import Circuit, append_instructions
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.execution.lowering import lower, lower_body, matrix_gate
+from qcrmut_engine.execution.matrices import Amplitudes
 from qcrmut_engine.execution.states import (
-    Amplitudes,
     distributions,
     input_state,
     preparation,

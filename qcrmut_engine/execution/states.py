@@ -3,14 +3,12 @@
 from functools import reduce
 
 import numpy as np
-from numpy.typing import NDArray
 from qiskit.circuit.library import HGate, SdgGate, SGate, XGate
 
 from qcrmut_engine.arrays import Floats
 from qcrmut_engine.circuits.instruction import Instruction
+from qcrmut_engine.execution.matrices import Amplitudes
 from qcrmut_engine.suite.test import Test
-
-Amplitudes = NDArray[np.complex128]
 
 _PREPARE = {
     "0": (),

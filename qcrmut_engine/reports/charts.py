@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from qcrmut_engine.arrays import Floats
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.files import PathLike, replacing
@@ -125,6 +126,33 @@ class Bars(Chart):
             axes.set(ylim=(0, self.top * 1.12), yticks=[self.top * k / 4 for k in range(5)])
         if len(self.series) > 1:
             legend_above(axes)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid(Chart):
+    """Shares from 0 to 1 in rows numbered from 1, whose columns stand for `end` things."""
+
+    cells: Floats
+    end: int
+
+    def _plot(self, axes: "Axes", ink: Ink, width: int) -> None:
+        from matplotlib.colors import LinearSegmentedColormap, to_rgba
+
+        shades = LinearSegmentedColormap.from_list(
+            "kills", [to_rgba(ink.first, 0.06), to_rgba(ink.first)]
+        )
+        extent = (0, max(self.end, 1), len(self.cells) + 0.5, 0.5)
+        axes.imshow(
+            self.cells,
+            shades,
+            vmin=0,
+            vmax=1,
+            aspect="auto",
+            interpolation="nearest",
+            extent=extent,
+        )
+        axes.grid(visible=False)
+        axes.locator_params(integer=True, min_n_ticks=1)
 
 
 def legend_above(axes: "Axes") -> None:

@@ -3,7 +3,7 @@
 import os
 import shlex
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.circuits.circuit import Circuit
@@ -12,11 +12,24 @@ from qcrmut_engine.circuits.notation import format_angle, format_numbers
 from qcrmut_engine.files import PathLike
 
 
-def command_line(circuit: Circuit, settings: Settings, suite_path: PathLike = "suite.json") -> str:
-    """`suite_path` is where the tests are saved, if the settings hold a suite of their own."""
+def command_line(
+    circuit: Circuit,
+    settings: Settings,
+    suite_path: PathLike = "suite.json",
+    dismissed: Mapping[str, str] | None = None,
+) -> str:
+    """`suite_path` is where the tests are saved, if the settings hold a suite of their own.
+    `dismissed` maps the ids of mutants to notes."""
+    dismissals = (
+        ("--dismiss", f"{key}={note or 'dismissed'}") for key, note in (dismissed or {}).items()
+    )
     source = circuit.source
     words = ["qcrmut", "run", str(source.path) if source else f"{circuit.name}.qpy"]
-    for option, value in (*_circuit_options(circuit), *_setting_options(settings, suite_path)):
+    for option, value in (
+        *_circuit_options(circuit),
+        *_setting_options(settings, suite_path),
+        *dismissals,
+    ):
         if value is None:
             words.append(option)
         else:

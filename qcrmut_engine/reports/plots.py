@@ -1,8 +1,13 @@
 """The charts of a campaign."""
 
+import numpy as np
+
 from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.campaign.matrix import KillMatrix
 from qcrmut_engine.campaign.results import Baseline, Observation
-from qcrmut_engine.reports.charts import Bars, Chart, Curve
+from qcrmut_engine.reports.charts import Bars, Chart, Curve, Grid
+
+_MATRIX_COLUMNS = 1500
 
 
 def score_chart(campaign: Campaign, by: str | None = None) -> Chart:
@@ -34,4 +39,19 @@ def outcome_chart(outcomes: Baseline | Observation) -> Chart:
         "Probability",
         list(outcomes.expected),
         {name: list(values.values()) for name, values in series.items()},
+    )
+
+
+def matrix_chart(matrix: KillMatrix) -> Chart:
+    """Tests against mutants, with the mutants that most tests kill on the left."""
+    kills = matrix.kills
+    order = np.lexsort((kills.argmax(axis=1), -kills.sum(axis=1)))
+    parts = np.array_split(order, min(len(order), _MATRIX_COLUMNS)) if len(order) else []
+    cells = np.array([kills[part].mean(axis=0) for part in parts] or [np.zeros(kills.shape[1])])
+    return Grid(
+        "Kill matrix",
+        "Mutants, most often killed first (filled: the test kills it)",
+        "Test",
+        cells.T,
+        len(order),
     )

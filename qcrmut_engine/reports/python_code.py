@@ -11,7 +11,7 @@ from qiskit.circuit import Clbit, Gate, IfElseOp, Measure, Reset
 from qiskit.circuit import Instruction as QiskitInstruction
 from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping
 
-from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.circuit import Circuit, Fillings
 from qcrmut_engine.circuits.gates import has_open_control
 from qcrmut_engine.circuits.instruction import Instruction, read_instructions
 from qcrmut_engine.circuits.notation import format_angle
@@ -26,22 +26,20 @@ class _Unwritable(Exception):
 
 def python_code(circuit: Circuit) -> str:
     """A module with the variable `circuit`, and `fillings` if its placeholders have any."""
-    writer = _Writer()
+    writer = CodeWriter()
     whole = circuit.to_qiskit()
     writer.define("circuit", whole)
     left = {item.name for item in read_instructions(whole) if item.kind == "placeholder"}
-    entries = []
-    for name, filling in circuit.fillings.items():
-        if parts := [
-            f"{key!r}: {writer.part(part)}" for key, part in filling.items() if key in left
-        ]:
-            entries.append(f"    {name!r}: {{{', '.join(parts)}}},")
-    if entries:
-        writer.blocks.append("\n".join(["fillings = {", *entries, "}"]))
+    fillings = {
+        name: {key: part for key, part in filling.items() if key in left}
+        for name, filling in circuit.fillings.items()
+    }
+    if any(fillings.values()):
+        writer.define_fillings("fillings", fillings)
     return "\n\n".join(["\n".join(sorted(writer.imports)), *writer.blocks]) + "\n"
 
 
-class _Writer:
+class CodeWriter:
     def __init__(self) -> None:
         self.imports = {"from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister"}
         self.blocks: list[str] = []
@@ -49,6 +47,15 @@ class _Writer:
 
     def define(self, variable: str, circuit: QuantumCircuit) -> None:
         self.blocks.append(self._code(circuit).replace("\0", variable))
+
+    def define_fillings(self, variable: str, fillings: Fillings) -> None:
+        lines = []
+        for name, filling in fillings.items():
+            parts = ", ".join(f"{key!r}: {self.part(part)}" for key, part in filling.items())
+            lines.append(f"    {name!r}: {{{parts}}},\n")
+        self.blocks.append(
+            f"{variable} = {{\n{''.join(lines)}}}" if lines else f"{variable} = {{}}"
+        )
 
     def part(self, circuit: QuantumCircuit) -> str:
         """The variable that holds a gate's definition or a filling. Equal ones share it."""

@@ -4,6 +4,7 @@ import csv
 from collections.abc import Iterable, Sequence
 
 from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.campaign.matrix import KillMatrix
 from qcrmut_engine.campaign.results import Mutant
 from qcrmut_engine.circuits.notation import format_angle, pi_fraction
 from qcrmut_engine.files import PathLike, replacing
@@ -22,7 +23,10 @@ COLUMNS = (
     "shots",
     "reason",
     "source_line",
-    "detail",
+    "explanation",
+    "suggested_test",
+    "dismissed",
+    "note",
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -30,6 +34,15 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def write_csv(campaign: Campaign, path: PathLike, rows: Iterable[int] | None = None) -> None:
     """One line for each mutant, or for each of these rows."""
     write_table(path, COLUMNS, map(_cells, campaign.mutants(rows)))
+
+
+def write_matrix_csv(matrix: KillMatrix, path: PathLike) -> None:
+    """A line for each mutant and a column for each test, with 1 where the test kills it."""
+    campaign = matrix.campaign
+    lines = (
+        (m.id, m.status, *matrix.kills[m.row].astype(int).tolist()) for m in campaign.mutants()
+    )
+    write_table(path, ("id", "status", *(test.name for test in campaign.tests)), lines)
 
 
 def write_table(path: PathLike, header: Sequence[str], lines: Iterable[Sequence[object]]) -> None:
@@ -45,7 +58,7 @@ def _as_text(cell: object) -> object:
 
 
 def _cells(mutant: Mutant) -> tuple[object, ...]:
-    mutation = mutant.mutation
+    mutation, why = mutant.mutation, mutant.explanation
     # In brackets, so that no spreadsheet takes "1 2" for a date or "-π/2" for a formula.
     angles = ", ".join(
         format_angle(a) if pi_fraction(a) is not None else repr(a) for a in mutation.params
@@ -62,7 +75,10 @@ def _cells(mutant: Mutant) -> tuple[object, ...]:
         mutant.killed_by,
         None if mutant.p_value is None else f"{mutant.p_value * (mutant.p_value > 1e-300):.6g}",
         mutant.shots,
-        None,
+        why.reason if why else None,
         mutant.source_line,
-        mutant.error,
+        why.sentence if why else mutant.error,
+        why.test.name if why and why.test else None,
+        int(mutant.note is not None),
+        mutant.note,
     )

@@ -1,7 +1,9 @@
 """Results in plain words, the same in the terminal and in the window."""
 
+from qcrmut_engine.campaign.matrix import KillMatrix
 from qcrmut_engine.campaign.results import Summary
-from qcrmut_engine.circuits.notation import plural
+from qcrmut_engine.campaign.strengthening import Strengthened
+from qcrmut_engine.circuits.notation import format_numbers, plural
 
 
 def format_percent(value: float) -> str:
@@ -16,8 +18,7 @@ def describe_score(summary: Summary) -> str:
     else:
         scored = plural(summary.killed + summary.survived, "mutant")
         sentences = [
-            f"The tests killed {summary.killed:,} of {scored}: a score of "
-            f"{format_percent(summary.score)}."
+            f"The tests killed {summary.killed:,} of {scored} ({format_percent(summary.score)})."
         ]
         estimate = summary.estimate
         if estimate.low < estimate.high:
@@ -28,6 +29,9 @@ def describe_score(summary: Summary) -> str:
             )
         else:
             sentences.append("That is every possible mutant.")
+    if summary.adjusted_score is not None and summary.adjusted_score != summary.score:
+        left_out = "equivalent and dismissed" if summary.dismissed else "equivalent"
+        sentences.append(f"Without {left_out} mutants: {format_percent(summary.adjusted_score)}.")
     if summary.errors:
         sentences.append(f"{plural(summary.errors, 'mutant')} could not be run.")
     if summary.pending:
@@ -46,3 +50,23 @@ def format_duration(seconds: float) -> str:
         if seconds / size < limit:
             return f"about {max(1, round(seconds / size))} {unit}"
     return f"about {seconds / 86400:,.0f} days"
+
+
+def describe_strengthening(result: Strengthened) -> str:
+    before, after = result.before.summary(), result.after.summary()
+    left = len(result.after.table.findings.killable())
+    rest = f" No test was found, within the limits, for {plural(left, 'survivor')}." * (left > 0)
+    if not result.tests or before.adjusted_score is None or after.adjusted_score is None:
+        return rest.strip() or "No survivor is left that a test could kill."
+    return (
+        f"With {plural(len(result.tests), 'more test')}, the adjusted score goes from "
+        f"{format_percent(before.adjusted_score)} to {format_percent(after.adjusted_score)}.{rest} "
+        "New tests expect what the original circuit gives, so check that it is right."
+    )
+
+
+def describe_matrix(matrix: KillMatrix) -> str:
+    idle, tests = matrix.idle_tests(), len(matrix.campaign.tests)
+    listed = format_numbers(number + 1 for number in idle[:40]) + "…" * (len(idle) > 40)
+    first = f"Tests that kill nothing: {listed}." if idle else "Every test kills something."
+    return f"{first} Enough for every kill: {len(matrix.minimised())} of {plural(tests, 'test')}."

@@ -10,6 +10,7 @@ from qcrmut_engine.seeds import key_of
 
 INPUT_STATES = "01+-rl"
 BASES = "XYZ"
+ROUNDING = 0.02  # how far from 1 the sum of rounded probabilities may be
 MOST_SHOTS = 1_000_000_000
 
 
@@ -73,6 +74,8 @@ class Test:
             raise InputError(f"There is no filling '{self.filling}'. {hint}")
         if self.shots is not None:
             check_shots(self.shots)
+        if self.expected is not None:
+            _check_expected(self.name, self.expected, len(self.measured_on(circuit)))
         return self
 
 
@@ -95,4 +98,23 @@ def check_letters(what: str, text: str, letters: str, width: int) -> None:
         raise InputError(
             f"{what} '{text}' does not fit. Write {plural(width, 'letter')} out of "
             f"{' '.join(letters)}, with qubit 0 rightmost."
+        )
+
+
+def _check_expected(name: str, expected: Mapping[str, float], bits: int) -> None:
+    for outcome, value in expected.items():
+        if not isinstance(outcome, str) or len(outcome) != bits or outcome.strip("01"):
+            raise InputError(
+                f"The test with {name} expects the outcome '{outcome}', but measures "
+                f"{plural(bits, 'bit')}. Write one 0 or 1 for each."
+            )
+        if not isinstance(value, int | float) or not 0 <= value <= 1 + ROUNDING:
+            raise InputError(
+                f"The test with {name} gives '{outcome}' the probability {value}. Write one "
+                "from 0 to 1."
+            )
+    if abs((total := sum(expected.values())) - 1) > ROUNDING:
+        raise InputError(
+            f"The probabilities of the test with {name} add up to {total:.4g}. Make them add "
+            "up to 1."
         )

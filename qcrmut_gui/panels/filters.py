@@ -12,12 +12,13 @@ from qcrmut_gui.document import Document
 from qcrmut_gui.icons import icon
 from qcrmut_gui.panels.fields import ComboBox
 from qcrmut_gui.panels.mutants import MutantsPanel
-from qcrmut_gui.widgets import STRETCH, Label, allow, chip, row, tool
+from qcrmut_gui.widgets import STRETCH, ShortLabel, allow, chip, column, row, tool
 
 _STATUSES = {
     "done": "All",
     "survived": "Survived",
     "killed": "Killed",
+    "dismissed": "Dismissed",
     "error": "Errors",
     "pending": "Pending",
 }
@@ -35,7 +36,7 @@ class FilterBar(QWidget):
             button.clicked.connect(partial(self._choose_status, status))
         self.boxes = {field: ComboBox(f"Filter by {field}") for field in _EVERY}
         for field, box in self.boxes.items():
-            box.setMinimumContentsLength(8 if field == "operator" else 6)
+            box.setMinimumContentsLength(7 if field == "operator" else 4)
             box.activated.connect(partial(self._choose, field))
         self.place = chip("")
         self.place.setToolTip("Click to list the mutants of every place again")
@@ -43,26 +44,23 @@ class FilterBar(QWidget):
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.search.setAccessibleName("Search mutants")
         self.search.setMinimumWidth(70)
-        self.search.setMaximumWidth(240)
         self.search.textEdited.connect(lambda text: mutants.select(text=text))
-        self.count = Label(tone="muted")
+        self.count = ShortLabel(tone="muted")
         self.steps = [
             self._step("previous", "&Previous mutant", "Shift+F8", -1),
             self._step("next", "&Next mutant", "F8", 1),
         ]
-        layout = row(
-            *self.statuses.values(),
-            *self.boxes.values(),
-            self.search,
-            self.place,
-            STRETCH,
-            self.count,
-            *map(tool, self.steps),
-            margin=4,
-            spacing=4,
+        self.group = chip("")
+        self.group.setToolTip("Click to list the mutants of every group again")
+        self.group.clicked.connect(lambda: mutants.select(reason=None, place=None))
+        first = row(*self.statuses.values(), STRETCH, self.count, *map(tool, self.steps), spacing=2)
+        second = row(*self.boxes.values(), self.search, spacing=4)
+        second.setStretchFactor(self.search, 1)
+        self.setLayout(
+            column(
+                first, second, row(self.place, self.group, STRETCH, spacing=4), margin=4, spacing=3
+            )
         )
-        layout.setStretchFactor(self.search, 5)
-        self.setLayout(layout)
         document.results_changed.connect(self._show)
         mutants.selection_changed.connect(self._show)
         mutants.refreshed.connect(self._show_count)
@@ -90,8 +88,9 @@ class FilterBar(QWidget):
         results, selection = self._document.results, self._mutants.selection
         allow(self, None if results else "Run first.")
         total = results.summary if results else Tally(0, 0, 0, 0, None)
+        dismissed = results.summary.dismissed if results else 0
         for status, button in self.statuses.items():
-            count = _count(total, status)
+            count = dismissed if status == "dismissed" else _count(total, status)
             button.setText(f"{_STATUSES[status]} {count:,}")
             button.setChecked(status == selection.status)
             button.setVisible(
@@ -102,6 +101,9 @@ class FilterBar(QWidget):
                 self._fill(box, field, results.tallies[field] if results else {})
         self.place.setVisible((selection.position, selection.gap) != (None, None))
         self.place.setChecked(True)
+        self.group.setVisible(selection.reason is not None)
+        self.group.setChecked(True)
+        self.group.setText(f"{selection.reason}, {selection.place} ✕")
         self.place.setText(
             f"Gate {selection.position} ✕" if selection.gap is None else f"Gap {selection.gap} ✕"
         )

@@ -14,7 +14,9 @@ from qcrmut_gui.dialogs import PICTURE_FILES, ask_to_save
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.mutant_model import STATUSES, format_p
 from qcrmut_gui.panels.outcomes import OutcomesView
+from qcrmut_gui.panels.remedy import Remedy
 from qcrmut_gui.panels.text_diff import TextDiff
+from qcrmut_gui.runner import Runner
 from qcrmut_gui.widgets import Label, column, holding, note, tooltip
 
 _LANGUAGES = {
@@ -25,7 +27,7 @@ _LANGUAGES = {
 
 
 class Inspector(QStackedWidget):
-    def __init__(self, document: Document, background: Background) -> None:
+    def __init__(self, document: Document, runner: Runner, background: Background) -> None:
         super().__init__()
         self._document, self._background = document, background
         self._copying = Lane(background)
@@ -47,7 +49,8 @@ class Inspector(QStackedWidget):
         self.export.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.export.setMenu(self._make_menu())
         self.tabs.setCornerWidget(self.export)
-        self.head = column(self.sentence, self.verdict, spacing=2)
+        self.remedy = Remedy(document, runner, background)
+        self.head = column(self.sentence, self.verdict, self.remedy, spacing=2)
         self.head.setContentsMargins(6, 2, 6, 4)
         layout = column(self.head, self.tabs, spacing=0)
         layout.setStretch(1, 1)
@@ -58,6 +61,7 @@ class Inspector(QStackedWidget):
     def show_mutant(self, mutant: Mutant | None) -> None:
         campaign = self._document.campaign
         self.setCurrentIndex(int(mutant is not None))
+        self.remedy.show_mutant(mutant)
         if mutant is None or campaign is None:
             self._shown = None
             return
@@ -137,5 +141,6 @@ def _verdict(campaign: Campaign, mutant: Mutant) -> str:
         )
         return f"{status} by the test with {mutant.killed_by}{figures}."
     if mutant.status == "survived":
-        return f"{status} {plural(len(campaign.tests), 'test')}."
+        why = mutant.explanation.sentence if mutant.explanation else ""
+        return f"{status} {plural(len(campaign.tests), 'test')}. {why}".rstrip()
     return f"{status}. {mutant.error or ''}"

@@ -16,6 +16,7 @@ Index = QModelIndex | QPersistentModelIndex
 COLUMNS = {
     "status": "Status",
     "position": "Mutation",
+    "reason": "Reason",
     "operator": "Operator",
     "gate": "Gate",
     "killed_by": "Killed by",
@@ -52,13 +53,13 @@ class MutantModel(QAbstractTableModel):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self._widget = parent
-        self._campaign: Campaign | None = None
+        self.campaign: Campaign | None = None
         self._pages: dict[int, list[tuple[Mutant, Sequence[str]]]] = {}
         self.rows = np.empty(0, np.int64)
 
     def show_rows(self, campaign: Campaign | None, rows: np.ndarray) -> None:
         self.beginResetModel()
-        self._campaign, self.rows, self._pages = campaign, rows, {}
+        self.campaign, self.rows, self._pages = campaign, rows, {}
         self.endResetModel()
 
     def mutant(self, line: int) -> Mutant:
@@ -88,10 +89,10 @@ class MutantModel(QAbstractTableModel):
     def _line(self, line: int) -> tuple[Mutant, Sequence[str]]:
         page, place = divmod(line, _PAGE)
         if page not in self._pages:
-            assert self._campaign is not None
+            assert self.campaign is not None
             if len(self._pages) > 100:
                 self._pages.clear()
-            mutants = self._campaign.mutants(self.rows[page * _PAGE : (page + 1) * _PAGE])
+            mutants = self.campaign.mutants(self.rows[page * _PAGE : (page + 1) * _PAGE])
             self._pages[page] = [(mutant, _cells(mutant)) for mutant in mutants]
         return self._pages[page][place]
 
@@ -100,6 +101,11 @@ def _cells(mutant: Mutant) -> Sequence[str]:
     return (
         STATUSES[mutant.status][0],
         mutant.description,
+        "dismissed"
+        if mutant.note is not None
+        else mutant.explanation.reason
+        if mutant.explanation
+        else "",
         mutant.mutation.operator,
         mutant.mutation.gate,
         mutant.killed_by or "",

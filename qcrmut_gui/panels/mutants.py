@@ -15,8 +15,9 @@ from qcrmut_gui.panels.mutant_model import COLUMNS, MutantModel
 from qcrmut_gui.widgets import column, note
 
 EVERYTHING = Selection(status="done")
-_WIDTHS = (12, 38, 9, 6, 15, 9)  # in digits
+_WIDTHS = (12, 34, 15, 9, 6, 15, 9)  # in digits
 _DESCRIPTION = 1
+_NONE = -1
 
 
 class MutantsPanel(QWidget):
@@ -32,7 +33,8 @@ class MutantsPanel(QWidget):
         self._lane = Lane(background)
         self.selection = EVERYTHING
         self.current: Mutant | None = None
-        self._picked = False  # until the user picks a row, the first one is on show
+        self._picked = _NONE  # the campaign's row; until there is one, the first is on show
+        self._told_of: Campaign | None = None
         self._refreshing = False
         self.model = MutantModel(self)
         self.table = self._make_table()
@@ -60,11 +62,13 @@ class MutantsPanel(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         digit = self.fontMetrics().horizontalAdvance("0")
-        room = self.width() - 20 - digit * _WIDTHS[0]
-        others = digit * sum(_WIDTHS[2:])
-        # The other columns come into view only when they leave the description enough room.
-        fits = room - others >= digit * _WIDTHS[_DESCRIPTION]
-        self.table.setColumnWidth(_DESCRIPTION, room - others if fits else room + 4)
+        room = self.width() - self.table.verticalScrollBar().sizeHint().width() - digit * _WIDTHS[0]
+        # Further columns come into view only while they leave the description enough room.
+        for digits in _WIDTHS[2:]:
+            if room - digit * digits < digit * _WIDTHS[_DESCRIPTION]:
+                break
+            room -= digit * digits
+        self.table.setColumnWidth(_DESCRIPTION, room)
 
     def _make_table(self) -> QTableView:
         table = QTableView(showGrid=False, wordWrap=False)
@@ -96,7 +100,10 @@ class MutantsPanel(QWidget):
 
     def _start_afresh(self) -> None:
         self._lane.drop()
-        self._picked = False
+        if self._document.same_mutants and self.current:
+            self._picked = self.current.row  # so that the user sees what a new test does to it
+            return
+        self._picked = _NONE
         self.selection = replace(
             EVERYTHING, sort=self.selection.sort, descending=self.selection.descending
         )
@@ -119,9 +126,7 @@ class MutantsPanel(QWidget):
         self._refreshing = True
         self.model.show_rows(campaign, rows)
         if len(rows):
-            kept = np.flatnonzero(
-                rows == (self.current.row if self.current and self._picked else -1)
-            )
+            kept = np.flatnonzero(rows == self._picked)
             table.selectRow(int(kept[0]) if len(kept) else 0)
             flags = table.selectionModel().SelectionFlag
             for line in np.flatnonzero(np.isin(rows, chosen)).tolist() if len(chosen) > 1 else ():
@@ -139,9 +144,10 @@ class MutantsPanel(QWidget):
         self.refreshed.emit()
 
     def _show_current(self) -> None:
-        self._picked |= not self._refreshing
         line = self.table.currentIndex().row()
         mutant = self.model.mutant(line) if line >= 0 else None
-        if mutant != self.current:
-            self.current = mutant
+        if mutant and not self._refreshing:
+            self._picked = mutant.row
+        if (mutant, self.model.campaign) != (self.current, self._told_of):
+            self.current, self._told_of = mutant, self.model.campaign
             self.mutant_chosen.emit(mutant)

@@ -1,5 +1,7 @@
 """The tests: how they are chosen, each one's fields, and what it expects."""
 
+from collections.abc import Iterable
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QSplitter, QTableView, QWidget
@@ -19,7 +21,18 @@ from qcrmut_gui.document import Document
 from qcrmut_gui.panels.chart import ChartView
 from qcrmut_gui.panels.fields import TextField
 from qcrmut_gui.panels.suite_model import FILLING, INPUT, CellDelegate, SuiteModel
-from qcrmut_gui.widgets import STRETCH, Label, ShortLabel, allow, button, column, holding, row, tool
+from qcrmut_gui.widgets import (
+    STRETCH,
+    Label,
+    ShortLabel,
+    allow,
+    button,
+    column,
+    holding,
+    menu_button,
+    row,
+    tool,
+)
 
 _QUICK_UP_TO = 10  # qubits, for running every test and not only the chosen one
 _INPUTS_TIP = "all, zero, random:N, or a list such as 001,1+0 with qubit 0 rightmost"
@@ -69,6 +82,10 @@ class SuitePanel(QWidget):
         layout.setStretch(1, 1)
         self.setLayout(layout)
         document.changed.connect(self._show)
+
+    def offer(self, files: Iterable[QAction]) -> None:
+        self.files = menu_button("File", files)
+        self.buttons.addWidget(self.files)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._show_expected()

@@ -46,7 +46,7 @@ def test_controls_have_names_and_reasons_before_a_run(user, window, ghz_file):
     assert not nameless(window) and not unexplained(window)
     user.drop(ghz_file)
     user.more_settings()
-    for keys in ("Ctrl+3", "Ctrl+1"):
+    for keys in ("Ctrl+4", "Ctrl+1"):
         user.press(keys)
         assert not nameless(window) and not unexplained(window)
     user.click_gap(0, 0)

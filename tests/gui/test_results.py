@@ -51,7 +51,7 @@ def test_the_table_filters_searches_and_counts(user, window, campaign):
         assert filters.boxes[name].currentText().endswith(f"({shows(condition)})")
         user.choose(filters.boxes[name], "All")
 
-    user.press("Ctrl+3", "Ctrl+F")
+    user.press("Ctrl+4", "Ctrl+F")
     user.write("delete")
     shows(lambda m: m.mutation.operator == "delete")
     user.write(" <b>")
@@ -71,7 +71,7 @@ def test_the_table_sorts_steps_and_follows_the_heat_map(user, window, campaign):
     assert window.mutants.current == listed[0]
 
     for descending in (False, True):
-        gates = [mutant.mutation.gate for mutant in sort_by(user, 3)]
+        gates = [mutant.mutation.gate for mutant in sort_by(user, 4)]
         assert gates == sorted(gates, reverse=descending)
     assert window.mutants.current == listed[0]
 
@@ -83,7 +83,7 @@ def test_the_table_sorts_steps_and_follows_the_heat_map(user, window, campaign):
         )
 
     assert window.circuit.legend.isVisible()
-    user.press("Ctrl+3")
+    user.press("Ctrl+4")
     user.click_gate(1)
     assert window.mutants.table.isVisible()
     assert ids(user.listed()) == at(1, inserts=False) != set()

@@ -22,7 +22,7 @@ def running(user, window, tmp_path):
 
 def test_a_run_shows_progress_and_can_be_cancelled_and_resumed(user, window, running):
     words = r"Running: [\d,]+ of 20,000 · [\d,.]+ mutants a second · .+ left"
-    assert re.fullmatch(words, window.progress.words.text())
+    user.until(lambda: re.fullmatch(words, window.progress.words.text()))
     assert window.progress.isVisible() and window.progress.bar.value() > 0
     assert tip(window.menus.run) == "A campaign is running."
 

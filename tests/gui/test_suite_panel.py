@@ -8,7 +8,7 @@ from tests.gui.user import tip
 
 @pytest.fixture
 def suite(user, window, ghz):
-    user.press("Ctrl+2")
+    user.press("Ctrl+3")
     return window.suite
 
 

@@ -26,7 +26,7 @@ class User:
         self.qtbot, self.window = qtbot, window
 
     def until(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=40_000)
 
     def settle(self):
         QApplication.processEvents()

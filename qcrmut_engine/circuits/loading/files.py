@@ -10,7 +10,7 @@ from pathlib import Path
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 
-from qcrmut_engine.circuits.circuit import Circuit, Source
+from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.loading import python_module, qasm2, qpy_file
 from qcrmut_engine.circuits.loading.child import circuit_from_child, fillings_from_child
 from qcrmut_engine.circuits.loading.reading import Reading, choose, naming, refusal, stop_if
@@ -47,7 +47,10 @@ def load(
             loaded = reading.to_circuit()
     stop_if(cancel)
     notices = (*loaded.notices, *_immutable_gates_notice(loaded))
-    return replace(loaded, notices=notices, source=Source(file, circuit))
+    assert loaded.source is not None
+    return replace(
+        loaded, notices=notices, source=replace(loaded.source, path=file, circuit=circuit)
+    )
 
 
 def load_fillings(
@@ -110,11 +113,11 @@ def _read_qasm(file: Path, data: bytes, cancel: threading.Event | None) -> Readi
     if not code.strip():
         raise refusal(file, "The file has no statements. Choose one that holds a circuit.")
     if not third:
-        return qasm2.read(file, text)
+        return replace(qasm2.read(file, text), format="qasm2")
     # Its parser takes long to import, which every worker process would otherwise pay for.
     from qcrmut_engine.circuits.loading import qasm3
 
-    return qasm3.read(file, text, cancel)
+    return replace(qasm3.read(file, text, cancel), format="qasm3")
 
 
 def _immutable_gates_notice(circuit: Circuit) -> tuple[str, ...]:

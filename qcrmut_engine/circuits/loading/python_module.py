@@ -147,7 +147,9 @@ class _Module:
 
     def _reading(self, name: str, circuit: QuantumCircuit) -> Reading:
         with self._users_code():
-            return Reading(name, circuit.copy(), self._recorder.lines(circuit))
+            return Reading(
+                name, circuit.copy(), self._recorder.lines(circuit), format="python", entry=name
+            )
 
     def _plain(self, reading: Reading) -> Reading:
         """A user's opaque class becomes a placeholder here, before fillings look for one."""

@@ -15,7 +15,8 @@ _MAGIC = b"QISKIT"
 def read(path: Path, data: bytes, chosen: str | None) -> Reading:
     circuits = read_all(path, data)
     name = choose(path, list(circuits), chosen)
-    return Reading(name if len(circuits) > 1 else path.stem, circuits[name])
+    title = name if len(circuits) > 1 else path.stem
+    return Reading(title, circuits[name], format="qpy", entry=list(circuits).index(name))
 
 
 def read_all(path: Path, data: bytes) -> dict[str, QuantumCircuit]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from qiskit import QuantumCircuit
 
-from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.circuit import Circuit, Source
 from qcrmut_engine.errors import Cancelled, ChoiceNeeded, InputError
 
 
@@ -23,10 +23,13 @@ class Reading:
         default_factory=dict
     )
     notices: tuple[str, ...] = ()
+    format: str = ""
+    entry: str | int | None = None
 
     def to_circuit(self) -> Circuit:
         circuit = Circuit.from_qiskit(self.circuit, self.fillings, lines=self.lines)
-        return replace(circuit, name=self.name, notices=self.notices)
+        source = Source(Path(), format=self.format, entry=self.entry)  # `load` adds the rest
+        return replace(circuit, name=self.name, notices=self.notices, source=source)
 
 
 def refusal(path: Path, message: str, line: int | None = None) -> InputError:

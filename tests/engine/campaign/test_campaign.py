@@ -29,7 +29,9 @@ def test_no_mutant_with_the_originals_distributions_is_killed(workers):
 def test_exhaustive_kills_on_aer_equal_the_reference(workers, shared, reference, name):
     measure = [int(qubit) for qubit in reference[name]["measure"].split()]
     chosen = Settings(exhaustive=True, judge="exact", executor="aer", measure=measure)
-    summary = Campaign(load(shared / f"paper/circuits/{name}.qasm"), chosen).run(workers).summary()
+    campaign = Campaign(load(shared / f"paper/circuits/{name}.qasm"), chosen)
+    assert sum(map(len, campaign.stream(workers))) == len(campaign)
+    summary = campaign.summary()
     assert summary.killed == int(reference[name]["killed"])
     assert summary.estimate.low == summary.estimate.high == pytest.approx(summary.score)
 

@@ -2,6 +2,8 @@ import csv
 
 import pytest
 
+from qcrmut_engine import Test, save_suite
+
 
 def test_plan(qcrmut, bell):
     result = qcrmut("plan", bell, "--lock", "0", "--json").json()
@@ -33,7 +35,7 @@ def test_run_with_json_and_csv(qcrmut, bell, tmp_path):
 
 def test_the_summary_is_readable(qcrmut, bell):
     out = qcrmut("run", bell, "--operators", "name", "--jobs", 1).out
-    assert "Replace cx on q[0], q[1] (gate 1) with cy" in out
+    assert "Such as: Replace cx on q[0], q[1] (gate 1) with cy" in out
     assert "That is every possible mutant." in out
 
 
@@ -51,3 +53,30 @@ def test_bad_input_is_one_message(qcrmut, bell, options, message):
     done = qcrmut("run", bell, "--json", *options, code=2)
     assert message in done.err
     assert (done.out, len(done.err.splitlines())) == ("", 1)
+
+
+def test_strengthen_then_minimise(qcrmut, bell, tmp_path):
+    strong, small = tmp_path / "strong.json", tmp_path / "small.json"
+    result = qcrmut("strengthen", bell, "--out", strong, "--json", "--jobs", 1).json()
+    assert result["before"]["reasons"]["phase-blind"] > 0
+    assert (result["after"]["adjusted_score"], result["after"]["tests"]) == (
+        100,
+        4 + result["tests_added"],
+    )
+    kept = qcrmut("minimise", bell, "--suite", strong, "--out", small, "--json", "--jobs", 1).json()
+    assert (
+        len(qcrmut("suite", bell, "--suite", small).out.splitlines())
+        == kept["tests_after"]
+        < kept["tests_before"]
+    )
+    again = qcrmut(
+        "run", bell, "--suite", small, "--json", "--jobs", 1, "--matrix", tmp_path / "m.csv"
+    )
+    assert again.json()["killed"] == result["after"]["killed"]
+    assert len((tmp_path / "m.csv").read_text().splitlines()) == 257
+
+
+def test_an_original_that_fails_its_suite(qcrmut, bell, tmp_path):
+    save_suite([Test("00"), Test("01", expected={"01": 1})], tmp_path / "suite.json")
+    done = qcrmut("run", bell, "--suite", tmp_path / "suite.json", "--jobs", 1, code=4)
+    assert "fails test 2 (input 01): outcome 01 has probability 0," in done.err

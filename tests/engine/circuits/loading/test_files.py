@@ -3,7 +3,6 @@ import threading
 
 import pytest
 
-from qcrmut_engine.circuits.circuit import Source
 from qcrmut_engine.circuits.loading import load, load_fillings
 from qcrmut_engine.errors import Cancelled, InputError
 
@@ -38,7 +37,7 @@ def test_encodings_and_line_endings_read_as_the_clean_file(tmp_path, text, encod
     path.write_bytes(text.replace("\n", ending).encode(encoding))
     circuit = load(str(path))
     assert [(item.name, item.line) for item in circuit.body] == [("h", 4), ("cx", 5)]
-    assert (circuit.name, circuit.source) == ("mön circuit", Source(path))
+    assert (circuit.name, circuit.source.path) == ("mön circuit", path)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,6 @@ import psutil
 import pytest
 from qiskit.quantum_info import Operator
 
-from qcrmut_engine.circuits.circuit import Source
 from qcrmut_engine.circuits.loading import load, load_fillings, python_module
 from qcrmut_engine.circuits.loading.child import circuit_from_child
 from qcrmut_engine.errors import Cancelled, ChoiceNeeded, InputError
@@ -38,7 +37,7 @@ def test_a_module_runs_in_its_folder_and_leaves_no_trace(module, write, tmp_path
             main()
     """)
     circuit = load(path)
-    assert (circuit.name, circuit.source) == ("user", Source(path))
+    assert (circuit.name, circuit.source.path) == ("user", path)
     assert [(item.name, item.line) for item in circuit.body] == [("cx", 5)]
     (notice,) = circuit.notices
     assert "broken() failed" in notice

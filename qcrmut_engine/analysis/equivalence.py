@@ -1,0 +1,119 @@
+"""Proofs that need only the few qubits around a mutation.
+
+The original is S·G·P and the mutant S·G′·P. As S and P are invertible, the two are equal up to a
+global phase exactly when G and G′ are, whatever the circuit's width and its fillings.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcrmut_engine.arrays import Mask, groups
+from qcrmut_engine.circuits.instruction import Instruction
+from qcrmut_engine.execution.matrices import Amplitudes, gate_matrices, matrix_of, on_qubits
+from qcrmut_engine.mutation.mutation import INSERT, Mutation
+from qcrmut_engine.mutation.space import Space
+
+_EQUAL = 1e-10
+_WIDEST_FOLLOWED = 6
+Local = tuple[Amplitudes, tuple[int, ...]]  # a matrix, and its qubits
+
+
+def equivalent(space: Space, records: NDArray[np.void]) -> Mask:
+    """Which mutants have the original's unitary, up to a global phase."""
+    found = np.zeros(len(records), bool)
+    inserts = np.flatnonzero(records["operator"] == INSERT)
+    for code, rows in groups(records["gate"][inserts]):
+        idle = _is_identity(gate_matrices(code, space.scope.angles))
+        found[inserts[rows]] = idle[records["angles"][inserts[rows]]]
+    edits = np.flatnonzero(records["operator"] != INSERT)
+    for position, rows in groups(records["position"][edits]):
+        old, chosen = space.circuit.body[position], records[edits[rows]]
+        if old.gate is None:
+            continue
+        # Gates on different qubits are equal only if each is idle where the other does not act.
+        same_qubits = np.isin(chosen["qubits"], (*old.qubits, -1)).all(axis=1)
+        if not _has_idle_qubit(matrix_of(old)):
+            rows, chosen = rows[same_qubits], chosen[same_qubits]
+        found[edits[rows]] = [
+            _is_identity(_change(old, mutation.added)[0]) for mutation in space.mutations(chosen)
+        ]
+    return found
+
+
+def only_phases(
+    steps: Sequence[Sequence[Instruction]], mutation: Mutation, old: Instruction | None
+) -> bool:
+    """Whether no basis input can show the mutant in Z. False means that it is not proved.
+
+    It holds if the change, moved to either end of the circuit, is a diagonal matrix.
+    """
+    later = (item for step in steps[mutation.position + mutation.removes :] for item in step)
+    if _ends_diagonal(_change(old, mutation.added), later, backwards=False):
+        return True
+    earlier = (item for step in reversed(steps[: mutation.position]) for item in reversed(step))
+    return _ends_diagonal(_change(old, mutation.added, before=True), earlier, backwards=True)
+
+
+def _change(old: Instruction | None, new: Instruction | None, *, before: bool = False) -> Local:
+    """D with G′ = D·G, or with G′ = G·D if it is to act `before`."""
+    qubits = tuple({qubit: None for item in (old, new) if item for qubit in item.qubits})
+    was, now = (
+        on_qubits(matrix_of(item), item.qubits, qubits)
+        if item
+        else np.eye(2 ** len(qubits), dtype=complex)
+        for item in (old, new)
+    )
+    return (was.conj().T @ now if before else now @ was.conj().T), qubits
+
+
+def _ends_diagonal(change: Local, gates: Iterable[Instruction], *, backwards: bool) -> bool:
+    matrix: Amplitudes | None
+    matrix, qubits = change
+    for item in gates:
+        if not set(item.qubits) & set(qubits):
+            continue
+        if len(item.qubits) > _WIDEST_FOLLOWED:
+            return False
+        gate = matrix_of(item).conj().T if backwards else matrix_of(item)
+        wider = tuple(dict.fromkeys((*qubits, *item.qubits)))
+        if matrix is not None and len(wider) <= _WIDEST_FOLLOWED:
+            gate, was = on_qubits(gate, item.qubits, wider), on_qubits(matrix, qubits, wider)
+            if np.abs((moved := gate @ was @ gate.conj().T) - was).max() > _EQUAL:
+                matrix, qubits = moved, wider
+        elif (matrix is None or _is_diagonal(matrix)) and np.count_nonzero(
+            np.abs(gate) > _EQUAL
+        ) == len(gate):
+            # A gate that only permutes basis states keeps a diagonal diagonal, however wide.
+            if not _is_diagonal(gate):
+                matrix, qubits = None, wider
+        else:
+            return False
+    return matrix is None or _is_diagonal(matrix)
+
+
+def _is_identity(matrices: Amplitudes) -> Mask:
+    """Up to a phase, for one matrix or a stack of them."""
+    scalar = matrices[..., :1, :1] * np.eye(matrices.shape[-1])
+    return np.abs(matrices - scalar).max(axis=(-2, -1)) < _EQUAL
+
+
+def _is_diagonal(matrix: Amplitudes) -> bool:
+    return bool(np.abs(matrix - np.diag(matrix.diagonal())).max() < _EQUAL)
+
+
+def _has_idle_qubit(matrix: Amplitudes) -> bool:
+    width = len(matrix).bit_length() - 1
+    for qubit in range(width):
+        sides = (len(matrix) >> qubit + 1, 2, 1 << qubit)
+        blocks = np.moveaxis(matrix.reshape(*sides, *sides), (1, 4), (0, 1))
+        if (
+            max(
+                np.abs(part).max()
+                for part in (blocks[0, 1], blocks[1, 0], blocks[0, 0] - blocks[1, 1])
+            )
+            < _EQUAL
+        ):
+            return True
+    return False

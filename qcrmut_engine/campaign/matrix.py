@@ -1,0 +1,75 @@
+"""The kill matrix: every mutant under every test."""
+
+import contextlib
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+
+from qcrmut_engine.analysis.cover import small_cover
+from qcrmut_engine.analysis.verdicts import KILLED
+from qcrmut_engine.arrays import Indices, Mask
+from qcrmut_engine.campaign.batches import Failure
+from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.campaign.dispatch import Dispatch, Progress
+from qcrmut_engine.campaign.trial import Terms, find_kills
+from qcrmut_engine.errors import InputError
+from qcrmut_engine.execution.workers import Workers, borrowed
+from qcrmut_engine.suite.test import Test
+
+_MOST_CELLS = 500_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class KillMatrix:
+    """`kills[row, test]` says whether the test kills the campaign's mutant."""
+
+    campaign: Campaign
+    kills: Mask
+
+    def idle_tests(self) -> list[int]:
+        """The numbers of the tests that kill nothing."""
+        return np.flatnonzero(~self.kills.any(axis=0)).tolist()
+
+    def minimised(self) -> tuple[Test, ...]:
+        """A small part of the suite that kills every mutant that the whole does."""
+        return tuple(self.campaign.tests[test] for test in sorted(small_cover(self.kills)) or [0])
+
+
+def kill_matrix(
+    campaign: Campaign,
+    *,
+    workers: Workers | None = None,
+    cancel: threading.Event | None = None,
+    progress: Progress | None = None,
+) -> KillMatrix:
+    """Run the killed mutants of a campaign again, with no stop at the first kill."""
+    if (cells := len(campaign) * len(campaign.tests)) > _MOST_CELLS:
+        raise InputError(
+            f"The kill matrix would have {cells:,} cells, and the limit is {_MOST_CELLS:,}. "
+            "Use fewer mutants or fewer tests."
+        )
+    verdicts = campaign.table.verdicts
+    killed = np.flatnonzero(verdicts["status"] == KILLED)
+    kills = np.zeros((len(campaign), len(campaign.tests)), bool)
+    with borrowed(workers) as pool:
+        dispatch = Dispatch(Terms(campaign.circuit, campaign.settings), pool, cancel)
+        kills[killed] = kills_of(dispatch, campaign.table.sample.indices[killed], progress)
+    kills[killed, verdicts["test"][killed]] = True  # known even if the mutant failed to run now
+    return KillMatrix(campaign, kills)
+
+
+def kills_of(dispatch: Dispatch, indices: Indices, progress: Progress | None) -> Mask:
+    """For these mutants of the space, under the tests of the dispatch."""
+    terms = dispatch.terms
+    kills = np.zeros((len(indices), len(terms.tests or terms.settings.tests(terms.circuit))), bool)
+    done = 0
+    with contextlib.closing(
+        dispatch.batches(find_kills, np.arange(len(indices)), (indices,))
+    ) as batches:
+        for rows, result in batches:
+            kills[rows] = False if isinstance(result, Failure) else result
+            done += len(rows)
+            if progress:
+                progress(done, len(indices))
+    return kills

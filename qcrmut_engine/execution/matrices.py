@@ -1,0 +1,45 @@
+"""Gates as matrices. As in Qiskit, a gate's first qubit is the lowest bit of its indices."""
+
+import itertools
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit.quantum_info import Operator
+
+from qcrmut_engine.circuits.gates import GATES, GateType
+from qcrmut_engine.circuits.instruction import Instruction
+
+Amplitudes = NDArray[np.complex128]
+
+
+def matrix_of(item: Instruction) -> Amplitudes:
+    return gate_matrix(item.gate, item.angles) if item.gate else Operator(item.operation).data
+
+
+@lru_cache(maxsize=1 << 16)
+def gate_matrix(gate: GateType, angles: tuple[float, ...]) -> Amplitudes:
+    return gate.build(angles).to_matrix()
+
+
+@lru_cache(maxsize=4 * len(GATES))
+def gate_matrices(code: int, angles: tuple[float, ...]) -> Amplitudes:
+    """A gate's matrix for each tuple of these angles, in the order that the space numbers them."""
+    gate = GATES[code]
+    return np.array(
+        [gate_matrix(gate, chosen) for chosen in itertools.product(angles, repeat=gate.angles)]
+    )
+
+
+def on_qubits(matrices: Amplitudes, qubits: tuple[int, ...], wider: tuple[int, ...]) -> Amplitudes:
+    """The same gate, or stack of gates, as matrices on `wider`, which holds its qubits."""
+    inner, same_elsewhere = _embedding(tuple(map(wider.index, qubits)), len(wider))
+    return matrices[..., inner[:, None], inner] * same_elsewhere
+
+
+@lru_cache(maxsize=1024)
+def _embedding(places: tuple[int, ...], width: int) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    states = np.arange(1 << width)
+    inner = np.sum([(states >> place & 1) << bit for bit, place in enumerate(places)], axis=0)
+    elsewhere = states & ~sum(1 << place for place in places)
+    return inner, elsewhere[:, None] == elsewhere

@@ -1,0 +1,96 @@
+"""The kill matrix, and the smaller suite that it allows."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from qcrmut_engine import (
+    KillMatrix,
+    describe_matrix,
+    kill_matrix,
+    matrix_chart,
+    plural,
+    write_matrix_csv,
+)
+from qcrmut_gui.background import Background
+from qcrmut_gui.dialogs import ask_to_save
+from qcrmut_gui.document import Document
+from qcrmut_gui.exports import CSV_FILES
+from qcrmut_gui.panels.chart import ChartView
+from qcrmut_gui.runner import Runner
+from qcrmut_gui.widgets import STRETCH, Label, allow, button, column, row, tool
+
+_ABOUT = (
+    "The kill matrix runs every test on every mutant, with no stop at the first kill. It shows "
+    "which tests the suite could do without."
+)
+
+
+class MatrixPanel(QWidget):
+    def __init__(self, document: Document, runner: Runner, background: Background) -> None:
+        super().__init__()
+        self._document, self._runner, self._background = document, runner, background
+        self.matrix: KillMatrix | None = None
+        self.compute = button("Compute", self._compute)
+        self.minimise = button("Minimise suite", self._minimise)
+        self.export = button("Save as CSV…", self._export)
+        self.words = Label(wrap=True)
+        self.plot = ChartView(background, "Kill matrix")
+        buttons = row(
+            self.compute, self.minimise, STRETCH, self.export, tool(self.plot.save, with_text=True)
+        )
+        self.setLayout(column(buttons, self.words, self.plot, margin=6))
+        document.campaign_changed.connect(lambda: self._show(None))
+        for signal in (document.changed, runner.state_changed):
+            signal.connect(self._allow)
+        self._show(None)
+
+    def _compute(self) -> None:
+        campaign = self._document.campaign
+        assert campaign is not None
+
+        def work(**control: Any) -> tuple[KillMatrix, str]:
+            matrix = kill_matrix(campaign, **control)
+            return matrix, describe_matrix(matrix)
+
+        self._runner.perform("Kill matrix", work, self._show)
+
+    def _show(self, result: tuple[KillMatrix, str] | None) -> None:
+        self.matrix, words = result or (None, None)
+        self.words.say(words)
+        self.plot.clear(_ABOUT)
+        if matrix := self.matrix:
+            self.plot.show_chart(lambda: matrix_chart(matrix))
+        self._allow()
+
+    def _allow(self) -> None:
+        missing = None if self.matrix else "Compute the matrix first."
+        allow(self.compute, self._runner.why_not_improve)
+        allow(
+            self.minimise,
+            missing or self._runner.why_not_extend,
+            "Keep only enough tests for every kill",
+        )
+        allow(self.export, missing)
+
+    def _minimise(self) -> None:
+        assert self.matrix is not None
+        tests, before = self.matrix.minimised(), len(self.matrix.campaign.tests)
+        self._document.set_suite("Minimise suite", tests)
+        self._runner.run()
+        self._runner.noticed.emit(
+            f"Kept {len(tests)} of {plural(before, 'test')}. They kill all these mutants, but may "
+            "miss others that the whole suite catches. Undo brings it back."
+        )
+
+    def _export(self) -> None:
+        matrix = self.matrix
+        assert matrix is not None
+
+        def save(path: Path) -> None:
+            self._background.write(path, lambda _: write_matrix_csv(matrix, path))
+
+        ask_to_save(
+            self, "Save the kill matrix", CSV_FILES, f"{matrix.campaign.circuit.name}-matrix", save
+        )

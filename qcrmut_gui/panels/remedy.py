@@ -1,0 +1,103 @@
+"""Why the mutant on show survived, and what to do about it."""
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from qcrmut_engine import Campaign, Mutant
+from qcrmut_gui.background import Background, Lane
+from qcrmut_gui.dialogs import Form
+from qcrmut_gui.document import Document
+from qcrmut_gui.runner import Runner
+from qcrmut_gui.widgets import Label, allow, button, column, row
+
+FROM_THE_ORIGINAL = "A new test expects what the original circuit gives."
+
+
+class Remedy(QWidget):
+    def __init__(self, document: Document, runner: Runner, background: Background) -> None:
+        super().__init__()
+        self._document, self._runner, self._background = document, runner, background
+        self._lane = Lane(background)
+        self._mutant: Mutant | None = None
+        self.words = Label(wrap=True)
+        self.words.setMinimumWidth(60)
+        self.add = button("Add this test", self._add)
+        self.dismiss = button("Dismiss…", self._dismiss)
+        line = row(self.words, self.add, self.dismiss)
+        line.setStretch(0, 1)
+        self.setLayout(column(line))
+        for signal in (runner.state_changed, document.changed):
+            signal.connect(self._show)
+
+    def show_mutant(self, mutant: Mutant | None) -> None:
+        self._mutant = mutant
+        self._show()
+
+    def _show(self) -> None:
+        mutant, campaign = self._mutant, self._document.campaign
+        self.setVisible(
+            mutant is not None and (mutant.status == "survived" or mutant.note is not None)
+        )
+        if mutant is None or campaign is None:
+            return
+        why = mutant.explanation
+        test = why.test if why else None
+        if mutant.note is not None:
+            self.words.setText(f"Dismissed: {mutant.note}")
+        elif test:
+            self.words.setText(f"A test with {test.name} kills it.")
+        elif why:
+            self.words.setText(
+                "" if why.reason == "equivalent" else "No test that was tried kills it."
+            )
+        elif mutant.status == "survived":
+            self.words.setText(
+                "The reason comes after the verdicts."
+                if self._runner.running
+                else "Looking for the reason…"
+            )
+            if not self._runner.running:
+                self._explain(campaign, mutant.row)
+        self.add.setVisible(test is not None and mutant.note is None)
+        allow(
+            self.add,
+            self._runner.why_not_extend,
+            f"Add it, and run the survivors again. {FROM_THE_ORIGINAL}",
+        )
+        self.dismiss.setText("Dismiss…" if mutant.note is None else "Take back")
+        self.dismiss.setToolTip(
+            "A dismissed mutant stays in reports, and leaves the adjusted score"
+        )
+
+    def _explain(self, campaign: Campaign, line: int) -> None:
+        self._lane.start(
+            lambda job: campaign.explain(
+                [line], workers=self._background.simulators, cancel=job.cancel
+            ),
+            lambda _: self._runner.recount(),
+        )
+
+    def _add(self) -> None:
+        if self._mutant and (why := self._mutant.explanation) and why.test:
+            self._runner.add_tests([why.test])
+
+    def _dismiss(self) -> None:
+        mutant, campaign = self._mutant, self._document.campaign
+        assert mutant is not None and campaign is not None
+
+        def apply(note: str | None) -> None:
+            self._document.dismiss(campaign, mutant, note)
+            self._runner.recount()
+
+        if mutant.note is not None:
+            apply(None)
+            return
+        note = QLineEdit(placeholderText="Why it does not matter")
+        words = f"{mutant.description}.\nIt stays in reports, and leaves the adjusted score."
+        Form(
+            self,
+            "Dismiss the mutant",
+            words,
+            {"Note": note},
+            "Dismiss",
+            lambda: apply(note.text().strip()),
+        )

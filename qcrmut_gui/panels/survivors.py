@@ -1,0 +1,90 @@
+"""The survivors in groups, each with the tests that kill it."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
+
+from qcrmut_engine import Explanation, Group, plural
+from qcrmut_gui.background import Background, Lane
+from qcrmut_gui.document import Document
+from qcrmut_gui.panels.remedy import FROM_THE_ORIGINAL
+from qcrmut_gui.runner import Runner
+from qcrmut_gui.widgets import STRETCH, Label, allow, button, column, holding, note, row
+
+_NAMED_TESTS = 2
+
+
+class SurvivorsPanel(QScrollArea):
+    group_chosen = Signal(object)
+
+    def __init__(self, document: Document, runner: Runner, background: Background) -> None:
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setAccessibleName("Survivors by reason")
+        self._document, self._runner = document, runner
+        self._lane = Lane(background)
+        self._shown: object = None
+        self.groups: list[Group] = []
+        for signal in (document.results_changed, document.changed, runner.state_changed):
+            signal.connect(self._refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if self.isVisible():
+            campaign = self._document.campaign
+            self._lane.start(lambda _: campaign.groups() if campaign else [], self._show)
+
+    def _show(self, groups: list[Group]) -> None:
+        results, runner = self._document.results, self._runner
+        unexplained = results.summary.unexplained if results else 0
+        if (state := (groups, unexplained, runner.why_not_extend, runner.running)) == self._shown:
+            return
+        self._shown, self.groups = state, groups
+        parts: list[QWidget] = [self._card(group) for group in groups]
+        if unexplained:
+            explain = button("Explain all", runner.explain)
+            allow(explain, "They are explained after the verdicts." if runner.running else None)
+            words = Label(f"{plural(unexplained, 'survivor')} not explained yet.", tone="muted")
+            parts.insert(0, holding(row(words, explain, STRETCH, margin=4)))
+        if parts:
+            self.setWidget(holding(column(*parts, STRETCH, margin=6, spacing=4)))
+        else:
+            self.setWidget(
+                note(
+                    "No survivor is left to explain."
+                    if results
+                    else "After a run, the survivors are grouped here by why and where they "
+                    "survive."
+                )
+            )
+
+    def _card(self, group: Group) -> QWidget:
+        named = "; ".join(test.name for test in group.tests[:_NAMED_TESTS])
+        more = len(group.tests) - _NAMED_TESTS
+        detail = f"Add {named}{f'; and {more} more' if more > 0 else ''}." if named else ""
+        if group.reason not in ("too-few-shots", "unknown"):  # their sentences differ by mutant
+            detail = f"{Explanation(group.reason).sentence} {detail}"
+        words = column(
+            Label(group.sentence, bold=True, wrap=True),
+            Label(detail, tone="muted", wrap=True),
+            spacing=1,
+        )
+        line = row(
+            words,
+            button("Show", partial(self.group_chosen.emit, group), "List these mutants"),
+            margin=7,
+        )
+        line.setStretch(0, 1)
+        if group.tests:
+            text = "Add this test" if len(group.tests) == 1 else f"Add {len(group.tests)} tests"
+            add = button(text, partial(self._runner.add_tests, group.tests))
+            allow(add, self._runner.why_not_extend, FROM_THE_ORIGINAL)
+            line.insertWidget(1, add)
+        card = QFrame()
+        card.setFrameShape(QFrame.Shape.StyledPanel)
+        card.setLayout(line)
+        return card

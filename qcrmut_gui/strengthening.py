@@ -1,0 +1,50 @@
+"""Asking for the limits on new tests."""
+
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
+
+from qcrmut_engine import Limits, format_numbers, parse_numbers
+from qcrmut_gui.dialogs import Form
+from qcrmut_gui.document import Document
+from qcrmut_gui.panels.fields import parse_whole
+from qcrmut_gui.runner import Runner
+from qcrmut_gui.widgets import STRETCH, holding, row
+
+_WORDS = (
+    "Adds a few tests that kill every survivor that can be killed within these limits. "
+    "They expect what the original circuit gives, so they guard it against change; they do not "
+    "show that it is right."
+)
+
+
+def ask_to_strengthen(parent: QWidget, document: Document, runner: Runner) -> None:
+    circuit, settings = document.circuit, document.settings
+    assert circuit is not None
+    prepare, measure = (
+        QLineEdit(format_numbers(qubits or ()), placeholderText="any")
+        for qubits in (settings.input_qubits, settings.measure)
+    )
+    shots = QLineEdit(str(settings.shots or ""), placeholderText="as many as each needs")
+    superposed, bases = QCheckBox("Superposed too"), [QCheckBox(letter) for letter in "XYZ"]
+    for box in (superposed, *bases):
+        box.setChecked(True)
+
+    def apply() -> None:
+        limits = Limits(
+            prepare=parse_numbers(prepare.text()) if prepare.text().strip() else None,
+            measure=parse_numbers(measure.text()) if measure.text().strip() else None,
+            bases="".join(
+                letter for letter, box in zip("XYZ", bases, strict=True) if box.isChecked()
+            ),
+            superposed=superposed.isChecked(),
+            shots=parse_whole(shots.text()) if shots.text().strip() else None,
+        )
+        runner.strengthen(limits.checked(circuit))
+
+    fields = {
+        "Qubits to prepare": prepare,
+        "Inputs": superposed,
+        "Qubits to measure": measure,
+        "Bases": holding(row(*bases, STRETCH)),
+        "Most shots": shots,
+    }
+    Form(parent, "Strengthen suite", _WORDS, fields, "Strengthen", apply)

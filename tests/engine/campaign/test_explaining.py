@@ -1,0 +1,155 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from qiskit.quantum_info import Operator
+
+from qcrmut_engine import Campaign, Limits, Settings, Test, kill_matrix, load, strengthen, write_csv
+from qcrmut_engine.analysis.equivalence import equivalent, only_phases
+from qcrmut_engine.execution.lowering import lower_body
+from qcrmut_engine.mutation.space import Scope, Space
+from tests.circuits import circuit_of, circuits, first_difference, ghz
+
+
+def basis_tests(width, measured=None):
+    return [
+        Test("".join(bits), measured=measured) for bits in itertools.product("01", repeat=width)
+    ]
+
+
+@given(circuits(max_qubits=3, max_gates=4))
+def test_equivalence_agrees_with_quantum_info(circuit):
+    space = Space(circuit, Scope(angles=(0.0, 0.3, 2 * math.pi)))
+    inserts = space.sizes["insert"]
+    records = space.records(np.r_[0 : inserts : 1 + inserts // 60, inserts : space.size])
+    original = Operator(circuit.to_qiskit())
+    expected = [original.equiv(m.apply(circuit).to_qiskit()) for m in space.mutations(records)]
+    assert equivalent(space, records).tolist() == expected
+
+
+def test_an_idle_gate_is_equivalent_on_any_qubit():
+    space = Space(circuit_of(3, "crz(0) q[0],q[1];"), Scope(("attribute",), angles=(0.0, 1.0)))
+    assert equivalent(space, space.records(np.arange(space.size))).sum() == 5
+
+
+@pytest.mark.parametrize(
+    "name", ["littlebv", "qram", "ce", "ghz", "graphstate", "wstate", "portfoliovqe"]
+)
+def test_equivalent_mutants_equal_the_reference(shared, reference, name):
+    campaign = Campaign(load(shared / f"paper/circuits/{name}.qasm"), Settings(exhaustive=True))
+    assert campaign.table.findings.equivalent.sum() == int(reference[name]["equivalent"])
+
+
+@given(circuits(max_qubits=3, max_gates=5))
+def test_what_is_proved_phase_blind_is(circuit):
+    space, tests = Space(circuit, Scope()), basis_tests(circuit.num_qubits)
+    for mutation in space.mutations(space.records(np.arange(0, space.size, space.size // 25))):
+        old = circuit.body[mutation.position] if mutation.removes else None
+        if only_phases(lower_body(circuit, None), mutation, old):
+            assert first_difference(circuit, mutation.apply(circuit), tests) is None
+
+
+@settings(max_examples=12)
+@given(circuits(min_qubits=2, max_qubits=3))
+def test_reasons_are_true_and_suggested_tests_kill(workers, circuit):
+    chosen = Settings(mutants=30, min_share=15, inputs="zero", measure=[0], shots=100, jobs=1)
+    campaign, width = Campaign(circuit, chosen).run(workers), circuit.num_qubits
+    ladder = {
+        "too-few-shots": campaign.tests,
+        "missing-input": basis_tests(width, (0,)),
+        "unmeasured-qubit": basis_tests(width),
+    }
+    killable = [m for m in campaign.survivors() if m.explanation.reason != "equivalent"]
+    for survivor in killable:
+        mutant, why = survivor.mutation.apply(circuit), survivor.explanation
+        showing = (
+            r for r, tests in ladder.items() if first_difference(circuit, mutant, tests) is not None
+        )
+        assert why.reason == next(showing, "phase-blind")
+        # A suggestion has no expectation but the original's, which the original therefore passes.
+        assert why.test.expected is None
+        assert first_difference(circuit, mutant, [why.test]) == 0
+    longer = campaign.extended(m.explanation.test for m in killable).run(workers)
+    assert {longer.mutant(m.row).status for m in killable} <= {"killed"}
+
+
+def test_a_wide_circuit_is_explained_without_its_unitary(workers):
+    circuit = circuit_of(20, "h q[0]; cz q[0],q[19];")
+    campaign = Campaign(circuit, Settings(operators=["attribute", "delete"], exhaustive=True))
+    assert [m.id for m in campaign.mutants(np.flatnonzero(campaign.table.findings.equivalent))] == [
+        "A1-cz-q19q0"
+    ]
+    campaign = Campaign(ghz(12), Settings(mutants=40, inputs="random:4", jobs=1)).run(workers)
+    summary = campaign.summary()
+    assert summary.reasons["phase-blind"] > summary.survived / 2
+    assert all(mutant.explanation.test for mutant in campaign.survivors())
+
+
+def test_too_few_shots_names_the_shots_needed(workers):
+    chosen = Settings(operators=["delete"], inputs="zero")
+    campaign = Campaign(circuit_of(1, "h q[0]; ry(0.01) q[0];").lock(0), chosen).run(workers)
+    why = campaign.mutant(0).explanation
+    assert (why.reason, why.test.shots) == ("too-few-shots", why.shots)
+    assert 100_000 <= why.shots <= 1_000_000
+
+
+def test_an_added_test_reruns_little_and_gives_what_a_fresh_run_does(workers, tmp_path):
+    campaign = Campaign(circuit_of(2, "h q[0]; h q[1];"), Settings(shots=40, mutants=500)).run(
+        workers
+    )
+    longer = campaign.extended([Test("+0", "XY"), Test("rl")])
+    assert campaign.summary().survived < longer.summary().pending < 500  # and some narrow kills
+    for name, finished in (("a", longer), ("b", Campaign(campaign.circuit, longer.settings))):
+        write_csv(finished.run(workers), tmp_path / name)
+    assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
+
+
+def test_groups_and_dismissals(workers):
+    campaign = Campaign(ghz(3)).run(workers)
+    before = campaign.summary()
+    groups = {(group.reason, group.place): group for group in campaign.groups()}
+    assert sum(group.count for group in groups.values()) == before.survived
+    end = groups["phase-blind", "end"]
+    assert end.sentence.startswith(
+        f"{end.count} phase faults at the end of the circuit, all caught by"
+    )
+    survivor = next(campaign.survivors())
+    campaign.dismiss(campaign.find(survivor.id), "harmless")
+    after = campaign.summary()
+    assert (after.score, after.survived) == (before.score, before.survived)
+    assert after.adjusted_score == pytest.approx(100 * before.killed / 255)
+    assert campaign.mutant(survivor.row).note == "harmless"
+
+
+@pytest.mark.parametrize("name", ["qft", "ghz", "graphstate", "qram"])
+def test_strengthening_the_papers_circuits(workers, shared, name):
+    circuit = load(shared / f"paper/circuits/{name}.qasm")
+    result = strengthen(Campaign(circuit).run(workers), workers=workers)
+    assert result.after.summary().adjusted_score == 100
+    assert len(result.tests) <= 6
+    other = Campaign(circuit, Settings(seed=2, suite=result.after.tests)).run(workers)
+    assert other.summary().adjusted_score >= 98
+
+
+def test_strengthening_keeps_to_its_limits(workers):
+    campaign = Campaign(ghz(3), Settings(inputs="zero", measure=[1], mutants=100)).run(workers)
+    limits = Limits(prepare=(0, 1), measure=(1, 2), bases="XZ", shots=300)
+    result = strengthen(campaign, limits, workers=workers)
+    assert result.after.summary().killed > campaign.summary().killed
+    for test, baseline in zip(result.tests, result.after.baselines[1:], strict=True):
+        assert (test.input[0], test.measured) == ("0", (1, 2))
+        assert "Y" not in (test.basis or "")
+        assert baseline.shots <= 300
+
+
+def test_the_kill_matrix(workers):
+    circuit = circuit_of(2, "x q[0]; cx q[0],q[1];")
+    suite = [Test("00"), Test("01"), Test("++"), Test("00", "XX"), Test("10")]
+    campaign = Campaign(circuit, Settings(suite=suite, judge="exact", operators=["delete"])).run(
+        workers
+    )
+    matrix = kill_matrix(campaign, workers=workers)
+    assert matrix.kills.astype(int).tolist() == [[1, 1, 0, 0, 1], [1, 0, 0, 0, 1]]
+    assert (matrix.idle_tests(), matrix.minimised()) == ([2, 3], (Test("00"),))
