@@ -36,7 +36,7 @@ class _Ladder:
 
     def __init__(self, campaign: Trial) -> None:
         circuit, settings, suite = campaign.circuit, campaign.settings, campaign.tests
-        setups, everything = setups_of(suite), widest_measure(circuit, Limits())
+        setups, everything = setups_of(suite), widest_measure(circuit, Limits(), suite)
         wider = list(dict.fromkeys((filling, everything) for filling, _ in setups))
         count = 2**circuit.num_qubits * len(setups)
         self.complete = circuit.num_qubits <= _EVERY_INPUT_UP_TO and count <= _MOST_BASIS_TESTS

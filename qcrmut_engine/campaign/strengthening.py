@@ -99,7 +99,7 @@ def _targets(campaign: Campaign, round_: int) -> Indices:
 
 def _candidates(campaign: Campaign, targets: Indices, limits: Limits, round_: int) -> list[Test]:
     circuit, seed = campaign.circuit, campaign.settings.seed
-    measured = widest_measure(circuit, limits)
+    measured = widest_measure(circuit, limits, campaign.tests)
     setups = list(dict.fromkeys((filling, measured) for filling, _ in setups_of(campaign.tests)))
     # Each one costs a simulation of every survivor once the circuit is too wide for a unitary.
     count = _RANDOM_TESTS if circuit.num_qubits <= 12 else _RANDOM_TESTS // 8

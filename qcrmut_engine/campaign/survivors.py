@@ -22,7 +22,7 @@ NOT_EXPLAINED = -1
 _EQUIVALENT = Explanation("equivalent")
 _FAULTS = {
     "equivalent": ("equivalent mutant", ""),
-    "too-few-shots": ("fault", " too slight for the shots"),
+    "too-few-shots": ("fault", " too slight for the shots to show"),
     "missing-input": ("fault", " that no tested input reaches"),
     "unmeasured-qubit": ("fault", " on unmeasured qubits"),
     "phase-blind": ("phase fault", ""),
@@ -124,7 +124,7 @@ class Findings:
                 suggested[test] += count
         noun, rest = _FAULTS[reason]
         where = "inside the circuit" if place == "inside" else f"at the {place} of the circuit"
-        sentence = f"{plural(len(rows), noun)}{rest} {where}"
+        sentence = f"{plural(len(rows), noun)} {where}{rest}"
         if suggested:
             who = (
                 f"{suggested.total():,} "

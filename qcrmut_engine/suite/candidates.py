@@ -55,10 +55,13 @@ def setups_of(suite: Sequence[Test]) -> list[Setup]:
     return list(dict.fromkeys((test.filling, test.measured) for test in suite))
 
 
-def widest_measure(circuit: Circuit, limits: Limits) -> tuple[int, ...] | None:
-    """All the qubits that may be measured; None if the circuit measures just those itself."""
+def widest_measure(
+    circuit: Circuit, limits: Limits, suite: Sequence[Test]
+) -> tuple[int, ...] | None:
+    """All the qubits that may be measured; None if that goes without saying."""
     qubits = tuple(limits.measure or range(circuit.num_qubits))
-    return None if set(qubits) == set(circuit.measured) else qubits
+    usual = set(qubits) == set(circuit.measured) and suite[0].measured is None
+    return None if usual else qubits
 
 
 def uniform_tests(circuit: Circuit, setup: Setup, limits: Limits) -> Iterator[Test]:
