@@ -71,7 +71,7 @@ class Document(QObject):
             return "Open a circuit first."
         if self.plan and not self.plan.budget["total"]:
             return self.plan.notices[0]
-        return next(iter(self._typos.values()), self._misfit)
+        return next(iter(self._typos.values()), self.plan.refusal if self.plan else self._misfit)
 
     @property
     def same_circuit(self) -> bool:
@@ -83,7 +83,9 @@ class Document(QObject):
         if self.campaign is None:
             return False
         ran, now = self.campaign.settings, self.settings
-        return not self.same_circuit or now != replace(ran, jobs=now.jobs, executor=now.executor)
+        return not self.same_circuit or now != replace(
+            ran, jobs=now.jobs, executor=now.executor, scheduler=now.scheduler
+        )
 
     def open(self, circuit: Circuit, settings: Settings | None = None) -> None:
         """Start afresh. Settings that name qubits belong to the last circuit, and are dropped."""

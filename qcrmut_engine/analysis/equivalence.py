@@ -42,6 +42,23 @@ def equivalent(space: Space, records: NDArray[np.void]) -> Mask:
     return found
 
 
+def out_of_sight(
+    steps: Sequence[Sequence[Instruction]],
+    mutation: Mutation,
+    old: Instruction | None,
+    measured: tuple[int, ...],
+) -> bool:
+    """Whether no chain of later gates leads from the change to a measured qubit."""
+    reached = {*mutation.qubits, *(old.qubits if old else ())}
+    for step in steps[mutation.position + mutation.removes :]:
+        if not reached.isdisjoint(measured):
+            return False
+        for item in step:
+            if not reached.isdisjoint(item.qubits):
+                reached.update(item.qubits)
+    return reached.isdisjoint(measured)
+
+
 def only_phases(
     steps: Sequence[Sequence[Instruction]], mutation: Mutation, old: Instruction | None
 ) -> bool:

@@ -2,10 +2,12 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from qcrmut_engine.arrays import Floats, Indices
+from qcrmut_engine.arrays import Floats, Indices, starts_of
 
 ZERO = 1e-12
 FEWEST_COUNTS = 13
@@ -64,8 +66,16 @@ class Expectation:
         return np.flatnonzero(self.probabilities * self.shots < FEWEST_COUNTS * _SLACK)
 
     @cached_property
-    def bins(self) -> Indices:
-        return merge_rare(self.counts, self.rare)
+    def _bins(self) -> tuple[Indices, Indices]:
+        bins = merge_rare(self.counts, self.rare)
+        return np.argsort(bins, kind="stable"), starts_of(np.bincount(bins))[:-1]
+
+    def binned(self, counts: NDArray[Any]) -> NDArray[Any]:
+        """Counts on the possible outcomes, added up by bin."""
+        if not len(self.rare):
+            return counts
+        order, starts = self._bins
+        return np.add.reduceat(counts[..., order], starts, axis=-1)
 
 
 def merge_rare(counts: Floats, rare: Indices) -> Indices:

@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
 from qcrmut_engine.analysis.expectation import FEWEST_COUNTS, ZERO, Expectation, steady
-from qcrmut_engine.arrays import Floats, Mask, starts_of
+from qcrmut_engine.arrays import Floats, Mask
 from qcrmut_engine.seeds import Keys, mix, multinomials, uniforms
 
 JUDGES = ("chi2", "chi2-raw", "exact")
@@ -66,9 +65,11 @@ def shots_to_see(distributions: Floats, expectation: Expectation, threshold: flo
 
 def p_value(counts: Counts, expectation: Expectation) -> Floats:
     """SciPy's chi-square test of each row of counts on the possible outcomes."""
-    rare, observed, expected = expectation.rare, counts, expectation.counts
-    if len(rare):
-        observed, expected = (binned(values, expectation.bins) for values in (observed, expected))
+    rare, observed, expected = (
+        expectation.rare,
+        expectation.binned(counts),
+        expectation.binned(expectation.counts),
+    )
     p_values = np.ones(len(counts))
     if len(expected) > 1:
         statistic = ((observed - expected) ** 2 / expected).sum(axis=1)
@@ -80,11 +81,6 @@ def p_value(counts: Counts, expectation: Expectation) -> Floats:
         tail = special.bdtrc(counts[:, rare].sum(axis=1) - 1, expectation.shots, share)
         p_values = np.minimum(1, 2 * np.minimum(p_values, tail)) if len(expected) > 1 else tail
     return p_values
-
-
-def binned(values: NDArray[Any], bins: NDArray[np.int64]) -> NDArray[Any]:
-    order = np.argsort(bins, kind="stable")
-    return np.add.reduceat(values[..., order], starts_of(np.bincount(bins))[:-1], axis=-1)
 
 
 def drawn_counts(distribution: Floats, expectation: Expectation, key: Keys) -> Counts:

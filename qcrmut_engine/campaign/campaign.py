@@ -25,10 +25,10 @@ from qcrmut_engine.analysis.verdicts import (
 )
 from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.batches import Failure
-from qcrmut_engine.campaign.cost import explaining_is_quick
-from qcrmut_engine.campaign.dispatch import Dispatch, Progress
-from qcrmut_engine.campaign.explaining import explain_survivors
-from qcrmut_engine.campaign.outcomes import observe_mutant, run_baseline
+from qcrmut_engine.campaign.cost import cost_of
+from qcrmut_engine.campaign.dispatch import Progress, dispatching
+from qcrmut_engine.campaign.explaining import LADDER_TESTS, explain_survivors
+from qcrmut_engine.campaign.outcomes import observe_mutant
 from qcrmut_engine.campaign.plan import plan_for
 from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
 from qcrmut_engine.campaign.selection import Selection, select
@@ -61,13 +61,19 @@ class Campaign:
     def _set_up(self, space: Space, settings: Settings, sample: Sample | None) -> None:
         self.circuit, self.settings = space.circuit, settings
         self.plan = plan_for(space, settings)
+        if self.plan.refusal:
+            raise InputError(self.plan.refusal)
         self.tests = settings.tests(space.circuit)
         self.baselines: tuple[Baseline, ...] = ()
         sample = sample or draw_sample(space, self.plan.budget, settings.sampler, settings.seed)
-        self.table = MutantTable(space, sample, settings)
+        self.table = MutantTable(space, sample, settings, by_site=self.plan.executor == "fast")
 
     def __len__(self) -> int:
         return len(self.table)
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(self.circuit, self.settings, self.plan.executor)
 
     def run(self, workers: Workers | None = None) -> Self:
         """Judge the pending mutants, and then explain the survivors if that is quick."""
@@ -86,18 +92,17 @@ class Campaign:
         Setting `cancel`, or closing the iterator, stops at once and keeps what is done.
         """
         table = self.table
-        with borrowed(workers) as pool, contextlib.suppress(Cancelled):
-            dispatch = Dispatch(Terms(self.circuit, self.settings), pool, cancel)
-            pending = table.order[table.verdicts["status"][table.order] == PENDING]
-            pool.warm(dispatch.jobs(len(pending)), cancel)
+        with dispatching(self.terms, workers, cancel) as dispatch, contextlib.suppress(Cancelled):
+            pending = table.pending()
+            dispatch.pool.warm(dispatch.jobs(len(pending)), cancel)
             started, before = time.perf_counter(), self.seconds
             if len(self.baselines) < len(self.tests):
-                rest = np.arange(len(self.baselines), len(self.tests))
-                self.baselines += tuple(dispatch.call(run_baseline, rest))
-            batches = dispatch.batches(
+                self.baselines += tuple(
+                    dispatch.baselines(np.arange(len(self.baselines), len(self.tests)))
+                )
+            with dispatch.batches(
                 judge_mutants, pending, (table.sample.indices, table.verdicts)
-            )
-            with contextlib.closing(batches):
+            ) as batches:
                 for rows, result in batches:
                     if isinstance(result, Failure):
                         table.errors[int(rows[0])] = result.message
@@ -110,7 +115,8 @@ class Campaign:
     def quick_to_explain(self) -> bool:
         """Whether `explain` would take seconds, or little beside the time of the verdicts."""
         survivors = len(self.table.findings.unexplained())
-        return explaining_is_quick(self.circuit, self.settings, survivors, self.seconds)
+        cost = cost_of(self.circuit, self.settings, self.tests, len(self), self.table.space.size)
+        return cost.explaining_is_quick(self.settings, survivors, self.seconds)
 
     def explain(
         self,
@@ -125,13 +131,17 @@ class Campaign:
         waiting = findings.unexplained()
         if rows is not None:
             waiting = np.intersect1d(waiting, np.fromiter(rows, np.int64))
+        if not len(waiting):
+            return
+        waiting = waiting[np.argsort(table.records["position"][waiting], kind="stable")]
         columns = (table.sample.indices, ~np.isnan(table.verdicts["p_value"]))
-        with borrowed(workers) as pool, contextlib.suppress(Cancelled):
-            dispatch = Dispatch(Terms(self.circuit, self.settings), pool, cancel)
-            done = 0
-            with contextlib.closing(
-                dispatch.batches(explain_survivors, waiting, columns)
-            ) as batches:
+        with dispatching(self.terms, workers, cancel) as dispatch, contextlib.suppress(Cancelled):
+            done, pace = (
+                0,
+                dispatch.pace(len(waiting), thoroughness=LADDER_TESTS // len(self.tests) + 2),
+            )
+            dispatch.pool.warm(pace.jobs, cancel)
+            with dispatch.batches(explain_survivors, waiting, columns, pace=pace) as batches:
                 for batch, result in batches:
                     if isinstance(result, Failure):
                         result = [
@@ -155,6 +165,7 @@ class Campaign:
             self.table.space, with_suite(self.settings, (*self.tests, *added)), self.table.sample
         )
         longer.baselines = self.baselines
+        longer.table.fair = False
         longer.table.errors = dict(self.table.errors)
         longer.table.findings.notes = dict(self.table.findings.notes)
         verdicts = longer.table.verdicts
@@ -234,9 +245,8 @@ class Campaign:
         self, row: int, test: int, workers: Workers | None = None, cancel: Event | None = None
     ) -> Observation:
         """Run one mutant under one test. The counts are the ones that its verdict rests on."""
-        with borrowed(workers) as pool:
-            dispatch = Dispatch(Terms(self.circuit, self.settings), pool, cancel)
-            return dispatch.call(observe_mutant, int(self.table.sample.indices[row]), test)
+        with dispatching(self.terms, workers, cancel) as dispatch:
+            return dispatch.each(observe_mutant, self.table.sample.indices[[row]], test)[0]
 
     def select(self, selection: Selection) -> Indices:
         """The numbers of the rows that match, in the order asked for."""
@@ -262,7 +272,7 @@ class Campaign:
             dismissed=len(findings.notes),
             operators=self.tallies("operator"),
             false_kill_rate=false_kills,
-            executor="aer",
+            executor=self.plan.executor,
             seconds=self.seconds,
         )
 
@@ -277,8 +287,8 @@ def baseline(
 ) -> tuple[Baseline, ...]:
     """Run the original under the tests with these numbers, or under all."""
     numbers = np.fromiter(range(len(settings.tests(circuit))) if tests is None else tests, np.int64)
-    with borrowed(workers) as pool:
-        return tuple(Dispatch(Terms(circuit, settings), pool, cancel).call(run_baseline, numbers))
+    with dispatching(Terms(circuit, settings), workers, cancel) as dispatch:
+        return tuple(dispatch.baselines(numbers))
 
 
 def run(circuit: Circuit | QuantumCircuit | str | os.PathLike[str], **settings: Any) -> Campaign:

@@ -1,26 +1,138 @@
-"""Roughly how long a campaign takes, from figures measured on one ordinary core."""
+"""Rough time and memory, known before anything runs. The figures are for one ordinary core."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import loky
+import psutil
 
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.execution.executor import CACHE_BYTES
+from qcrmut_engine.execution.fast import WIDEST_MATRIX
+from qcrmut_engine.suite.test import Test
 
+KEPT_OUTCOMES = 1 << 24  # of all of a worker's expectations together
+_SURVIVING = 0.3  # the share of mutants that go on past the first test
 _QUICK_SECONDS = 30
-_SURVIVING = 0.35  # the share of mutants that go on past the first test
+_WORTH_LEAVING_AER = 5  # seconds
+_PROCESS_BYTES = 200 << 20
+_BYTES_A_MUTANT = 120
+_STATES_IN_FLIGHT = 12  # checkpoints, and the copies that a simulation and a judge make
 
 
-def expected_seconds(circuit: Circuit, settings: Settings, tests: int, mutants: int) -> float:
-    width, gates = circuit.num_qubits, len(circuit.body)
-    state = 3e-4 + gates / 2 * (2e-5 + 2**width * 1.5e-9) + 2**width * 2e-8
-    unitary = 4e-4 + min(gates / 2, 2**width / 3) * (2e-5 + 4**width * 5e-9)
-    rest = min((tests - 1) * state, max(1, len(circuit.fillings)) * unitary)
-    jobs = min(settings.jobs or loky.cpu_count(), loky.cpu_count())
-    return float(2 * tests * state + mutants * (state + _SURVIVING * rest) / jobs)
+@dataclass(frozen=True)
+class Cost:
+    """`density` is the number of mutants that share a site."""
+
+    circuit: Circuit
+    tests: Sequence[Test]
+    executor: str
+    density: float = 1
+
+    @cached_property
+    def _run(self) -> float:
+        """Seconds for one mutant under one test."""
+        size, gates = 2 ** min(self.circuit.num_qubits, 64), len(self.circuit.body)
+        if self.executor == "aer":
+            return 3e-4 + gates / 2 * (2e-5 + size * 1e-9) + size * 3e-8
+        if self.circuit.num_qubits <= WIDEST_MATRIX:
+            return 8e-6 + (1e-4 + size**2 * 1e-8) / self.density
+        return (2e-4 + (gates / 8 + 2) * (3e-5 + size * 1.2e-8)) / min(
+            self.density, 8
+        ) + size * 2e-8
+
+    @cached_property
+    def per_survivor(self) -> float:
+        size, fillings = 2**self.circuit.num_qubits, len({test.filling for test in self.tests})
+        if self.circuit.num_qubits > WIDEST_MATRIX:
+            return len(self.tests) * self._run
+        at_once = 4e-4 + size**3 * 3e-9 if self.executor == "aer" else 2 * self._run
+        return self._run + min((len(self.tests) - 1) * self._run, fillings * at_once)
+
+    @property
+    def per_mutant(self) -> float:
+        return self._run + _SURVIVING * (self.per_survivor - self._run)
+
+    @property
+    def baseline(self) -> float:
+        return 2 * Cost(self.circuit, self.tests, self.executor).per_survivor
+
+    @property
+    def smallest_batch(self) -> int:
+        narrow = self.executor == "fast" and self.circuit.num_qubits <= WIDEST_MATRIX
+        return min(self.largest_batch, 2048 if narrow else 4, int(1 / self._run) + 1)
+
+    @property
+    def largest_batch(self) -> int:
+        size = 2**self.circuit.num_qubits
+        if self.executor == "fast":
+            return max(1, min(8192, (1 << 20) // size))
+        return max(1, min(256, (1 << 22) // max(size, min(size**2, 1 << 16))))
+
+    @property
+    def worker_bytes(self) -> int:
+        size = 2**self.circuit.num_qubits
+        caches = min(2 * CACHE_BYTES, 16 * size * len(self.tests) * (len(self.circuit.body) + 1))
+        outcomes = sum(2 ** len(test.measured_on(self.circuit)) for test in self.tests)
+        return (
+            _PROCESS_BYTES
+            + caches
+            + 16 * size * _STATES_IN_FLIGHT
+            + 40 * min(outcomes, KEPT_OUTCOMES)
+        )
+
+    def workers_that_fit(self) -> int:
+        # Idle workers of ours hold some of what is not available, so never less than half counts.
+        memory = psutil.virtual_memory()
+        return int(max(memory.available, memory.total / 2) * 0.9 // self.worker_bytes)
+
+    def seconds(self, settings: Settings, mutants: int) -> float:
+        cores = max(
+            1, min(settings.jobs or loky.cpu_count(), loky.cpu_count(), self.workers_that_fit())
+        )
+        return float(self.baseline + mutants * self.per_mutant / cores)
+
+    def explaining_is_quick(
+        self, settings: Settings, survivors: int, verdict_seconds: float
+    ) -> bool:
+        return self.seconds(settings, int(survivors / _SURVIVING)) < max(
+            _QUICK_SECONDS, verdict_seconds
+        )
+
+    def refusal(self, mutants: int, *, remote: bool = False) -> str | None:
+        """Why this machine cannot run so many mutants of the circuit, if it cannot."""
+        total = psutil.virtual_memory().total
+        if not remote and not self.workers_that_fit():
+            return (
+                f"Simulating {self.circuit.num_qubits} qubits needs about "
+                f"{format_bytes(self.worker_bytes)} "
+                f"of memory, and this machine has {format_bytes(total)} in all. Use fewer "
+                "qubits (each "
+                "one less halves it), or a scheduler with larger workers."
+            )
+        if mutants * _BYTES_A_MUTANT > total / 2:
+            return (
+                f"The verdicts of {mutants:,} mutants need about "
+                f"{format_bytes(mutants * _BYTES_A_MUTANT)} of "
+                f"memory, and this machine has {format_bytes(total)} in all. Run at most "
+                f"{total // 2 // _BYTES_A_MUTANT:,} mutants."
+            )
+        return None
 
 
-def explaining_is_quick(
-    circuit: Circuit, settings: Settings, survivors: int, seconds: float
-) -> bool:
-    """`seconds` is what the verdicts took."""
-    needed = expected_seconds(circuit, settings, 24, survivors) / _SURVIVING
-    return needed < max(_QUICK_SECONDS, seconds)
+def cost_of(
+    circuit: Circuit, settings: Settings, tests: Sequence[Test], mutants: int, space: int
+) -> Cost:
+    """With the executor chosen: `auto` leaves Aer where that saves more than a few seconds."""
+    density = max(1, 60 * mutants / max(space, 1))  # a whole site has some 60 mutants on average
+    aer, fast = (Cost(circuit, tests, name, density) for name in ("aer", "fast"))
+    if settings.executor != "auto":
+        return aer if settings.executor == "aer" else fast
+    gain = mutants * (aer.per_mutant - fast.per_mutant)
+    return fast if gain > (0 if settings.exhaustive else _WORTH_LEAVING_AER) else aer
+
+
+def format_bytes(count: float) -> str:
+    return f"{count / 2**30:,.1f} GiB" if count < 2**50 else f"{count / 2**30:.0e} GiB"

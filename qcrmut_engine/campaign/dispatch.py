@@ -1,25 +1,30 @@
-"""Handing a campaign's tasks to workers."""
+"""Handing a campaign's tasks to workers, here or on a cluster."""
 
+import contextlib
 import math
 import threading
-from collections.abc import Callable, Generator, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
-import loky
+import numpy as np
 
 from qcrmut_engine.arrays import Indices
-from qcrmut_engine.campaign.batches import run_batches
+from qcrmut_engine.campaign.batches import Failure, Pace, run_batches
+from qcrmut_engine.campaign.cost import Cost
+from qcrmut_engine.campaign.outcomes import SHOWN_OUTCOMES, run_baseline
+from qcrmut_engine.campaign.results import Baseline
 from qcrmut_engine.campaign.trial import Terms, on_trial
-from qcrmut_engine.execution.workers import Workers
+from qcrmut_engine.errors import InputError
+from qcrmut_engine.execution.cluster import Cluster
+from qcrmut_engine.execution.workers import Pool, Workers, borrowed
 
-T = TypeVar("T")
 Progress = Callable[[int, int], object]
 """Is told how much is done, and out of how much."""
 
-_BATCH_AMPLITUDES = 1 << 22
-_LARGEST_BATCH = 256
-_WORTH_A_WORKER = 16  # mutants
+PATIENCE_SECONDS = 15.0
+_SLOWDOWN = 20  # how much slower than expected a busy or slow machine may be
+_WORTH_A_WORKER = 0.02  # seconds
 
 
 @dataclass(frozen=True)
@@ -27,29 +32,93 @@ class Dispatch:
     """A task is a function of a worker's `Trial`. Setting `cancel` raises `Cancelled`."""
 
     terms: Terms
-    workers: Workers
+    pool: Pool
     cancel: threading.Event | None
 
-    def jobs(self, mutants: int) -> int:
-        wanted = self.terms.settings.jobs or loky.cpu_count()
-        return max(1, min(wanted, math.ceil(mutants / _WORTH_A_WORKER)))
+    def on(self, terms: Terms) -> "Dispatch":
+        return replace(self, terms=terms)
 
-    def call(self, task: Callable[..., T], *arguments: Any) -> T:
-        return self.workers.call(on_trial, self.terms.packed, task, *arguments, cancel=self.cancel)
+    @property
+    def cost(self) -> Cost:
+        return Cost(self.terms.circuit, self.terms.suite, self.terms.executor)
+
+    def jobs(self, mutants: int) -> int:
+        settings, cost = self.terms.settings, self.cost
+        wanted = settings.jobs or self.pool.capacity()
+        if not settings.scheduler:
+            wanted = min(wanted, cost.workers_that_fit())
+        return max(1, min(wanted, mutants, math.ceil(mutants * cost.per_mutant / _WORTH_A_WORKER)))
 
     def batches(
-        self, task: Callable[..., Any], rows: Indices, columns: Sequence[Any]
-    ) -> Generator[tuple[Indices, Any], None, None]:
-        """Call the task with each batch's part of the arrays in `columns`."""
-        width = self.terms.circuit.num_qubits
-        amplitudes = max(2**width, min(4**width, 1 << 16))  # a state, or a small unitary
-        return run_batches(
-            self.workers,
-            self.jobs(len(rows)),
-            rows,
-            lambda batch: self.workers.submit(
-                on_trial, self.terms.packed, task, *(column[batch] for column in columns)
-            ),
-            max(1, min(_LARGEST_BATCH, _BATCH_AMPLITUDES // amplitudes)),
-            self.cancel,
+        self,
+        task: Callable[..., Any],
+        rows: Indices,
+        columns: Sequence[Any],
+        *constants: Any,
+        pace: Pace | None = None,
+    ) -> contextlib.closing[Generator[tuple[Indices, Any], None, None]]:
+        """Call the task with each batch's part of the arrays in `columns`, then the constants."""
+
+        def submit(batch: Indices, limit: float) -> Any:
+            parts = (column[batch] for column in columns)
+            return self.pool.submit(
+                on_trial, self.terms.packed, task, *parts, *constants, limit=limit
+            )
+
+        return contextlib.closing(
+            run_batches(self.pool, rows, submit, pace or self.pace(len(rows)), self.cancel)
         )
+
+    def pace(self, mutants: int, *, thoroughness: int = 1) -> Pace:
+        """`thoroughness` is how many times the suite's work a mutant may take."""
+        cost = self.cost
+        fixed, each = cost.baseline, cost.per_survivor * thoroughness
+        return Pace(
+            self.jobs(mutants),
+            cost.smallest_batch,
+            cost.largest_batch,
+            lambda count: (
+                PATIENCE_SECONDS * (1 + bool(self.terms.settings.scheduler))
+                + _SLOWDOWN * (fixed + each * min(count, 16))
+            ),
+        )
+
+    def each(self, task: Callable[..., list[Any]], numbers: Indices, *constants: Any) -> list[Any]:
+        """A result for each number, where none can be done without."""
+        cost, results = self.cost, [None] * len(numbers)
+        pace = self.pace(len(numbers) if cost.baseline > 0.5 else 1)
+        pace = replace(pace, smallest=len(numbers) if pace.jobs == 1 else 1, largest=len(numbers))
+        self.pool.warm(pace.jobs, self.cancel)
+        with self.batches(
+            task, np.arange(len(numbers)), (numbers,), *constants, pace=pace
+        ) as batches:
+            for rows, result in batches:
+                if isinstance(result, Failure):
+                    raise InputError(
+                        f"The circuit cannot be simulated. {result.message} Check that it "
+                        "runs on AerSimulator."
+                    )
+                for row, value in zip(rows.tolist(), result, strict=True):
+                    results[row] = value
+        return results
+
+    def baselines(
+        self, tests: Indices | None = None, shown: int = SHOWN_OUTCOMES
+    ) -> list[Baseline]:
+        return self.each(
+            run_baseline, np.arange(len(self.terms.suite)) if tests is None else tests, shown
+        )
+
+
+@contextlib.contextmanager
+def dispatching(
+    terms: Terms, workers: Workers | None, cancel: threading.Event | None
+) -> Iterator[Dispatch]:
+    if address := terms.settings.scheduler:
+        with contextlib.closing(Cluster(address)) as cluster:
+            yield Dispatch(terms, cluster, cancel)
+    else:
+        if refusal := Cost(terms.circuit, terms.suite, terms.executor).refusal(0):
+            raise InputError(refusal)
+        with borrowed(workers) as pool:
+            yield Dispatch(terms, pool, cancel)

@@ -5,7 +5,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from qcrmut_engine.analysis.equivalence import only_phases
 from qcrmut_engine.analysis.expectation import MOST_SHOTS, Expectation
 from qcrmut_engine.analysis.judges import differs, shots_to_see
 from qcrmut_engine.analysis.reasons import Explanation
@@ -24,6 +23,7 @@ from qcrmut_engine.suite.test import Test
 ROOM_FOR_TESTS = 32
 """A suggestion is confirmed as in a suite this much larger, so it still kills beside others."""
 
+LADDER_TESTS = 300  # about as many as a hard survivor is tried on
 _EVERY_INPUT_UP_TO = 8  # qubits
 _MOST_BASIS_TESTS = 8192
 _FEW_BASIS_TESTS = 256
@@ -97,7 +97,8 @@ def explain_survivors(campaign: Trial, indices: Indices, drawn: Mask) -> list[Ex
     unkilled = np.ones(len(indices), bool)
     for number, reason in enumerate(ladder.reasons):
         may_show = drawn if reason == "too-few-shots" else ~proved | (reason == "phase-blind")
-        if not len(rows := np.flatnonzero(unkilled & may_show)):
+        rows = np.flatnonzero(unkilled & may_show)
+        if not len(rows) or not len(rows := mutants.suspects(rows, number)):
             continue
         outputs = mutants.outputs.probabilities(rows, number)
         shows = differs(outputs, trial.original(number))
@@ -120,20 +121,11 @@ def explain_survivors(campaign: Trial, indices: Indices, drawn: Mask) -> list[Ex
 
 
 def _proved_phase_blind(mutants: Mutants) -> Mask:
-    trial = mutants.trial
-    fillings = dict.fromkeys(test.filling for test in trial.tests)
+    everywhere = tuple(range(mutants.trial.circuit.num_qubits))
+    fillings = dict.fromkeys(test.filling for test in mutants.trial.tests)
+    rows = range(len(mutants.records))
     return np.array(
-        [
-            all(
-                only_phases(
-                    trial.executor.steps(filling),
-                    m,
-                    trial.circuit.body[m.position] if m.removes else None,
-                )
-                for filling in fillings
-            )
-            for m in trial.space.mutations(mutants.records)
-        ]
+        [all(mutants.unseen(row, f, everywhere, True) for f in fillings) for row in rows]
     )
 
 

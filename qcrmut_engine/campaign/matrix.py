@@ -1,6 +1,5 @@
 """The kill matrix: every mutant under every test."""
 
-import contextlib
 import threading
 from dataclasses import dataclass
 
@@ -11,10 +10,10 @@ from qcrmut_engine.analysis.verdicts import KILLED
 from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.batches import Failure
 from qcrmut_engine.campaign.campaign import Campaign
-from qcrmut_engine.campaign.dispatch import Dispatch, Progress
-from qcrmut_engine.campaign.trial import Terms, find_kills
+from qcrmut_engine.campaign.dispatch import Dispatch, Progress, dispatching
+from qcrmut_engine.campaign.trial import find_kills
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.execution.workers import Workers, borrowed
+from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.suite.test import Test
 
 _MOST_CELLS = 500_000_000
@@ -52,8 +51,8 @@ def kill_matrix(
     verdicts = campaign.table.verdicts
     killed = np.flatnonzero(verdicts["status"] == KILLED)
     kills = np.zeros((len(campaign), len(campaign.tests)), bool)
-    with borrowed(workers) as pool:
-        dispatch = Dispatch(Terms(campaign.circuit, campaign.settings), pool, cancel)
+    killed = killed[np.argsort(campaign.table.records["position"][killed], kind="stable")]
+    with dispatching(campaign.terms, workers, cancel) as dispatch:
         kills[killed] = kills_of(dispatch, campaign.table.sample.indices[killed], progress)
     kills[killed, verdicts["test"][killed]] = True  # known even if the mutant failed to run now
     return KillMatrix(campaign, kills)
@@ -61,12 +60,10 @@ def kill_matrix(
 
 def kills_of(dispatch: Dispatch, indices: Indices, progress: Progress | None) -> Mask:
     """For these mutants of the space, under the tests of the dispatch."""
-    terms = dispatch.terms
-    kills = np.zeros((len(indices), len(terms.tests or terms.settings.tests(terms.circuit))), bool)
-    done = 0
-    with contextlib.closing(
-        dispatch.batches(find_kills, np.arange(len(indices)), (indices,))
-    ) as batches:
+    kills, done = np.zeros((len(indices), len(dispatch.terms.suite)), bool), 0
+    pace = dispatch.pace(len(indices), thoroughness=len(dispatch.terms.suite))
+    dispatch.pool.warm(pace.jobs, dispatch.cancel)
+    with dispatch.batches(find_kills, np.arange(len(indices)), (indices,), pace=pace) as batches:
         for rows, result in batches:
             kills[rows] = False if isinstance(result, Failure) else result
             done += len(rows)

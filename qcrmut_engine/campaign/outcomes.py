@@ -15,7 +15,7 @@ SHOWN_OUTCOMES = 32
 _BASELINE_DRAWS = 9
 
 
-def run_baseline(trial: Trial, tests: Indices, shown: int = SHOWN_OUTCOMES) -> list[Baseline]:
+def run_baseline(trial: Trial, tests: Indices, shown: int) -> list[Baseline]:
     results = []
     for test in tests.tolist():
         if trial.tests[test].expected is not None:
@@ -29,9 +29,9 @@ def run_baseline(trial: Trial, tests: Indices, shown: int = SHOWN_OUTCOMES) -> l
     return results
 
 
-def observe_mutant(trial: Trial, index: int, test: int) -> Observation:
+def observe_mutant(trial: Trial, indices: Indices, test: int) -> list[Observation]:
     """One mutant under one test, with the very counts that its verdict rests on."""
-    mutants, expectation = Mutants(trial, np.array([index])), trial.expectation(test)
+    mutants, expectation = Mutants(trial, indices), trial.expectation(test)
     (observed,) = mutants.outputs.probabilities(np.zeros(1, np.int64), test)
     (failed,), (p_value,) = trial.judged(observed[None], mutants.keys, test)
     if drawn := not np.isnan(p_value):
@@ -41,7 +41,7 @@ def observe_mutant(trial: Trial, index: int, test: int) -> Observation:
     # One sight of an impossible outcome kills, so those are shown however rare they are.
     impossible = (expected == 0) & (observed >= ZERO) & drawn
     shown = _likeliest(np.maximum(expected, observed) + impossible / SHOWN_OUTCOMES, SHOWN_OUTCOMES)
-    return Observation(
+    seen = Observation(
         bool(failed),
         drawn,
         float(p_value) if drawn else None,
@@ -50,6 +50,7 @@ def observe_mutant(trial: Trial, index: int, test: int) -> Observation:
         _named(shown, expected[shown], expectation.size),
         _named(shown, observed[shown], expectation.size),
     )
+    return [seen]
 
 
 def _check(trial: Trial, number: int) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from qcrmut_engine.campaign.cost import expected_seconds
+from qcrmut_engine.campaign.cost import cost_of
 from qcrmut_engine.campaign.settings import Settings, scope_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import plural
@@ -14,7 +14,10 @@ from qcrmut_engine.mutation.space import Space
 
 @dataclass(frozen=True)
 class Plan:
-    """`space` and `budget` have a count for each operator, and their `total`."""
+    """`space` and `budget` have a count for each operator, and their `total`.
+
+    `refusal` says why the campaign cannot run on this machine, if it cannot.
+    """
 
     qubits: int
     instructions: int
@@ -23,7 +26,10 @@ class Plan:
     budget: Mapping[str, int]
     tests: int
     covered: bool
+    executor: str
     expected_seconds: float
+    worker_bytes: int
+    refusal: str | None
     notices: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
@@ -59,15 +65,19 @@ def plan_for(space: Space, settings: Settings) -> Plan:
         for name in empty
         if name not in filled
     )
-    tests = len(settings.tests(circuit))
+    tests, total = settings.tests(circuit), sum(split.values())
+    cost = cost_of(circuit, settings, tests, total, space.size)
     return Plan(
         circuit.num_qubits,
         len(circuit.body),
         len(circuit.mutable),
         {**space.sizes, "total": space.size},
-        {**split, "total": sum(split.values())},
-        tests,
+        {**split, "total": total},
+        len(tests),
         not short,
-        round(expected_seconds(circuit, settings, tests, sum(split.values())), 1),
+        cost.executor,
+        round(cost.seconds(settings, total), 1),
+        cost.worker_bytes,
+        cost.refusal(total, remote=bool(settings.scheduler)),
         tuple(notices),
     )

@@ -14,10 +14,10 @@ from qcrmut_engine.mutation.space import DEFAULT_ANGLES, Scope
 from qcrmut_engine.suite.inputs import MOST_TESTS, build_suite
 from qcrmut_engine.suite.test import Test, check_shots
 
-EXECUTORS = ("auto", "aer")
+EXECUTORS = ("auto", "aer", "fast")
 MOST_ANGLES = 32
 MOST_SHARE = 25  # above it, the other operators would leave insertions too little for coverage
-MOST_JOBS = 256
+MOST_JOBS = 4096
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +41,7 @@ class Settings:
     shots: int | None = None
     executor: str = "auto"
     jobs: int | None = None
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

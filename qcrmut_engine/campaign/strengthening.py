@@ -9,11 +9,9 @@ import numpy as np
 from qcrmut_engine.analysis.cover import small_cover
 from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.campaign import Campaign
-from qcrmut_engine.campaign.dispatch import Dispatch, Progress
+from qcrmut_engine.campaign.dispatch import Progress, dispatching
 from qcrmut_engine.campaign.explaining import ROOM_FOR_TESTS
 from qcrmut_engine.campaign.matrix import kills_of
-from qcrmut_engine.campaign.outcomes import run_baseline
-from qcrmut_engine.campaign.trial import Terms
 from qcrmut_engine.errors import Cancelled
 from qcrmut_engine.execution.workers import Workers, borrowed
 from qcrmut_engine.seeds import generator
@@ -124,17 +122,15 @@ def _choose(
 ) -> list[Test]:
     if not tests:
         return []
-    terms = Terms(
-        campaign.circuit, campaign.settings, tuple(tests), len(campaign.tests) + ROOM_FOR_TESTS
+    terms = replace(
+        campaign.terms, tests=tuple(tests), judged_as=len(campaign.tests) + ROOM_FOR_TESTS
     )
-    if most := limits.shots:
-        baselines = Dispatch(terms, workers, cancel).call(run_baseline, np.arange(len(tests)), 0)
-        tests = [
-            replace(t, shots=most) if b.shots > most else t
-            for t, b in zip(tests, baselines, strict=True)
-        ]
-        terms = replace(terms, tests=tuple(tests))
-    kills = kills_of(
-        Dispatch(terms, workers, cancel), campaign.table.sample.indices[targets], progress
-    )
+    with dispatching(terms, workers, cancel) as dispatch:
+        if most := limits.shots:
+            needs = zip(tests, dispatch.baselines(shown=0), strict=True)
+            tests = [
+                replace(test, shots=most) if need.shots > most else test for test, need in needs
+            ]
+        trying = dispatch.on(replace(terms, tests=tuple(tests)))
+        kills = kills_of(trying, campaign.table.sample.indices[np.sort(targets)], progress)
     return [tests[column] for column in small_cover(kills)]

@@ -29,11 +29,15 @@ from qcrmut_engine.mutation.samplers import Sample
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.seeds import generator
 
+_RUN = 4096
+
 
 class MutantTable:
     """Rows are in the order of the space, so each operator's lie together."""
 
-    def __init__(self, space: Space, sample: Sample, settings: Settings) -> None:
+    def __init__(self, space: Space, sample: Sample, settings: Settings, *, by_site: bool) -> None:
+        self.by_site = by_site
+        self.fair = not by_site  # whether the mutants done so far are a random part of all
         self.space = space
         self.sample = sample
         self.settings = settings
@@ -49,6 +53,18 @@ class MutantTable:
     def order(self) -> Indices:
         """The rows shuffled: run in this order, what is done is a fair sample of the rest."""
         return generator(self.settings.seed, "order").permutation(len(self))
+
+    def pending(self) -> Indices:
+        """In the order to run them: shuffled, or in shuffled runs of neighbouring sites."""
+        waiting = self.verdicts["status"] == PENDING
+        if not self.by_site:
+            return self.order[waiting[self.order]]
+        rows = np.flatnonzero(waiting)
+        rows = rows[np.argsort(self.records["position"][rows], kind="stable")]
+        runs = np.array_split(rows, len(rows) // _RUN + 1)
+        return np.concatenate(
+            [runs[at] for at in generator(self.settings.seed, "runs").permutation(len(runs))]
+        )
 
     def tally(self, among: Mask | None = None) -> Tally:
         status = self.verdicts["status"] if among is None else self.verdicts["status"][among]
@@ -81,7 +97,20 @@ class MutantTable:
     def estimate(self, among: Mask | None = None) -> Estimate | None:
         status = self.verdicts["status"].copy()
         scored = status < ERROR if among is None else (status < ERROR) & among
-        return estimate(list(self._strata(status != SURVIVED, scored)))
+        found = estimate(list(self._strata(status != SURVIVED, scored)))
+        if found is None or self.fair or not (waiting := status == PENDING).any():
+            return found
+        # What is done says nothing of the rest, so allow for all of them surviving, or none.
+        ends = (
+            estimate(
+                list(self._strata(np.where(waiting, end, status != SURVIVED), scored | waiting))
+            )
+            or found
+            for end in (False, True)
+        )
+        return Estimate(
+            found.value, min(next(ends).low, found.value), max(next(ends).high, found.value)
+        )
 
     def curve(self) -> list[tuple[int, Estimate]]:
         """The estimate after ever more of the scored mutants."""

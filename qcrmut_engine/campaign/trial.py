@@ -9,20 +9,23 @@ from typing import Any, TypeVar
 import cloudpickle
 import numpy as np
 
+from qcrmut_engine.analysis.equivalence import only_phases, out_of_sight
 from qcrmut_engine.analysis.expectation import Expectation
 from qcrmut_engine.analysis.judges import Judge, differs
 from qcrmut_engine.analysis.verdicts import KILLED, SURVIVED, Verdicts
 from qcrmut_engine.arrays import Floats, Indices, Mask
+from qcrmut_engine.campaign.cost import KEPT_OUTCOMES
 from qcrmut_engine.campaign.settings import Settings, scope_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.execution.aer import AerExecutor
+from qcrmut_engine.execution.fast import fast_executor
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.seeds import Keys, key_of, mix
 from qcrmut_engine.suite.test import Test
 
 T = TypeVar("T")
-_KEPT_OUTCOMES = 1 << 25  # of all expectations together: about half a GiB
+_WORTH_PROVING = 9  # qubits: from here, a proof is quicker than a simulation
 
 
 @dataclass(frozen=True)
@@ -32,8 +35,13 @@ class Terms:
 
     circuit: Circuit
     settings: Settings
+    executor: str = "aer"
     tests: tuple[Test, ...] | None = None
     judged_as: int | None = None
+
+    @cached_property
+    def suite(self) -> tuple[Test, ...]:
+        return self.tests or self.settings.tests(self.circuit)
 
     @cached_property
     def packed(self) -> bytes:
@@ -52,12 +60,14 @@ class Trial:
                 "The circuit measures, resets or branches before its end, which is not "
                 "supported. Move the measurements to the end."
             )
-        self.tests = list(terms.tests or settings.tests(circuit))
+        self.tests = terms.suite
         self.space = Space(circuit, scope_of(settings))
         self.judge = Judge(settings.judge, settings.alpha, terms.judged_as or len(self.tests))
-        self.executor = AerExecutor(circuit, self.tests)
+        self.executor = (fast_executor if terms.executor == "fast" else AerExecutor)(
+            circuit, self.tests
+        )
         self._originals: dict[int, Expectation] = {}
-        self._room = _KEPT_OUTCOMES
+        self._room = KEPT_OUTCOMES
 
     def original(self, test: int) -> Expectation:
         """What the original circuit gives."""
@@ -100,10 +110,37 @@ class Mutants:
         self.trial = trial
         self.records = trial.space.records(indices)
         self.keys = trial.space.keys(self.records)
-        self.outputs = trial.executor.batch(list(trial.space.mutations(self.records)))
+        self.outputs = trial.executor.batch(trial.space, self.records)
+        self._proofs: dict[tuple[object, ...], bool] = {}
+
+    def suspects(self, rows: Indices, number: int) -> Indices:
+        """These rows, less those known to give what the original does under the test."""
+        circuit, test = self.trial.circuit, self.trial.tests[number]
+        if circuit.num_qubits < _WORTH_PROVING:
+            return self.outputs.suspects(rows, number)
+        plain = test.basis is None and not test.input.strip("01")
+        return rows[
+            [
+                not self.unseen(row, test.filling, test.measured_on(circuit), plain)
+                for row in rows.tolist()
+            ]
+        ]
+
+    def unseen(self, row: int, filling: str | None, measured: tuple[int, ...], plain: bool) -> bool:
+        """Whether it is proved that no such test shows the mutant: any, or any `plain` one."""
+        if (key := (row, filling, measured, plain)) not in self._proofs:
+            (mutation,) = self.trial.space.mutations(self.records[row : row + 1])
+            old = self.trial.circuit.body[mutation.position] if mutation.removes else None
+            steps = self.trial.executor.steps(filling)
+            self._proofs[key] = out_of_sight(steps, mutation, old, measured) or (
+                plain and only_phases(steps, mutation, old)
+            )
+        return self._proofs[key]
 
     def judged(self, rows: Indices, test: int) -> tuple[Indices, Mask, Floats]:
         """Those of the rows that had to be looked at, whether each fails, and its p-value."""
+        if len(rows) and self.trial.judge.name != "chi2-raw":
+            rows = self.suspects(rows, test)
         if not len(rows):
             return rows, np.zeros(0, bool), np.zeros(0)
         return rows, *self.trial.judged(

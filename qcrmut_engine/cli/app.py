@@ -27,7 +27,7 @@ from qcrmut_engine.reports.charts import picture_format
 from qcrmut_engine.reports.plots import matrix_chart
 from qcrmut_engine.reports.pytest_file import write_pytest
 from qcrmut_engine.reports.table import write_csv, write_matrix_csv
-from qcrmut_engine.reports.words import describe_matrix
+from qcrmut_engine.reports.words import describe_matrix, format_duration
 from qcrmut_engine.suite.candidates import Limits
 from qcrmut_engine.suite.file import record_of, save_suite
 from qcrmut_engine.suite.test import Test
@@ -40,6 +40,8 @@ class Exit(IntEnum):
     BASELINE_FAILED = 4
     BUG = 70
 
+
+_LONG_SECONDS = 600
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -213,6 +215,10 @@ def _check_targets(*paths: Path | None) -> None:
 
 def _judge(campaign: Campaign, workers: Workers, explain: bool | None) -> None:
     terminal.show_notices((*campaign.circuit.notices, *campaign.plan.notices))
+    if (seconds := campaign.plan.expected_seconds) > _LONG_SECONDS:
+        terminal.show_notices(
+            [f"Expect {format_duration(seconds)}. Fewer --mutants or --inputs take less."]
+        )
     done = len(campaign) - campaign.summary().pending
     with (
         terminal.progress("Mutants") as progress,

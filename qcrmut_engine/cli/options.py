@@ -74,8 +74,9 @@ class Options:
     shots: Annotated[int | None, _tests("N", "For each test. Default: by its rarest outcome.")] = (
         None
     )
-    executor: Annotated[Text, _running("NAME", "auto (default) or aer.")] = None
+    executor: Annotated[Text, _running("NAME", "auto (default), aer or fast.")] = None
     jobs: Annotated[int | None, _running("N", "Worker processes. Default: one a core.")] = None
+    scheduler: Annotated[Text, _running("ADDRESS", "Run on a Dask cluster.")] = None
 
     def settings(self) -> Settings:
         chosen: dict[str, Any] = {
@@ -96,6 +97,7 @@ class Options:
             "shots": self.shots,
             "executor": self.executor,
             "jobs": self.jobs,
+            "scheduler": self.scheduler,
         }
         return Settings(**{name: value for name, value in chosen.items() if value is not None})
 

@@ -17,6 +17,7 @@ from rich.progress import (
 from rich.table import Table
 
 from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.campaign.cost import format_bytes
 from qcrmut_engine.campaign.plan import Plan
 from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.campaign.strengthening import Strengthened
@@ -83,7 +84,8 @@ def show_plan(circuit: Circuit, plan: Plan) -> None:
     )
     if plan.covered:
         say("The budget reaches every mutable gate and every gap that the operators can.")
-    say(f"Expected time: {format_duration(plan.expected_seconds)}.")
+    time, memory = format_duration(plan.expected_seconds), format_bytes(plan.worker_bytes)
+    say(plan.refusal or f"On {plan.executor}, expect {time}, and up to {memory} for each worker.")
 
 
 def show_results(campaign: Campaign) -> None:

@@ -1,16 +1,18 @@
 """The Aer executor for static, noise-free circuits: exact distributions, and no shots.
 
-The original runs once a batch and leaves its state at each mutated place. A mutant then starts
-from that state, so only the rest of the circuit is simulated again.
+The original leaves checkpoints as it runs. A mutant starts at the last one before its mutation,
+so only the rest of the circuit is simulated again.
 """
 
+import bisect
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 from qiskit.circuit import Instruction as QiskitInstruction
 from qiskit_aer import AerSimulator
@@ -19,19 +21,23 @@ from qiskit_aer.library import SaveProbabilities, SaveStatevector, SaveUnitary
 from qcrmut_engine.arrays import Floats, Indices
 from qcrmut_engine.circuits.circuit import Circuit, append_instructions
 from qcrmut_engine.circuits.instruction import Instruction
-from qcrmut_engine.execution.lowering import lower, lower_body, matrix_gate
+from qcrmut_engine.execution.executor import CACHE_BYTES, Batch, Cache, Executor
+from qcrmut_engine.execution.lowering import lower, matrix_gate
 from qcrmut_engine.execution.matrices import Amplitudes
 from qcrmut_engine.execution.states import (
     distributions,
-    input_state,
+    output_state,
     preparation,
     rotation,
 )
 from qcrmut_engine.mutation.mutation import Mutation
+from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.suite.test import Test
 
 _WIDEST_UNITARY = 8
 _NARROW = 4
+_FIRST_CHECKPOINTS = 4  # for the first test, however wide the circuit
+_WIDE_SPACING = 24  # loading a wide state costs about as much as this many gates
 
 
 @cache
@@ -61,37 +67,72 @@ def warm_up() -> None:
         simulate(method, [circuit])
 
 
-class AerExecutor:
+Checkpoints = dict[int, Amplitudes]
+"""The original's state, or unitary, at some gaps."""
+
+
+class AerExecutor(Executor):
     def __init__(self, circuit: Circuit, tests: Sequence[Test]) -> None:
-        self.circuit = circuit
-        self.tests = tests
+        super().__init__(circuit, tests)
         self.all_qubits = tuple(range(circuit.num_qubits))
-        self.steps = cache(lambda filling: lower_body(circuit, filling))
         self._empty = QuantumCircuit(circuit.num_qubits)
         self._tests_of = Counter(test.filling for test in tests)
-        self._original = self.batch([None])
+        self._checkpoints: Cache[Checkpoints] = Cache(
+            max(2 * CACHE_BYTES, _FIRST_CHECKPOINTS * 16 << self.width)
+        )
+        self._original = AerBatch(self, [None])
 
     def original(self, test: int) -> Floats:
         return self._original.probabilities(np.zeros(1, np.int64), test)[0]
 
-    def batch(self, mutations: Sequence[Mutation | None]) -> "AerBatch":
-        return AerBatch(self, mutations)
+    def batch(self, space: Space, records: NDArray[np.void]) -> "AerBatch":
+        return AerBatch(self, list(space.mutations(records)))
 
-    def wants_unitary(self, test: int) -> bool:
-        """Whether one unitary, which serves every input, is cheaper than a state for each."""
-        width = self.circuit.num_qubits
-        if width > _WIDEST_UNITARY or (width > _NARROW and test == 0):  # most die at the first
-            return False
-        return self._tests_of[self.tests[test].filling] > max(2, 2**width // 16)
+    def method(self, test: int) -> str:
+        """One unitary serves every input, where that is cheaper than a state for each."""
+        if self.width > _WIDEST_UNITARY or (self.width > _NARROW and test == 0):
+            return "statevector"  # most mutants die at the first test
+        many = self._tests_of[self.tests[test].filling] > max(2, 2**self.width // 16)
+        return "unitary" if many else "statevector"
 
     def assemble(self, *parts: Iterable[Instruction]) -> QuantumCircuit:
         circuit = self._empty.copy()
         append_instructions(circuit, chain(*parts))
         return circuit
 
+    def checkpoints(self, number: int) -> Checkpoints:
+        """As many as are worth their memory and the cost of loading one, evenly spaced."""
+        test, method = self.tests[number], self.method(number)
+        key = (test.filling, test.input if method == "statevector" else None)
+        if key in self._checkpoints:
+            return self._checkpoints[key]
+        steps = self.steps(test.filling)
+        size = 16 << self.width * (2 if method == "unitary" else 1)
+        sharers = len(self._tests_of) if method == "unitary" else len(self.tests)
+        count = max(CACHE_BYTES // (size * sharers), _FIRST_CHECKPOINTS * (number == 0))
+        spacing = max(
+            -(-len(steps) // (count + 1)), 1 if self.width <= _WIDEST_UNITARY else _WIDE_SPACING
+        )
+        gaps = {*range(spacing, len(steps), spacing)} | (
+            {len(steps)} if method == "unitary" else set()
+        )
+        found: Checkpoints = {}
+        if count and gaps:
+            save = SaveUnitary if method == "unitary" else SaveStatevector
+            instructions = preparation(test) if method == "statevector" else []
+            for gap, step in enumerate([*steps, []][: max(gaps) + 1]):
+                if gap in gaps:
+                    instructions.append(
+                        Instruction(save(self.width, label=f"gap{gap}"), self.all_qubits)
+                    )
+                instructions += step
+            (data,) = simulate(method, [self.assemble(instructions)])
+            found = {gap: np.asarray(getattr(data, f"gap{gap}")) for gap in sorted(gaps)}
+        return self._checkpoints.keep(key, found, size * len(found))
 
-class AerBatch:
-    """Some mutants; None stands for the original."""
+
+class AerBatch(Batch):
+    """None stands for the original."""
 
     def __init__(self, executor: AerExecutor, mutations: Sequence[Mutation | None]) -> None:
         self._executor = executor
@@ -99,72 +140,55 @@ class AerBatch:
         self._unitaries: dict[int, Amplitudes] = {}
         self._filling: str | None = None
 
-    def probabilities(self, rows: Indices, test_number: int) -> Floats:
-        test = self._executor.tests[test_number]
-        measured = test.measured_on(self._executor.circuit)
-        if not self._executor.wants_unitary(test_number):
+    def probabilities(self, rows: Indices, test: int) -> Floats:
+        executor, chosen = self._executor, self._executor.tests[test]
+        measured = chosen.measured_on(executor.circuit)
+        if executor.method(test) == "statevector":
             save = Instruction(SaveProbabilities(len(measured)), measured)
-            data = self._run("statevector", rows.tolist(), test, [*rotation(test), save])
-            return np.array([item.probabilities for item in data])
-        if test.filling != self._filling:
-            self._unitaries, self._filling = {}, test.filling
+            return np.array(
+                [
+                    item.probabilities
+                    for item in self._run(rows.tolist(), test, [*rotation(chosen), save])
+                ]
+            )
+        if chosen.filling != self._filling:
+            self._unitaries, self._filling = {}, chosen.filling
         if missing := [row for row in rows.tolist() if row not in self._unitaries]:
-            qubits = self._executor.all_qubits
-            data = self._run(
-                "unitary", missing, test, [Instruction(SaveUnitary(len(qubits)), qubits)]
-            )
-            for row, item in zip(missing, data, strict=True):
+            save = Instruction(SaveUnitary(executor.width), executor.all_qubits)
+            for row, item in zip(missing, self._run(missing, test, [save]), strict=True):
                 self._unitaries[row] = np.asarray(item.unitary)
-        unitaries = [self._unitaries[row] for row in rows.tolist()]
-        if set(test.input) <= {"0", "1"}:
-            column = int(test.input, 2)
-            states = [unitary[:, column] for unitary in unitaries]
-        else:
-            state = input_state(test.input)
-            states = [unitary @ state for unitary in unitaries]
-        return distributions(np.array(states), test.basis, measured)
+        states = [output_state(self._unitaries[row], chosen.input) for row in rows.tolist()]
+        return distributions(np.array(states), chosen.basis, measured)
 
-    def _run(self, method: str, rows: list[int], test: Test, end: list[Instruction]) -> list[Any]:
+    def _run(self, rows: list[int], test: int, end: list[Instruction]) -> list[Any]:
+        circuits = [
+            self._executor.assemble(self._instructions(self._mutations[row], test), end)
+            for row in rows
+        ]
+        return simulate(self._executor.method(test), circuits)
+
+    def _instructions(self, mutation: Mutation | None, test: int) -> Iterator[Instruction]:
         executor = self._executor
-        steps = executor.steps(test.filling)
-        start = preparation(test) if method == "statevector" else []
-        mutations = [self._mutations[row] for row in rows]
-        places = {m.position + past for m in mutations if m for past in (0, m.removes)}
-        saved = self._saved(method, start, steps, places) if len(rows) > 2 else {}
-        circuits = []
-        for mutation in mutations:
-            if mutation is None:
-                circuits.append(executor.assemble(start, *steps, end))
-                continue
-            gap, resume = mutation.position, mutation.position + mutation.removes
-            added = mutation.added
-            before = (
-                [_set(method, saved[gap], executor.all_qubits)]
-                if saved
-                else chain(start, *steps[:gap])
-            )
-            after = list(chain(*steps[resume:]))
-            if saved and method == "unitary" and len(after) > 2 ** len(executor.all_qubits) // 3:
+        method, steps = executor.method(test), executor.steps(executor.tests[test].filling)
+        start = preparation(executor.tests[test]) if method == "statevector" else []
+        if mutation is None:
+            return chain(start, *steps)
+        saved, added = executor.checkpoints(test), mutation.added
+        gaps, resume = list(saved), mutation.position + mutation.removes
+        first = 0
+        if earlier := bisect.bisect_right(gaps, mutation.position):
+            first = gaps[earlier - 1]
+            start = [_set(method, saved[first], executor.all_qubits)]
+        after = steps[resume:]
+        if method == "unitary" and saved:
+            last = gaps[bisect.bisect_left(gaps, resume)]
+            if sum(map(len, steps[last:])) > 2**executor.width // 3:
                 # The whole circuit is rest · saved, so rest = whole · saved†.
-                rest = saved[len(steps)] @ saved[resume].conj().T
-                after = [Instruction(matrix_gate(rest), executor.all_qubits)]
-            circuits.append(executor.assemble(before, lower([added] if added else []), after, end))
-        return simulate(method, circuits)
-
-    def _saved(
-        self, method: str, start: list[Instruction], steps: list[list[Instruction]], gaps: set[int]
-    ) -> dict[int, Amplitudes]:
-        """The original's state, or unitary, at these gaps and at the end."""
-        qubits = self._executor.all_qubits
-        save = SaveUnitary if method == "unitary" else SaveStatevector
-        gaps = gaps | {len(steps)}
-        instructions = list(start)
-        for gap, step in enumerate([*steps, []]):
-            if gap in gaps:
-                instructions.append(Instruction(save(len(qubits), label=f"gap{gap}"), qubits))
-            instructions += step
-        (data,) = simulate(method, [self._executor.assemble(instructions)])
-        return {gap: np.asarray(getattr(data, f"gap{gap}")) for gap in gaps}
+                rest = matrix_gate(saved[len(steps)] @ saved[last].conj().T)
+                after = [*steps[resume:last], [Instruction(rest, executor.all_qubits)]]
+        return chain(
+            start, *steps[first : mutation.position], lower([added] if added else []), *after
+        )
 
 
 def _set(method: str, state: Amplitudes, qubits: tuple[int, ...]) -> Instruction:

@@ -43,3 +43,22 @@ def _embedding(places: tuple[int, ...], width: int) -> tuple[NDArray[np.int64], 
     inner = np.sum([(states >> place & 1) << bit for bit, place in enumerate(places)], axis=0)
     elsewhere = states & ~sum(1 << place for place in places)
     return inner, elsewhere[:, None] == elsewhere
+
+
+@lru_cache(maxsize=4096)
+def places_of(qubits: tuple[int, ...], width: int) -> NDArray[np.intp]:
+    """The index of each basis state, by [the value of these qubits, the value of the others]."""
+    others = [qubit for qubit in range(width) if qubit not in qubits]
+    axes = [width - 1 - qubit for qubit in reversed((*others, *qubits))]
+    return np.arange(1 << width).reshape([2] * width).transpose(axes).reshape(1 << len(qubits), -1)
+
+
+def apply_matrix(matrix: Amplitudes, qubits: tuple[int, ...], states: Amplitudes) -> Amplitudes:
+    """The gate applied to each row of `states`."""
+    count, size = states.shape
+    width = size.bit_length() - 1
+    front = [width - qubit for qubit in reversed(qubits)]
+    axes = [*front, *(axis for axis in range(width + 1) if axis not in front)]
+    moved = states.reshape(count, *[2] * width).transpose(axes)
+    result = (matrix @ moved.reshape(len(matrix), -1)).reshape(moved.shape)
+    return result.transpose(np.argsort(axes)).reshape(count, size)

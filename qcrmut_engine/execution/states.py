@@ -49,6 +49,10 @@ def input_state(letters: str) -> Amplitudes:
     return state
 
 
+def output_state(unitary: Amplitudes, letters: str) -> Amplitudes:
+    return unitary @ input_state(letters) if letters.strip("01") else unitary[:, int(letters, 2)]
+
+
 def rotate(states: Amplitudes, basis: str | None) -> Amplitudes:
     """Turn the measurement basis into Z, for states that run along the last axis."""
     shape = states.shape

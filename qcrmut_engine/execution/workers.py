@@ -1,10 +1,13 @@
 """Worker processes on this machine."""
 
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, Self, TypeVar
+from typing import Any, Protocol, Self, TypeVar
+
+import loky
 
 from qcrmut_engine.errors import Cancelled
 from qcrmut_engine.execution.aer import warm_up
@@ -12,6 +15,23 @@ from qcrmut_engine.processes import ChildProcess
 
 T = TypeVar("T")
 POLL_SECONDS = 0.03
+START_SECONDS = 60.0
+_ANSWER_SECONDS = 3.0  # for an idle process that was ready before
+
+
+class Pool(Protocol):
+    """Where batches run: `Workers`, or a cluster."""
+
+    def capacity(self) -> int: ...
+
+    def submit(
+        self, function: Callable[..., T], *arguments: Any, limit: float | None = None
+    ) -> "Future[T]":
+        """The caller abandons a call that is over its `limit`; a remote pool needs to know it."""
+
+    def abandon(self, future: "Future[Any]") -> None: ...
+
+    def warm(self, count: int, cancel: threading.Event | None = None) -> None: ...
 
 
 class Workers:
@@ -23,6 +43,7 @@ class Workers:
 
     def __init__(self) -> None:
         self._latest: dict[ChildProcess, Future[Any]] = {}
+        self._fresh: set[Future[Any]] = set()  # the calls that are starting a process
         self._lock = threading.Lock()
 
     def __enter__(self) -> Self:
@@ -38,17 +59,24 @@ class Workers:
         for child in children:
             child.end()
 
-    def submit(self, function: Callable[..., T], *arguments: Any) -> "Future[T]":
+    def capacity(self) -> int:
+        return int(loky.cpu_count())
+
+    def submit(
+        self, function: Callable[..., T], *arguments: Any, limit: float | None = None
+    ) -> "Future[T]":
         with self._lock:
+            self._fresh = {future for future in self._fresh if not future.done()}
             while True:
-                idle = (child for child, latest in self._latest.items() if latest.done())
-                child = next(idle, None) or ChildProcess()
+                idle = next((c for c, latest in self._latest.items() if latest.done()), None)
+                child = idle or ChildProcess()
                 try:
                     future = self._latest[child] = child.submit(function, *arguments)
                 except BrokenExecutor:
                     del self._latest[child]
                     child.end()
                 else:
+                    self._fresh.update([] if idle else [future])
                     return future
 
     def abandon(self, future: "Future[Any]") -> None:
@@ -60,27 +88,54 @@ class Workers:
             del self._latest[child]
         child.end()
 
+    def top_up(self, count: int) -> None:
+        """Start processes, without waiting for them, until there are `count`."""
+        with self._lock:
+            while len(self._latest) < count:
+                child = ChildProcess()
+                self._latest[child] = child.submit(warm_up)
+
     def warm(self, count: int, cancel: threading.Event | None = None) -> None:
-        """Wait until `count` processes are ready."""
-        futures = [self.submit(warm_up) for _ in range(count)]
+        """Wait until `count` processes are ready. One that has died or hangs is replaced."""
+        for _ in range(2):
+            futures = [self.submit(warm_up) for _ in range(count)]
+            limit = START_SECONDS if self._fresh.intersection(futures) else _ANSWER_SECONDS
+            self._wait(futures, limit, cancel)
+            if all(future.done() and not future.exception() for future in futures):
+                return
+
+    def call(
+        self,
+        function: Callable[..., T],
+        *arguments: Any,
+        cancel: threading.Event | None = None,
+        limit: float | None = None,
+    ) -> T:
+        """Run one call to its end or raise TimeoutError, with a retry if its process dies."""
+        for last in (False, True):
+            future = self.submit(function, *arguments)
+            if not self._wait(
+                [future], limit and limit + START_SECONDS * (future in self._fresh), cancel
+            ):
+                raise TimeoutError
+            if last or not isinstance(future.exception(), BrokenExecutor):
+                break
+        return future.result()
+
+    def _wait(
+        self, futures: "list[Future[Any]]", limit: float | None, cancel: threading.Event | None
+    ) -> bool:
+        """Whether all were done in time. Those that were not are abandoned."""
+        started = time.monotonic()
         try:
             while running := [future for future in futures if not future.done()]:
+                if limit is not None and time.monotonic() - started > limit:
+                    return False
                 wait_for_any(running, cancel)
+            return True
         finally:
             for future in futures:
                 self.abandon(future)
-
-    def call(
-        self, function: Callable[..., T], *arguments: Any, cancel: threading.Event | None = None
-    ) -> T:
-        """Run one call to its end."""
-        future = self.submit(function, *arguments)
-        try:
-            while not future.done():
-                wait_for_any([future], cancel)
-        finally:
-            self.abandon(future)
-        return future.result()
 
 
 def borrowed(workers: Workers | None) -> AbstractContextManager[Workers]:

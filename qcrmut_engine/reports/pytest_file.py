@@ -4,16 +4,13 @@ import os
 import textwrap
 from pathlib import Path
 
-import numpy as np
-
-from qcrmut_engine.campaign.dispatch import Dispatch
-from qcrmut_engine.campaign.outcomes import run_baseline
+from qcrmut_engine.campaign.dispatch import dispatching
 from qcrmut_engine.campaign.results import Baseline
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.campaign.trial import Terms
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.execution.workers import Workers, borrowed
+from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.files import PathLike, replacing
 from qcrmut_engine.reports.python_code import CodeWriter
 from qcrmut_engine.reports.templating import render
@@ -54,9 +51,8 @@ def write_pytest(
                 f"The tests fill '{item.lock}', but {source.path.name} has no such placeholder. "
                 "Write the placeholder into the file."
             )
-    with borrowed(workers) as pool:
-        dispatch = Dispatch(Terms(circuit, settings), pool, None)
-        baselines = dispatch.call(run_baseline, np.arange(len(tests)), _MOST_OUTCOMES)
+    with dispatching(Terms(circuit, settings), workers, None) as dispatch:
+        baselines = dispatch.baselines(shown=_MOST_OUTCOMES)
     writer = CodeWriter()
     writer.define_fillings("FILLINGS", used)
     imports = _IMPORTS | _READERS[source.format] | writer.imports

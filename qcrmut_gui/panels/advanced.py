@@ -25,7 +25,11 @@ _JUDGES = {
     "chi2-raw": "the paper's rule, with α for each test; often kills the original",
     "exact": "any difference between the exact distributions",
 }
-_EXECUTORS = {"auto": "whichever is quicker", "aer": "AerSimulator"}
+_EXECUTORS = {
+    "auto": "whichever is quicker",
+    "aer": "AerSimulator",
+    "fast": "NumPy, for large campaigns; the same verdicts",
+}
 
 
 class AdvancedSettings(QWidget):
@@ -62,6 +66,14 @@ class AdvancedSettings(QWidget):
             empty="one for each core",
             tip="Processes that simulate at once",
         )
+        self.scheduler = TextField(
+            document,
+            "scheduler",
+            "Scheduler",
+            str,
+            empty="this machine",
+            tip="The address of a Dask scheduler, such as tcp://127.0.0.1:8786",
+        )
         self.form = QFormLayout()
         self.form.setContentsMargins(0, 0, 0, 0)
         for field in (
@@ -74,6 +86,7 @@ class AdvancedSettings(QWidget):
             self.shots,
             self.executor,
             self.jobs,
+            self.scheduler,
         ):
             self.form.addRow(field.accessibleName(), field)
         self._body = holding(self.form)

@@ -129,4 +129,4 @@ class SettingsPanel(QWidget):
 def _outlook(plan: Plan) -> str:
     coverage = "Reaches every gate and gap that these operators can. " if plan.covered else ""
     time = format_duration(plan.expected_seconds)
-    return f"{coverage}With {plural(plan.tests, 'test')}, expect {time}."
+    return f"{coverage}With {plural(plan.tests, 'test')}, expect {time} on {plan.executor}."

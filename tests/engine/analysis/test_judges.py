@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from qcrmut_engine.analysis.expectation import Expectation
-from qcrmut_engine.analysis.judges import Judge, binned, drawn_counts, false_kill_rate, p_value
+from qcrmut_engine.analysis.judges import Judge, drawn_counts, false_kill_rate, p_value
 from qcrmut_engine.seeds import mix
 
 
@@ -32,7 +32,7 @@ def test_the_p_value_is_scipys():
 @given(st.integers(0, 999), st.integers(13, 3000))
 def test_every_bin_expects_13_counts(seed, shots):
     expectation = Expectation(np.random.default_rng(seed).dirichlet(np.full(64, 0.3)), shots)
-    assert binned(expectation.counts, expectation.bins).min() > 12.999
+    assert expectation.binned(expectation.counts).min() > 12.999
 
 
 def test_an_equal_distribution_passes_without_a_draw():

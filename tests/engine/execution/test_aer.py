@@ -8,7 +8,7 @@ from qiskit.quantum_info import random_clifford
 
 from qcrmut_engine import Circuit, InputError, Mutation, Test, placeholder
 from qcrmut_engine.circuits.gates import GATES
-from qcrmut_engine.execution.aer import AerExecutor, simulate
+from qcrmut_engine.execution.aer import AerBatch, AerExecutor, simulate
 from qcrmut_engine.mutation.space import Scope, Space
 from tests.circuits import circuit_of, circuits, random_test, true_distribution
 
@@ -17,7 +17,7 @@ both_methods = pytest.mark.parametrize("count", [1, 4])
 
 
 def assert_true(circuit, mutations, tests):
-    batch = AerExecutor(circuit, tests).batch(mutations)
+    batch = AerBatch(AerExecutor(circuit, tests), mutations)
     for number, test in enumerate(tests):
         mutants = [mutation.apply(circuit) if mutation else circuit for mutation in mutations]
         expected = [true_distribution(mutant, test) for mutant in mutants]

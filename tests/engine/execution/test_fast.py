@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from qiskit import QuantumCircuit
+
+from qcrmut_engine import Campaign, Circuit, Settings, Test, load, plan
+from qcrmut_engine.execution.fast import fast_executor
+from qcrmut_engine.mutation.space import Scope, Space
+from tests.circuits import circuit_of, circuits, ghz, random_test, true_distribution
+
+
+def assert_true(circuit, indices, tests):
+    space = Space(circuit, Scope())
+    records = space.records(np.unique(np.asarray(indices) % space.size))
+    batch, rows = fast_executor(circuit, tests).batch(space, records), np.arange(len(records))
+    mutants = [mutation.apply(circuit) for mutation in space.mutations(records)]
+    for number, test in enumerate(tests):
+        expected = np.array([true_distribution(mutant, test) for mutant in mutants])
+        np.testing.assert_allclose(batch.probabilities(rows, number), expected, atol=1e-12)
+        changed = np.abs(expected - true_distribution(circuit, test)).sum(axis=1) > 1e-9
+        assert set(rows[changed]) <= set(batch.suspects(rows, number))
+    return batch
+
+
+@given(circuits(max_qubits=5, max_gates=8), st.integers(0, 999))
+def test_random_mutants_equal_quantum_info(circuit, seed):
+    random = np.random.default_rng(seed)
+    first = random_test(random, circuit.num_qubits)
+    tests = [
+        Test(random_test(random, circuit.num_qubits).input, first.basis, first.measured)
+        for _ in range(4)
+    ]
+    assert_true(
+        circuit, [*random.integers(10**9, size=6), *-random.integers(1, 200, size=6)], tests
+    )
+
+
+@pytest.mark.parametrize("width", [3, 9])
+def test_whole_sites_narrow_and_wide(width):
+    circuit = QuantumCircuit(width)
+    circuit.ry(0.9, range(width))
+    circuit.mcx(list(range(1, width)), 0)
+    circuit.cp(0.4, width - 1, 1)
+    circuit.rx(0.3, range(width))
+    circuit = Circuit.from_qiskit(circuit)
+    starts = Space(circuit, Scope()).insertions.starts
+    indices = [
+        *range(0, 286, 30),
+        *range(starts[1], starts[1] + 115, 4),
+        *range(starts[2], starts[2] + 9),
+        -1,
+    ]
+    assert_true(circuit, indices, [random_test(np.random.default_rng(1), width)])
+
+
+def test_the_screen_clears_what_changes_nothing():
+    tests = [Test(format(value, "03b")) for value in range(8)]
+    batch = assert_true(ghz(3), range(0, 286, 7), tests)
+    assert 0 < len(batch.suspects(np.arange(41), 1)) < 41
+
+
+def test_auto_leaves_aer_only_to_gain():
+    assert plan(ghz(6)).executor == "aer"
+    assert plan(ghz(6), Settings(exhaustive=True)).executor == "fast"
+    assert plan(circuit_of(6, "h q[0];" * 700)).executor == "fast"
+
+
+def test_exhaustive_kills_equal_the_reference(workers, shared, reference):
+    counted = [name for name, row in reference.items() if row["killed"]]
+    assert len(counted) == 19
+    for name in counted:
+        row, circuit = reference[name], load(shared / f"paper/circuits/{name}.qasm")
+        if name == "bv":
+            circuit = circuit.with_fillings("oracle", {str(s): secret_oracle(s) for s in range(64)})
+        measure = [int(qubit) for qubit in row["measure"].split()]
+        campaign = Campaign(circuit, Settings(exhaustive=True, judge="exact", measure=measure))
+        assert sum(map(len, campaign.stream(workers))) == int(row["space"])
+        assert abs(campaign.summary().killed - int(row["killed"])) <= int(row["borderline"]), name
+
+
+def secret_oracle(secret):
+    oracle = QuantumCircuit(7)
+    for bit in range(6):
+        if secret >> bit & 1:
+            oracle.cx(bit, 6)
+    return oracle
