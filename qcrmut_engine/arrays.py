@@ -1,5 +1,7 @@
 """Blocks and groups of array rows."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -25,5 +27,5 @@ def groups(values: NDArray[np.integer]) -> list[tuple[int, Indices]]:
         return []
     order = np.argsort(values, kind="stable")
     ordered = values[order]
-    cuts = np.flatnonzero(ordered[1:] != ordered[:-1]) + 1
-    return list(zip(ordered[np.r_[0, cuts]].tolist(), np.split(order, cuts), strict=True))
+    cuts = [0, *(np.flatnonzero(ordered[1:] != ordered[:-1]) + 1).tolist(), len(values)]
+    return [(ordered.item(start), order[start:end]) for start, end in pairwise(cuts)]

@@ -27,6 +27,9 @@ _ENVIRONMENT = {
     "VECLIB_MAXIMUM_THREADS": "1",
     "RAYON_NUM_THREADS": "1",
     "QISKIT_PARALLEL": "FALSE",
+    # glibc would hand each large temporary array back to the system, and fault it in again.
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
     "MPLBACKEND": "Agg",
 }
 

@@ -26,6 +26,12 @@ def ghz(qubits=3):
     )
 
 
+def long_circuit(qubits, gates):
+    random = np.random.default_rng(1)
+    pairs = (random.permutation(qubits)[:2] for _ in range(gates // 2))
+    return circuit_of(qubits, "".join(f"ry(0.3) q[{a}]; cx q[{a}],q[{b}];" for a, b in pairs))
+
+
 def example_path(name):
     return next(example.path for example in examples() if example.name == name)
 

@@ -36,12 +36,10 @@ class Cost:
         """Seconds for one mutant under one test."""
         size, gates = 2 ** min(self.circuit.num_qubits, 64), len(self.circuit.body)
         if self.executor == "aer":
-            return 3e-4 + gates / 2 * (2e-5 + size * 1e-9) + size * 3e-8
+            return 3e-4 + gates / 2 * (2e-5 + size * 1e-9) + size * 2e-8
         if self.circuit.num_qubits <= WIDEST_MATRIX:
             return 8e-6 + (1e-4 + size**2 * 1e-8) / self.density
-        return (2e-4 + (gates / 8 + 2) * (3e-5 + size * 1.2e-8)) / min(
-            self.density, 8
-        ) + size * 2e-8
+        return (2e-4 + (gates / 8 + 2) * (2e-5 + size * 5e-9)) / min(self.density, 8) + size * 1e-8
 
     @cached_property
     def per_survivor(self) -> float:

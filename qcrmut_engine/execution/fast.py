@@ -107,10 +107,16 @@ class _Narrow(_Fast):
         return output_state(self._reach(chosen.filling, None, gap).T, chosen.input)
 
     def outputs(self, site: Site, gates: Amplitudes, test: int) -> Amplitudes:
-        places = places_of(site.qubits, self.width)
-        after = self._after(self.tests[test].filling, site.resume)[places]  # [a, rest, output]
-        products = self.state(test, site.gap)[places] @ after  # [a, b, output]
-        return gates @ products.reshape(-1, 1 << self.width)
+        places, size = places_of(site.qubits, self.width), 1 << len(site.qubits)
+        before, after = (
+            self.state(test, site.gap)[places],
+            self._after(self.tests[test].filling, site.resume),
+        )
+        if len(gates) <= 2 * size:  # too few for the products to pay
+            states = np.empty((len(gates), len(after)), complex)
+            states[:, places.ravel()] = (gates.reshape(-1, size) @ before).reshape(len(gates), -1)
+            return states @ after
+        return gates @ (before @ after[places]).reshape(size**2, -1)  # [a, b, output]
 
     def traces(self, site: Site, gates: Amplitudes, readout: Readout) -> Floats:
         """For each gate, a number that is zero just when it changes no test of this readout.

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication
 
 from qcrmut_engine import Settings
 from qcrmut_gui.app import open_window
-from tests.circuits import circuit_of, example, ghz
+from tests.circuits import example, ghz, long_circuit
 
 
 def wait(condition, limit=600):
@@ -39,12 +39,6 @@ def timed(action, until=None):
     if until:
         wait(until)
     return time.perf_counter() - started
-
-
-def long_circuit(qubits, gates):
-    random = np.random.default_rng(1)
-    pairs = (random.permutation(qubits)[:2] for _ in range(gates // 2))
-    return circuit_of(qubits, "".join(f"ry(0.3) q[{a}]; cx q[{a}],q[{b}];" for a, b in pairs))
 
 
 def measure(window):
