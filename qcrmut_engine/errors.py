@@ -17,6 +17,20 @@ class ChoiceNeeded(InputError):
         self.choices = choices
 
 
+class ParametersNeeded(InputError):
+    """`names` have no value yet. `circuit` is the choice to load again with, where one was made.
+
+    A function's arguments are asked for first, and then the parameters of what it returns.
+    """
+
+    def __init__(
+        self, message: str, names: tuple[str, ...] = (), circuit: str | None = None
+    ) -> None:
+        super().__init__(message)
+        self.names = names
+        self.circuit = circuit
+
+
 class BaselineError(QCRMutError):
     """The original circuit fails its own suite."""
 

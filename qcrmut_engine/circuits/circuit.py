@@ -5,14 +5,26 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import Bit, CircuitInstruction, Measure
 
-from qcrmut_engine.circuits.instruction import Instruction, default_lock_name, read_instructions
+from qcrmut_engine.circuits import limits
+from qcrmut_engine.circuits.conditions import without_gate_conditions
+from qcrmut_engine.circuits.instruction import (
+    Instruction,
+    can_open,
+    default_lock_name,
+    read_instructions,
+)
+from qcrmut_engine.circuits.noise_json import write_noise_model
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.circuits.placeholders import Lock, apply_lock
 from qcrmut_engine.errors import InputError
+
+if TYPE_CHECKING:
+    from qiskit_aer.noise import NoiseModel
 
 Fillings = Mapping[str, Mapping[str, QuantumCircuit]]
 """Filling name → placeholder name → the circuit that takes its place."""
@@ -22,13 +34,17 @@ Fillings = Mapping[str, Mapping[str, QuantumCircuit]]
 class Source:
     """The arguments of `load` that give this circuit again, and where in the file it was found.
 
-    `entry` is the name of its variable or function, or its number in a QPY file.
+    `entry` is the name of its variable or function, or its number in a QPY file. `plain` says that
+    Qiskit alone gives the same circuit from there: no shim, notebook, value, expansion or failure.
     """
 
     path: Path
     circuit: str | None = None
     format: str = ""
     entry: str | int | None = None
+    params: Mapping[str, str] = field(default_factory=dict, hash=False)
+    expand: bool = False
+    plain: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +59,7 @@ class Circuit:
     locks: tuple[Lock, ...] = ()
     notices: tuple[str, ...] = ()
     source: Source | None = None
+    noise_model: str | None = None  # as `write_noise_model` gives it
 
     @classmethod
     def from_qiskit(
@@ -51,6 +68,7 @@ class Circuit:
         fillings: Mapping[str, QuantumCircuit | Mapping[str, QuantumCircuit]] | None = None,
         *,
         lines: Sequence[int | None] | None = None,
+        noise_model: "NoiseModel | None" = None,
     ) -> "Circuit":
         """Wrap a Qiskit circuit.
 
@@ -59,8 +77,9 @@ class Circuit:
         """
         if not circuit.num_qubits:
             raise InputError("The circuit has no qubits. Declare at least one.")
+        limits.check_circuit(circuit)
         _check_bound(circuit, "The circuit")
-        items = read_instructions(circuit)
+        items = read_instructions(without_gate_conditions(circuit))
         final = _final_measurements(items)
         loaded: list[Instruction] = []
         position = 0
@@ -85,6 +104,7 @@ class Circuit:
                 str(key): _by_placeholder(key, value, names)
                 for key, value in (fillings or {}).items()
             },
+            noise_model=None if noise_model is None else write_noise_model(noise_model),
         )._checked()
 
     def with_locks(self, locks: Iterable[Lock]) -> "Circuit":
@@ -139,6 +159,11 @@ class Circuit:
         return tuple(at for at, item in enumerate(self.body) if item.kind == "mutable")
 
     @cached_property
+    def expandable(self) -> bool:
+        """Whether loading it with `expand` would open any gate."""
+        return any(item.kind == "immutable" and can_open(item.operation) for item in self.loaded)
+
+    @cached_property
     def measured(self) -> tuple[int, ...]:
         """The qubits measured at the end, in the order of their bits; all, if nothing is."""
         in_order = sorted(self.measurements, key=lambda pair: pair[1])
@@ -170,7 +195,9 @@ class Circuit:
         if instruction.kind != "placeholder":
             yield instruction
         elif filling is not None and instruction.name in self.fillings[filling]:
-            for item in read_instructions(self.fillings[filling][instruction.name]):
+            for item in read_instructions(
+                without_gate_conditions(self.fillings[filling][instruction.name])
+            ):
                 yield replace(
                     item,
                     qubits=tuple(instruction.qubits[qubit] for qubit in item.qubits),

@@ -8,11 +8,16 @@ from typing import Literal
 from qiskit import QuantumCircuit
 from qiskit.circuit import Barrier, ControlFlowOp, Delay, Gate, Measure, Operation, Reset
 from qiskit.circuit import Instruction as QiskitInstruction
+from qiskit.circuit.library import IGate
 
 from qcrmut_engine.circuits.gates import GateType, mutable_type
 from qcrmut_engine.circuits.notation import format_angle
 
 Kind = Literal["mutable", "immutable", "placeholder", "barrier"]
+
+# Gates in a block are not mutated, so there is nothing to gain from opening them.
+_WHOLE = (Barrier, ControlFlowOp, IGate, Measure, Reset)
+_WHOLE_NAMES = {"delay", "store", "break_loop", "continue_loop"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +97,13 @@ def is_placeholder(operation: Operation) -> bool:
     """A placeholder is an opaque instruction: it has a name, but no definition and no matrix."""
     # OpenQASM 2's `opaque` makes a plain Gate too.
     return type(operation) in (Gate, QiskitInstruction) and operation.definition is None
+
+
+def can_open(operation: Operation) -> bool:
+    """Whether expanding would put other instructions in its place. No definition is built."""
+    if isinstance(operation, _WHOLE) or mutable_type(operation) or is_placeholder(operation):
+        return False
+    return isinstance(operation, Gate) or operation.name not in _WHOLE_NAMES
 
 
 def is_unitary(operation: Operation) -> bool:

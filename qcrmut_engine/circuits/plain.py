@@ -38,6 +38,7 @@ from qiskit.circuit.library import (
 from qiskit.quantum_info import Clifford, Operator
 
 from qcrmut_engine.circuits.circuit import empty_like
+from qcrmut_engine.circuits.conditions import as_control_flow
 from qcrmut_engine.errors import InputError
 
 _KEPT = {operation.base_class for operation in get_standard_gate_name_mapping().values()} | {
@@ -56,12 +57,12 @@ def plain_circuit(circuit: QuantumCircuit) -> QuantumCircuit:
     """The same circuit, instruction for instruction, without classes that QPY could lose."""
     plain = empty_like(circuit)
     plain.metadata = {}  # may hold anything, and QPY takes only JSON
-    for item in circuit.data:
-        plain._append(CircuitInstruction(_plain(item.operation), item.qubits, item.clbits))
+    for item in map(as_control_flow, circuit.data):
+        plain._append(CircuitInstruction(plain_operation(item.operation), item.qubits, item.clbits))
     return plain
 
 
-def _plain(operation: Operation) -> Operation:
+def plain_operation(operation: Operation) -> Operation:
     if isinstance(operation, Delay) and operation.unit != "dt":  # QPY drops the unit
         wait = Instruction("delay", 1, 0, _numbers(operation.params))
         wait.definition = QuantumCircuit(1)
@@ -72,9 +73,9 @@ def _plain(operation: Operation) -> Operation:
     if isinstance(operation, ControlFlowOp):
         return operation.replace_blocks([plain_circuit(block) for block in operation.blocks])
     if isinstance(operation, AnnotatedOperation):
-        return _plain(_apply_modifiers(operation))
+        return plain_operation(_apply_modifiers(operation))
     if isinstance(operation, Clifford):
-        return _plain(operation.to_circuit().to_gate())
+        return plain_operation(operation.to_circuit().to_gate())
     if isinstance(operation, Measure | Reset):
         return Measure() if isinstance(operation, Measure) else Reset()
     from_aer = kind.__module__.startswith("qiskit_aer.")
@@ -98,7 +99,7 @@ def _plain(operation: Operation) -> Operation:
 
 def _plain_controlled(gate: ControlledGate) -> ControlledGate | None:
     """Keeps the controls apart from the target, so that they can still be drawn as such."""
-    base = _plain(gate.base_gate)
+    base = plain_operation(gate.base_gate)
     if gate.num_ctrl_qubits + base.num_qubits != gate.num_qubits or not isinstance(base, Gate):
         return None
     if isinstance(base, UGate) and len(base.params) != 3:
@@ -126,7 +127,7 @@ def _definition(operation: Instruction) -> QuantumCircuit | None:
 
 
 def _apply_modifiers(operation: AnnotatedOperation) -> Gate:
-    gate = _plain(operation.base_op)
+    gate = plain_operation(operation.base_op)
     for modifier in operation.modifiers:
         if isinstance(modifier, ControlModifier):
             gate = gate.control(

@@ -34,7 +34,8 @@ def dumps(circuit: Circuit) -> bytes:
         fillings={name: _encode_named(filling) for name, filling in circuit.own_fillings.items()},
         locks=[_encode_lock(lock) for lock in circuit.locks],
         notices=circuit.notices,
-        source=source and vars(source) | {"path": str(source.path)},
+        source=source and vars(source) | {"path": str(source.path), "params": dict(source.params)},
+        noise_model=circuit.noise_model,
     )
 
 
@@ -52,6 +53,7 @@ def loads(data: bytes) -> Circuit:
             {name: _decode_named(filling) for name, filling in record["fillings"].items()},
             notices=tuple(record["notices"]),
             source=source and Source(**source | {"path": Path(source["path"])}),
+            noise_model=record.get("noise_model"),
         ).with_locks(_decode_lock(lock) for lock in record["locks"])
 
 

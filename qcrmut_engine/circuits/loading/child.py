@@ -3,6 +3,8 @@
 Only bytes and our own errors come back, so no class of the user's reaches the parent.
 """
 
+import contextlib
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -10,30 +12,31 @@ from concurrent.futures import BrokenExecutor, wait
 from pathlib import Path
 from typing import Any, TypeVar
 
+import psutil
 from qiskit import QuantumCircuit
 
-from qcrmut_engine.circuits import serialization
+from qcrmut_engine.circuits import limits, serialization
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.loading.reading import Reading, naming, refusal, stop_if
+from qcrmut_engine.circuits.loading.reading import Reading, Request, naming, refusal, stop_if
 from qcrmut_engine.circuits.loading.tracebacks import failure
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.processes import ChildProcess
-
-TIME_LIMIT = 60.0
-"""Seconds that a file may take to load."""
 
 Content = TypeVar("Content", str, bytes)
 
 
 def circuit_from_child(
-    read: Callable[[Path, Content, str | None], Reading],
+    read: Callable[[Path, Content, Request], Reading],
     path: Path,
     content: Content,
-    chosen: str | None,
+    request: Request,
     cancel: threading.Event | None,
-    time_limit: float = TIME_LIMIT,
+    time_limit: float = limits.LOAD_SECONDS,
+    memory_limit: int = limits.LOAD_MEMORY_BYTES,
 ) -> Circuit:
-    answer = _ask(path, cancel, time_limit, _circuit_bytes, read, path, content, chosen)
+    answer = _ask(
+        path, cancel, time_limit, memory_limit, _circuit_bytes, read, path, content, request
+    )
     with naming(path):
         return serialization.loads(answer)
 
@@ -44,7 +47,16 @@ def fillings_from_child(
     content: Content,
     cancel: threading.Event | None,
 ) -> dict[str, QuantumCircuit]:
-    answer = _ask(path, cancel, TIME_LIMIT, _fillings_bytes, read, path, content)
+    answer = _ask(
+        path,
+        cancel,
+        limits.LOAD_SECONDS,
+        limits.LOAD_MEMORY_BYTES,
+        _fillings_bytes,
+        read,
+        path,
+        content,
+    )
     with naming(path):
         return serialization.loads_fillings(answer)
 
@@ -53,12 +65,14 @@ def _ask(
     path: Path,
     cancel: threading.Event | None,
     time_limit: float,
+    memory_limit: int,
     function: Callable[..., bytes],
     *arguments: Any,
 ) -> bytes:
     deadline = time.monotonic() + time_limit
     child = ChildProcess()
     try:
+        started = child.submit(os.getpid)
         answer = child.submit(function, *arguments)
         while not wait([answer], timeout=0.02).done:
             stop_if(cancel)
@@ -67,6 +81,12 @@ def _ask(
                     path,
                     f"It was still loading after {time_limit:g} seconds, and was stopped. Move "
                     'slow or endless work under `if __name__ == "__main__":`.',
+                )
+            if started.done() and _memory(started.result()) > memory_limit:
+                raise refusal(
+                    path,
+                    f"It took more than {memory_limit / 1e9:g} GB of memory while loading, and was "
+                    'stopped. Move large work under `if __name__ == "__main__":`.',
                 )
         return answer.result()
     except InputError as error:
@@ -81,9 +101,17 @@ def _ask(
         child.end()
 
 
-def _circuit_bytes(read: Callable[..., Reading], path: Path, *arguments: Any) -> bytes:
-    reading = read(path, *arguments)
-    return _written(path, lambda: serialization.dumps(reading.to_circuit()))
+def _memory(pid: int) -> int:
+    with contextlib.suppress(psutil.Error):
+        return int(psutil.Process(pid).memory_info().rss)
+    return 0  # it has just ended, which its future will tell
+
+
+def _circuit_bytes(
+    read: Callable[..., Reading], path: Path, content: Any, request: Request
+) -> bytes:
+    reading = read(path, content, request)
+    return _written(path, lambda: serialization.dumps(reading.to_circuit(path, request)))
 
 
 def _fillings_bytes(
@@ -95,8 +123,9 @@ def _fillings_bytes(
 
 def _written(path: Path, write: Callable[[], bytes]) -> bytes:
     try:
-        return write()
-    except InputError as error:
-        raise refusal(path, str(error)) from None
+        with naming(path):
+            return write()
+    except InputError:
+        raise
     except BaseException as error:  # a gate's own `_define` or `__array__` may raise anything
         raise failure(path, error, "Correct the gate that causes it.") from None

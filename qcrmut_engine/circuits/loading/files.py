@@ -4,6 +4,7 @@ import os
 import re
 import threading
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,9 +12,17 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.instruction import can_open
 from qcrmut_engine.circuits.loading import python_module, qasm2, qpy_file
 from qcrmut_engine.circuits.loading.child import circuit_from_child, fillings_from_child
-from qcrmut_engine.circuits.loading.reading import Reading, choose, naming, refusal, stop_if
+from qcrmut_engine.circuits.loading.reading import (
+    Reading,
+    Request,
+    choose,
+    naming,
+    refusal,
+    stop_if,
+)
 from qcrmut_engine.circuits.loading.text import decode, read_bytes
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.errors import InputError
@@ -28,29 +37,30 @@ def load(
     path: str | os.PathLike[str],
     *,
     circuit: str | None = None,
+    params: Mapping[str, str] | None = None,
+    expand: bool = False,
     cancel: threading.Event | None = None,
 ) -> Circuit:
-    """Open a Python module (which runs it), an OpenQASM 2 or 3 program, or a QPY file.
+    """Open a Python module or notebook (which runs it), an OpenQASM 2 or 3 program, or a QPY file.
 
     `circuit` names one where the file holds several; without it that raises `ChoiceNeeded`.
+    `params` gives arguments and unbound parameters their values, as text; a missing one raises
+    `ParametersNeeded`. `expand` opens custom, library and legacy gates into mutable ones.
     Every other failure is an `InputError`. Setting `cancel` raises `Cancelled`.
     """
     file, data = _open(path, cancel)
+    request = Request(circuit, {name: str(text) for name, text in (params or {}).items()}, expand)
     if _is_qpy(file, data):
-        loaded = circuit_from_child(qpy_file.read, file, data, circuit, cancel)
+        loaded = circuit_from_child(qpy_file.read, file, data, request, cancel)
     elif _is_python(file):
-        loaded = circuit_from_child(python_module.read, file, decode(file, data), circuit, cancel)
+        loaded = circuit_from_child(python_module.read, file, decode(file, data), request, cancel)
     else:
         reading = _read_qasm(file, data, cancel)
         choose(file, [reading.name], circuit)
         with naming(file):
-            loaded = reading.to_circuit()
+            loaded = reading.to_circuit(file, request)
     stop_if(cancel)
-    notices = (*loaded.notices, *_immutable_gates_notice(loaded))
-    assert loaded.source is not None
-    return replace(
-        loaded, notices=notices, source=replace(loaded.source, path=file, circuit=circuit)
-    )
+    return replace(loaded, notices=(*loaded.notices, *_immutable_gates_notice(loaded)))
 
 
 def load_fillings(
@@ -68,7 +78,7 @@ def load_fillings(
         return fillings_from_child(python_module.read_fillings, file, decode(file, data), cancel)
     reading = _read_qasm(file, data, cancel)
     with naming(file):
-        reading.to_circuit()  # refuses what `load` would
+        reading.to_circuit(file, Request())  # refuses what `load` would
     return {reading.name: reading.circuit}
 
 
@@ -124,13 +134,16 @@ def _immutable_gates_notice(circuit: Circuit) -> tuple[str, ...]:
     names = Counter(
         item.name
         for item in circuit.loaded
-        if item.kind == "immutable" and isinstance(item.operation, Gate)
+        if item.kind == "immutable"
+        and (isinstance(item.operation, Gate) or can_open(item.operation))
     )
     if not names:
         return ()
     listed = ", ".join(name for name, _ in names.most_common(6))
     others = " and others" if len(names) > 6 else ""
+    way_out = " To open them, use --expand, or Expand in the window." if circuit.expandable else ""
     return (
+        f"Mutable: {len(circuit.mutable):,} of {plural(len(circuit.body), 'instruction')}. "
         f"{plural(names.total(), 'gate')} will run but not be mutated ({listed}{others}): "
-        "custom, library and legacy gates are immutable.",
+        f"custom, library and legacy gates are immutable.{way_out}",
     )

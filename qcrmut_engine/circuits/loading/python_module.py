@@ -18,7 +18,7 @@ from qiskit import QuantumCircuit
 
 from qcrmut_engine.circuits.instruction import is_placeholder
 from qcrmut_engine.circuits.loading.python_lines import LineRecorder
-from qcrmut_engine.circuits.loading.reading import Reading, choose, refusal
+from qcrmut_engine.circuits.loading.reading import Reading, Request, choose, refusal
 from qcrmut_engine.circuits.loading.tracebacks import failure
 from qcrmut_engine.circuits.plain import plain_circuit
 from qcrmut_engine.errors import InputError
@@ -28,7 +28,8 @@ _MODULE_NAME = "qcrmut_loaded_module"
 _FILLINGS = "fillings"
 
 
-def read(path: Path, text: str, chosen: str | None) -> Reading:
+def read(path: Path, text: str, request: Request) -> Reading:
+    chosen = request.circuit
     module = _Module(path, text)
     fillings = module.fillings()
     # A chosen circuit is built alone: the module's other functions may be slow or broken.

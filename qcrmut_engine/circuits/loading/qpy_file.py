@@ -7,14 +7,14 @@ from pathlib import Path
 import qiskit
 from qiskit import QuantumCircuit, qpy
 
-from qcrmut_engine.circuits.loading.reading import Reading, choose, refusal
+from qcrmut_engine.circuits.loading.reading import Reading, Request, choose, refusal
 
 _MAGIC = b"QISKIT"
 
 
-def read(path: Path, data: bytes, chosen: str | None) -> Reading:
+def read(path: Path, data: bytes, request: Request) -> Reading:
     circuits = read_all(path, data)
-    name = choose(path, list(circuits), chosen)
+    name = choose(path, list(circuits), request.circuit)
     title = name if len(circuits) > 1 else path.stem
     return Reading(title, circuits[name], format="qpy", entry=list(circuits).index(name))
 

@@ -5,11 +5,26 @@ import threading
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from qiskit import QuantumCircuit
 
+from qcrmut_engine.circuits import limits
 from qcrmut_engine.circuits.circuit import Circuit, Source
+from qcrmut_engine.circuits.expansion import expanded
+from qcrmut_engine.circuits.instruction import is_placeholder
+from qcrmut_engine.circuits.loading.parameters import bound, parameter_values
+from qcrmut_engine.circuits.plain import plain_circuit
 from qcrmut_engine.errors import Cancelled, ChoiceNeeded, InputError
+
+
+@dataclass(frozen=True)
+class Request:
+    """Which circuit of a file is wanted, and how."""
+
+    circuit: str | None = None
+    params: Mapping[str, str] = field(default_factory=dict)
+    expand: bool = False
 
 
 @dataclass(frozen=True)
@@ -25,11 +40,51 @@ class Reading:
     notices: tuple[str, ...] = ()
     format: str = ""
     entry: str | int | None = None
+    arguments: tuple[str, ...] = ()  # of the function that returned it
+    noise_model: Any = None
+    plain: bool = True
 
-    def to_circuit(self) -> Circuit:
-        circuit = Circuit.from_qiskit(self.circuit, self.fillings, lines=self.lines)
-        source = Source(Path(), format=self.format, entry=self.entry)  # `load` adds the rest
-        return replace(circuit, name=self.name, notices=self.notices, source=source)
+    def to_circuit(self, path: Path, request: Request) -> Circuit:
+        limits.check_circuit(self.circuit)
+        parts = [self.circuit, *flattened(self.fillings).values()]
+        values = parameter_values(parts, request.params, self.arguments, request.circuit)
+        whole, lines, notices = bound(self.circuit, values), self.lines, self.notices
+        if request.expand:
+            whole, lines = expanded(whole, lines)
+        elif self.format == "python":
+            whole = plain_circuit(whole)  # a user's opaque class becomes a placeholder here
+        fillings = {
+            name: {target: bound(part, values) for target, part in filling.items()}
+            if isinstance(filling, Mapping)
+            else bound(filling, values)
+            for name, filling in self.fillings.items()
+        }
+        if fillings and not any(is_placeholder(item.operation) for item in whole.data):
+            fillings = {}
+            notices += (
+                "The module's fillings are not used, since this circuit has no placeholder.",
+            )
+        circuit = Circuit.from_qiskit(whole, fillings, lines=lines, noise_model=self.noise_model)
+        source = Source(
+            path,
+            request.circuit,
+            self.format,
+            self.entry,
+            request.params,
+            request.expand,
+            plain=self.plain and not request.params and not request.expand,
+        )
+        return replace(circuit, name=self.name, notices=notices, source=source)
+
+
+def flattened(fillings: Mapping[str, Any]) -> dict[str, QuantumCircuit]:
+    """Every circuit of the fillings. One for several placeholders gives `name.placeholder`."""
+    circuits = {}
+    for name, filling in fillings.items():
+        parts = filling if isinstance(filling, Mapping) else {name: filling}
+        for target, circuit in parts.items():
+            circuits[name if len(parts) == 1 else f"{name}.{target}"] = circuit
+    return circuits
 
 
 def refusal(path: Path, message: str, line: int | None = None) -> InputError:
@@ -50,7 +105,8 @@ def naming(path: Path, line: int | None = None) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise refusal(path, str(error), line) from None
+        error.args = refusal(path, str(error), line).args  # its type may be a question to the user
+        raise error from None
 
 
 def choose(path: Path, choices: Sequence[str], chosen: str | None) -> str:

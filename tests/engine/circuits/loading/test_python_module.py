@@ -7,6 +7,7 @@ from qiskit.quantum_info import Operator
 
 from qcrmut_engine.circuits.loading import load, load_fillings, python_module
 from qcrmut_engine.circuits.loading.child import circuit_from_child
+from qcrmut_engine.circuits.loading.reading import Request
 from qcrmut_engine.errors import Cancelled, ChoiceNeeded, InputError
 
 
@@ -154,7 +155,12 @@ def test_an_error_shows_the_users_own_line(module, write, text, message):
 def test_an_endless_module_is_stopped(tmp_path):
     with pytest.raises(InputError, match=r"still loading after 0\.2 seconds"):
         circuit_from_child(
-            python_module.read, tmp_path / "a.py", "while True: pass", None, None, time_limit=0.2
+            python_module.read,
+            tmp_path / "a.py",
+            "while True: pass",
+            Request(),
+            None,
+            time_limit=0.2,
         )
 
 

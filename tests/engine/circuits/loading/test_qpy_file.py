@@ -5,6 +5,7 @@ from qiskit import QuantumCircuit, qpy
 
 from qcrmut_engine.circuits.loading import load, load_fillings
 from qcrmut_engine.circuits.loading.qpy_file import read, read_all
+from qcrmut_engine.circuits.loading.reading import Request
 from qcrmut_engine.errors import ChoiceNeeded, InputError
 
 
@@ -30,7 +31,7 @@ def test_several_circuits_are_a_choice_or_fillings(tmp_path):
 
 
 def test_one_circuit_takes_the_files_name(tmp_path):
-    assert read(tmp_path / "only.qpy", dumped("circuit-41"), None).name == "only"
+    assert read(tmp_path / "only.qpy", dumped("circuit-41"), Request()).name == "only"
 
 
 def test_circuits_that_share_a_name_are_numbered(tmp_path):
@@ -49,4 +50,4 @@ def test_circuits_that_share_a_name_are_numbered(tmp_path):
 )
 def test_an_unreadable_file_is_refused(tmp_path, data, message):
     with pytest.raises(InputError, match=rf"^a\.qpy: .*{message}"):
-        read(tmp_path / "a.qpy", data, None)
+        read(tmp_path / "a.qpy", data, Request())

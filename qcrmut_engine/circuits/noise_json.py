@@ -1,0 +1,92 @@
+"""An Aer noise model as JSON text. Aer's own `from_dict` is deprecated, and pickle runs code."""
+
+import json
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import Instruction
+from qiskit.circuit.library import PauliGate, UnitaryGate, get_standard_gate_name_mapping
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Kraus
+
+from qcrmut_engine.errors import InputError
+
+if TYPE_CHECKING:
+    from qiskit_aer.noise import NoiseModel
+
+_STANDARD = get_standard_gate_name_mapping()
+
+
+def write_noise_model(model: "NoiseModel") -> str:
+    """Equal models give equal text."""
+    errors = [
+        {key: value for key, value in error.items() if key != "id"}  # a random number
+        for error in model.to_dict()["errors"]
+    ]
+    for error in errors:
+        for steps in error.get("instructions", ()):
+            for step in steps:
+                if step["name"] not in {*_STANDARD, "kraus", "unitary", "pauli"}:
+                    raise InputError(
+                        f"The noise model has an error made of '{step['name']}'. "
+                        "Write it with standard gates, resets or Kraus operators."
+                    )
+                if step["name"] in ("kraus", "unitary"):
+                    step["params"] = [[np.real(m), np.imag(m)] for m in step["params"]]
+    record = {"basis_gates": sorted(model.basis_gates), "errors": errors}
+    return json.dumps(record, default=lambda value: np.asarray(value).tolist())
+
+
+def read_noise_model(text: str) -> "NoiseModel":
+    """The inverse of `write_noise_model`."""
+    # Importing Aer takes a while, and loading a circuit without noise does not need it.
+    from qiskit_aer.noise import NoiseModel
+
+    try:
+        record = json.loads(text)
+        model = NoiseModel(basis_gates=record["basis_gates"])
+        for error in record["errors"]:
+            _add(model, error)
+    except (ValueError, TypeError, LookupError, QiskitError) as error:
+        raise InputError(
+            "The saved noise model is damaged. Load the circuit from its source again."
+        ) from error
+    return model
+
+
+def _add(model: "NoiseModel", record: dict[str, Any]) -> None:
+    from qiskit_aer.noise import QuantumError, ReadoutError
+
+    places = record.get("gate_qubits", ())
+    if record["type"] == "roerror":
+        readout = ReadoutError(record["probabilities"])
+        if not places:
+            model.add_all_qubit_readout_error(readout, warnings=False)
+        for qubits in places:
+            model.add_readout_error(readout, qubits, warnings=False)
+        return
+    used = [q for steps in record["instructions"] for step in steps for q in step["qubits"]]
+    # An error may leave some of its gate's qubits alone, and must still be as wide as the gate.
+    widths = [_STANDARD[name].num_qubits for name in record["operations"] if name in _STANDARD]
+    width = max(max(used, default=0) + 1, *widths, *map(len, places), 1)
+    circuits = [QuantumCircuit(width) for _ in record["instructions"]]
+    for circuit, steps in zip(circuits, record["instructions"], strict=True):
+        for step in steps:
+            circuit.append(_operation(step["name"], step.get("params", [])), step["qubits"])
+    error = QuantumError(list(zip(circuits, record["probabilities"], strict=True)))
+    if not places:
+        model.add_all_qubit_quantum_error(error, record["operations"], warnings=False)
+    for qubits in places:
+        model.add_quantum_error(error, record["operations"], qubits, warnings=False)
+
+
+def _operation(name: str, params: list[Any]) -> Instruction:
+    if name == "pauli":
+        return PauliGate(params[0])
+    if name in ("kraus", "unitary"):
+        matrices = [np.array(real) + 1j * np.array(imaginary) for real, imaginary in params]
+        if name == "unitary":
+            return UnitaryGate(matrices[0])
+        return Instruction("kraus", Kraus(matrices).num_qubits, 0, matrices)
+    return _STANDARD[name].base_class(*params)
