@@ -8,7 +8,7 @@ from qiskit.quantum_info import Statevector
 
 from qcrmut_engine import Circuit, Test, examples, load
 from qcrmut_engine.circuits.gates import GATES
-from qcrmut_engine.mutation.space import DEFAULT_ANGLES
+from qcrmut_engine.mutation.scope import DEFAULT_ANGLES
 
 
 def qasm(qubits, body=""):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from qcrmut_engine.arrays import Mask, groups
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.execution.matrices import Amplitudes, gate_matrices, matrix_of, on_qubits
-from qcrmut_engine.mutation.mutation import INSERT, Mutation
+from qcrmut_engine.mutation.mutation import ATTRIBUTE, DELETE, INSERT, NAME, Mutation
 from qcrmut_engine.mutation.space import Space
 
 _EQUAL = 1e-10
@@ -27,7 +27,7 @@ def equivalent(space: Space, records: NDArray[np.void]) -> Mask:
     for code, rows in groups(records["gate"][inserts]):
         idle = _is_identity(gate_matrices(code, space.scope.angles))
         found[inserts[rows]] = idle[records["angles"][inserts[rows]]]
-    edits = np.flatnonzero(records["operator"] != INSERT)
+    edits = np.flatnonzero(np.isin(records["operator"], (DELETE, NAME, ATTRIBUTE)))
     for position, rows in groups(records["position"][edits]):
         old, chosen = space.circuit.body[position], records[edits[rows]]
         if old.gate is None:

@@ -35,6 +35,7 @@ class Expectation:
 
     def __init__(self, distribution: Floats, shots: int | None) -> None:
         self.size = len(distribution)
+        self.bits = self.size.bit_length() - 1
         self.outcomes = np.flatnonzero(distribution >= ZERO)
         self.probabilities = distribution[self.outcomes]
         self.shots = shots or shots_for(float(self.probabilities.min()))

@@ -14,8 +14,6 @@ from qcrmut_engine.arrays import Indices
 from qcrmut_engine.errors import QCRMutError
 from qcrmut_engine.execution.workers import Pool, wait_for_any
 
-_BATCH_SECONDS = 0.2
-
 
 @dataclass(frozen=True)
 class Failure:
@@ -34,6 +32,7 @@ class Pace:
     largest: int
     limit: Callable[[int], float]
     retry_timeouts: bool = True
+    seconds: float = 0.2
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ def run_batches(
 ) -> Generator[tuple[Indices, Any], None, None]:
     """Yield each batch of rows with its result, or one row with its `Failure`.
 
-    Batches grow until one takes a fifth of a second: long enough to hide the cost of a call,
+    Batches grow until one takes `pace.seconds`: long enough to hide the cost of a call,
     and short enough for results to flow. A batch that fails is halved until the cause is found.
     """
     running: dict[Future[Any], _Job] = {}
@@ -83,7 +82,7 @@ def run_batches(
                 del running[future]
                 if (error := _error_of(pool, future)) is None:
                     rate = len(job.rows) / max(now - job.started, 1e-3)
-                    size = int(max(1, min(rate * _BATCH_SECONDS, 8 * size, pace.largest)))
+                    size = int(max(1, min(rate * pace.seconds, 8 * size, pace.largest)))
                     results.append((job.rows, future.result()))
                     continue
                 if isinstance(error, QCRMutError):

@@ -7,6 +7,7 @@ import os
 import threading
 import time
 from collections.abc import Generator, Iterable, Iterator
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -21,21 +22,21 @@ from qcrmut_engine.analysis.verdicts import (
     PENDING,
     STATUSES,
     SURVIVED,
+    TIMEOUT,
     verdicts_of,
 )
 from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.batches import Failure
 from qcrmut_engine.campaign.cost import cost_of
 from qcrmut_engine.campaign.dispatch import Progress, dispatching
-from qcrmut_engine.campaign.explaining import LADDER_TESTS, explain_survivors
-from qcrmut_engine.campaign.outcomes import observe_mutant
 from qcrmut_engine.campaign.plan import plan_for
 from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
 from qcrmut_engine.campaign.selection import Selection, select
-from qcrmut_engine.campaign.settings import Settings, scope_of, with_suite
+from qcrmut_engine.campaign.settings import Settings, needs_shots, scope_of, with_suite
 from qcrmut_engine.campaign.survivors import NOT_EXPLAINED, Group
 from qcrmut_engine.campaign.table import MutantTable
-from qcrmut_engine.campaign.trial import Terms, judge_mutants
+from qcrmut_engine.campaign.trials.explaining import LADDER_TESTS, explain_survivors
+from qcrmut_engine.campaign.trials.trial import Terms
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.loading import load
 from qcrmut_engine.errors import Cancelled, InputError
@@ -65,6 +66,7 @@ class Campaign:
             raise InputError(self.plan.refusal)
         self.tests = settings.tests(space.circuit)
         self.baselines: tuple[Baseline, ...] = ()
+        self._stamp = time.time_ns() if settings.test_file else 0
         sample = sample or draw_sample(space, self.plan.budget, settings.sampler, settings.seed)
         self.table = MutantTable(space, sample, settings, by_site=self.plan.executor == "fast")
 
@@ -73,7 +75,7 @@ class Campaign:
 
     @property
     def terms(self) -> Terms:
-        return Terms(self.circuit, self.settings, self.plan.executor)
+        return Terms(self.circuit, self.settings, self.plan.executor, stamp=self._stamp)
 
     def run(self, workers: Workers | None = None) -> Self:
         """Judge the pending mutants, and then explain the survivors if that is quick."""
@@ -96,17 +98,20 @@ class Campaign:
             pending = table.pending()
             dispatch.pool.warm(dispatch.jobs(len(pending)), cancel)
             started, before = time.perf_counter(), self.seconds
-            if len(self.baselines) < len(self.tests):
-                self.baselines += tuple(
-                    dispatch.baselines(np.arange(len(self.baselines), len(self.tests)))
-                )
-            with dispatch.batches(
-                judge_mutants, pending, (table.sample.indices, table.verdicts)
-            ) as batches:
+            if len(self.baselines) < max(len(self.tests), 1):
+                rest = np.arange(len(self.baselines), len(self.tests))
+                self.baselines += tuple(dispatch.baselines(rest))
+            columns, pace = (
+                (table.sample.indices, table.verdicts),
+                dispatch.pace(len(pending), self.baselines),
+            )
+            with dispatch.batches("verdicts", pending, columns, pace=pace) as batches:
                 for rows, result in batches:
                     if isinstance(result, Failure):
                         table.errors[int(rows[0])] = result.message
-                        result = verdicts_of(1, ERROR)
+                        result = verdicts_of(
+                            1, TIMEOUT if result.timed_out and dispatch.may_hang else ERROR
+                        )
                     table.verdicts[rows] = result
                     self.seconds = before + time.perf_counter() - started
                     yield rows
@@ -116,7 +121,7 @@ class Campaign:
         """Whether `explain` would take seconds, or little beside the time of the verdicts."""
         survivors = len(self.table.findings.unexplained())
         cost = cost_of(self.circuit, self.settings, self.tests, len(self), self.table.space.size)
-        return cost.explaining_is_quick(self.settings, survivors, self.seconds)
+        return cost.explaining_is_quick(survivors, self.seconds)
 
     def explain(
         self,
@@ -133,13 +138,20 @@ class Campaign:
             waiting = np.intersect1d(waiting, np.fromiter(rows, np.int64))
         if not len(waiting):
             return
+        if self.settings.test_file or needs_shots(self.circuit, self.settings):
+            what = (
+                "the tests are code"
+                if self.settings.test_file
+                else "the circuit is dynamic or noisy"
+            )
+            tried = f"it is not the original's operation, and as {what} nothing more was tried"
+            findings.record(waiting, [Explanation("unknown", tried=tried)])
+            return
         waiting = waiting[np.argsort(table.records["position"][waiting], kind="stable")]
         columns = (table.sample.indices, ~np.isnan(table.verdicts["p_value"]))
         with dispatching(self.terms, workers, cancel) as dispatch, contextlib.suppress(Cancelled):
-            done, pace = (
-                0,
-                dispatch.pace(len(waiting), thoroughness=LADDER_TESTS // len(self.tests) + 2),
-            )
+            pace = dispatch.pace(len(waiting), thoroughness=LADDER_TESTS // len(self.tests) + 2)
+            done = 0
             dispatch.pool.warm(pace.jobs, cancel)
             with dispatch.batches(explain_survivors, waiting, columns, pace=pace) as batches:
                 for batch, result in batches:
@@ -159,6 +171,10 @@ class Campaign:
 
         Running it gives what a fresh campaign with the longer suite would.
         """
+        if self.settings.test_file:
+            raise InputError(
+                "Tests cannot be added to a pytest file from here. Use a suite instead."
+            )
         added = [test for test in dict.fromkeys(tests) if test not in self.tests]
         longer = copy.copy(self)
         longer._set_up(
@@ -206,7 +222,7 @@ class Campaign:
         """These rows, or all of them, made one at a time."""
         chosen = np.arange(len(self)) if rows is None else np.fromiter(rows, np.int64)
         table, findings = self.table, self.table.findings
-        names = [test.name for test in self.tests]
+        names = [baseline.name for baseline in self.baselines]
         for start in range(0, len(chosen), 4096):
             part = chosen[start : start + 4096]
             for row, mutation, (status, test, p_value, _), number in zip(
@@ -246,11 +262,11 @@ class Campaign:
     ) -> Observation:
         """Run one mutant under one test. The counts are the ones that its verdict rests on."""
         with dispatching(self.terms, workers, cancel) as dispatch:
-            return dispatch.each(observe_mutant, self.table.sample.indices[[row]], test)[0]
+            return dispatch.each("observe", self.table.sample.indices[[row]], test)[0]
 
     def select(self, selection: Selection) -> Indices:
         """The numbers of the rows that match, in the order asked for."""
-        return select(self.table, [test.name for test in self.tests], selection)
+        return select(self.table, [b.name for b in self.baselines], selection)
 
     def tallies(self, by: str) -> dict[Any, Tally]:
         """Counts by `operator`, `gate`, `qubit`, `position` (of changed gates) or `gap`."""
@@ -264,7 +280,7 @@ class Campaign:
             false_kills = 100 * false_kill_rate(self.settings.alpha, drawn_tests)
         return Summary(
             **vars(table.tally()),
-            plan=self.plan,
+            plan=replace(self.plan, tests=self.plan.tests or len(self.baselines)),
             adjusted_score=table.tally(~findings.equivalent & ~findings.dismissed()).score,
             estimate=table.estimate(),
             reasons=findings.counts(),

@@ -1,6 +1,7 @@
 """The kill matrix: every mutant under every test."""
 
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.batches import Failure
 from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.dispatch import Dispatch, Progress, dispatching
-from qcrmut_engine.campaign.trial import find_kills
+from qcrmut_engine.campaign.results import Baseline
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.suite.test import Test
@@ -32,6 +33,8 @@ class KillMatrix:
 
     def minimised(self) -> tuple[Test, ...]:
         """A small part of the suite that kills every mutant that the whole does."""
+        if self.campaign.settings.test_file:
+            raise InputError("A pytest file cannot be cut down from here. Remove its idle tests.")
         return tuple(self.campaign.tests[test] for test in sorted(small_cover(self.kills)) or [0])
 
 
@@ -43,27 +46,34 @@ def kill_matrix(
     progress: Progress | None = None,
 ) -> KillMatrix:
     """Run the killed mutants of a campaign again, with no stop at the first kill."""
-    if (cells := len(campaign) * len(campaign.tests)) > _MOST_CELLS:
+    if (cells := len(campaign) * len(campaign.baselines)) > _MOST_CELLS:
         raise InputError(
             f"The kill matrix would have {cells:,} cells, and the limit is {_MOST_CELLS:,}. "
             "Use fewer mutants or fewer tests."
         )
     verdicts = campaign.table.verdicts
     killed = np.flatnonzero(verdicts["status"] == KILLED)
-    kills = np.zeros((len(campaign), len(campaign.tests)), bool)
+    kills = np.zeros((len(campaign), len(campaign.baselines)), bool)
     killed = killed[np.argsort(campaign.table.records["position"][killed], kind="stable")]
     with dispatching(campaign.terms, workers, cancel) as dispatch:
-        kills[killed] = kills_of(dispatch, campaign.table.sample.indices[killed], progress)
+        kills[killed] = kills_of(
+            dispatch, campaign.table.sample.indices[killed], progress, campaign.baselines
+        )
     kills[killed, verdicts["test"][killed]] = True  # known even if the mutant failed to run now
     return KillMatrix(campaign, kills)
 
 
-def kills_of(dispatch: Dispatch, indices: Indices, progress: Progress | None) -> Mask:
+def kills_of(
+    dispatch: Dispatch,
+    indices: Indices,
+    progress: Progress | None,
+    baselines: Sequence[Baseline] = (),
+) -> Mask:
     """For these mutants of the space, under the tests of the dispatch."""
-    kills, done = np.zeros((len(indices), len(dispatch.terms.suite)), bool), 0
-    pace = dispatch.pace(len(indices), thoroughness=len(dispatch.terms.suite))
+    kills, done = np.zeros((len(indices), len(baselines or dispatch.terms.suite)), bool), 0
+    pace = dispatch.pace(len(indices), baselines, thoroughness=len(dispatch.terms.suite))
     dispatch.pool.warm(pace.jobs, dispatch.cancel)
-    with dispatch.batches(find_kills, np.arange(len(indices)), (indices,), pace=pace) as batches:
+    with dispatch.batches("kills", np.arange(len(indices)), (indices,), pace=pace) as batches:
         for rows, result in batches:
             kills[rows] = False if isinstance(result, Failure) else result
             done += len(rows)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from qcrmut_engine.campaign.cost import cost_of
-from qcrmut_engine.campaign.settings import Settings, scope_of
+from qcrmut_engine.campaign.settings import Settings, is_noisy, scope_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.mutation.budget import default_budget, needed_for_coverage, split_budget
+from qcrmut_engine.mutation.mutation import GATE_OPERATORS
 from qcrmut_engine.mutation.space import Space
 
 
@@ -48,16 +49,32 @@ def plan_for(space: Space, settings: Settings) -> Plan:
     budget = space.size if settings.exhaustive else settings.mutants or automatic
     split = split_budget(space, budget, settings.min_share)
     short = [op for op, needed in needed_for_coverage(space).items() if split[op] < needed]
+    tests, total = settings.tests(circuit), sum(split.values())
+    cost = cost_of(circuit, settings, tests, total, space.size)
     notices = []
     if not space.size:
-        notices.append("The chosen operators have nothing to mutate. Choose more operators.")
+        notices.append(
+            "The chosen operators have nothing to mutate. Choose more, or restrict less."
+        )
     elif budget > space.size:
         notices.append(f"The space holds only {plural(space.size, 'mutant')}, so all are run.")
     if short:
         notices.append(
             f"A budget of {budget:,} is too small for coverage: {', '.join(short)} cannot reach "
-            f"every gate or gap. The automatic budget of {automatic:,} does."
+            f"every gate or gap. "
+            + (
+                f"The automatic budget is {automatic:,}."
+                if budget < automatic
+                else "Raise the minimum share."
+            )
         )
+    if cost.one_by_one and not settings.test_file:
+        kind = (
+            "is simulated with noise"
+            if is_noisy(circuit, settings)
+            else "measures, resets or branches on the way"
+        )
+        notices.append(f"The circuit {kind}, so it runs on real shots, which takes longer.")
     filled = {name for filling in circuit.fillings.values() for name in filling}
     empty = {i.name: None for i in circuit.body if i.kind == "placeholder" and not i.contents}
     notices += (
@@ -65,19 +82,18 @@ def plan_for(space: Space, settings: Settings) -> Plan:
         for name in empty
         if name not in filled
     )
-    tests, total = settings.tests(circuit), sum(split.values())
-    cost = cost_of(circuit, settings, tests, total, space.size)
+    shown = dict.fromkeys((*GATE_OPERATORS, *settings.operators))
     return Plan(
         circuit.num_qubits,
         len(circuit.body),
         len(circuit.mutable),
-        {**space.sizes, "total": space.size},
-        {**split, "total": total},
+        {operator: space.sizes[operator] for operator in shown} | {"total": space.size},
+        {operator: split[operator] for operator in shown} | {"total": total},
         len(tests),
         not short,
         cost.executor,
-        round(cost.seconds(settings, total), 1),
+        round(cost.seconds(total), 1),
         cost.worker_bytes,
-        cost.refusal(total, remote=bool(settings.scheduler)),
+        cost.refusal(total),
         tuple(notices),
     )

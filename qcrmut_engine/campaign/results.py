@@ -39,11 +39,16 @@ class Mutant:
 
 @dataclass(frozen=True)
 class Baseline:
-    """What a test expects: the likeliest of its `outcomes` possible ones."""
+    """What a test expects: the likeliest of its `outcomes` possible ones.
 
+    `seconds` is what the original took, where time limits follow from it.
+    """
+
+    name: str
     shots: int
     outcomes: int
     expected: Mapping[str, float]
+    seconds: float = 0
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,16 @@ from qcrmut_engine.analysis.verdicts import KILLED, NO_TEST, STATUSES, TIMEOUT
 from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.survivors import PLACES
 from qcrmut_engine.campaign.table import MutantTable
-from qcrmut_engine.circuits.gates import GATE_BY_NAME, GATES
+from qcrmut_engine.circuits.gates import GATES
 from qcrmut_engine.circuits.notation import format_angle
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.mutation.mutation import INSERT, KEPT_ANGLES, OPERATORS
+from qcrmut_engine.mutation.mutation import (
+    GATE_NAMES,
+    KEPT_ANGLES,
+    OPERATORS,
+    gate_numbers,
+    inserts,
+)
 
 _ID = re.compile(r"([a-z])([0-9]{1,9})-\S*")
 _VERBS = {"name": "replace", "attribute": "replace"}
@@ -55,7 +61,7 @@ def select(table: MutantTable, test_names: Sequence[str], selection: Selection) 
     if selection.operator is not None:
         keep &= np.array([name == selection.operator for name in OPERATORS])[records["operator"]]
     if selection.gate is not None:
-        keep &= np.array([gate.name == selection.gate for gate in GATES])[records["gate"]]
+        keep &= np.array([name == selection.gate for name in GATE_NAMES])[gate_numbers(records)]
     if selection.qubit is not None:
         keep &= (records["qubits"] == selection.qubit).any(axis=1)
     if selection.reason is not None:
@@ -64,14 +70,14 @@ def select(table: MutantTable, test_names: Sequence[str], selection: Selection) 
         ]
     if selection.place is not None:
         keep &= np.array([name == selection.place for name in PLACES])[table.findings.places]
-    for place, inserts in ((selection.position, False), (selection.gap, True)):
+    for place, is_gap in ((selection.position, False), (selection.gap, True)):
         if place is not None:
-            keep &= (records["position"] == place) & ((records["operator"] == INSERT) == inserts)
+            keep &= (records["position"] == place) & (inserts(records) == is_gap)
     for word in re.findall(r"gate \d+|[^\s,()]+", selection.text.lower()):
         keep &= _matches(table, test_names, word)
     rows = np.flatnonzero(keep)
-    place = records["position"][rows].astype(np.int64) * 2 + (records["operator"][rows] != INSERT)
-    rows = rows[np.argsort(place, kind="stable")]
+    along = records["position"][rows].astype(np.int64) * 2 + ~inserts(records)[rows]
+    rows = rows[np.argsort(along, kind="stable")]
     key = rows * 0 if selection.sort == "position" else _sort_key(table, selection.sort)[rows]
     if selection.sort == "position" and selection.descending:
         return rows[::-1]
@@ -87,7 +93,7 @@ def _sort_key(table: MutantTable, column: str) -> np.ndarray:
     if column == "operator":
         return np.argsort(np.argsort(OPERATORS))[records["operator"]]
     if column == "gate":
-        return np.argsort(np.argsort([gate.name for gate in GATES]))[records["gate"]]
+        return np.argsort(np.argsort(GATE_NAMES))[gate_numbers(records)]
     if column == "killed_by":
         return np.where(verdicts["status"] == KILLED, verdicts["test"], np.nan)
     raise InputError(f"Cannot sort by '{column}'. See Selection for the columns.")
@@ -96,32 +102,37 @@ def _sort_key(table: MutantTable, column: str) -> np.ndarray:
 def _matches(table: MutantTable, test_names: Sequence[str], word: str) -> Mask:
     """Each part of a description takes few values, so the word is sought in those."""
     records, verdicts, space = table.records, table.verdicts, table.space
-    inserts = records["operator"] == INSERT
+    at_gap = inserts(records)
 
     def among(texts: Sequence[str]) -> Mask:
         return np.array([word in text.lower() for text in texts], bool)
 
-    if word in GATE_BY_NAME:  # or `x` would find cx, sx and rxx as well
-        return records["gate"] == GATE_BY_NAME[word].code
+    if word in GATE_NAMES:  # or `x` would find cx, sx and rxx as well
+        return gate_numbers(records) == GATE_NAMES.index(word)
     if match := _ID.fullmatch(word):
         found = records["position"] == int(match[2])
         found[found] = [m.id.lower().startswith(word) for m in space.mutations(records[found])]
         return found
     if match := re.fullmatch(r"gate (\d{1,9})", word):
-        return records["position"] - inserts == int(match[1])
+        return records["position"] - at_gap == int(match[1])
     word = re.sub(r"(?<![a-z])pi(?![a-z])", "π", word)
     labels = [f"{label} q{qubit}" for qubit, label in enumerate(space.circuit.qubit_labels)]
     body = space.circuit.body
     found = among([f"{name} {_VERBS.get(name, '')} on" for name in OPERATORS])[records["operator"]]
     found |= among(STATUSES)[verdicts["status"]] | among([*REASONS, ""])[table.findings.reasons()]
-    found |= among([gate.name for gate in GATES])[records["gate"]]
+    found |= among(GATE_NAMES)[gate_numbers(records)]
     found |= among([*labels, ""])[records["qubits"]].any(axis=1)
     found |= among([*test_names, ""])[
         np.where(verdicts["status"] == KILLED, verdicts["test"], NO_TEST)
     ]
     after = ["at the start", *(f"after {item.label}" for item in body)]
-    found |= among(after)[records["position"]] & inserts
-    found |= among([*(f"{item.label} with" for item in body), ""])[records["position"]] & ~inserts
+    found |= among(after).take(records["position"], mode="clip") & at_gap
+    found |= (
+        among([*(f"{item.label} with" for item in body), "final"]).take(
+            records["position"], mode="clip"
+        )
+        & ~at_gap
+    )
     angles = among([format_angle(angle) for angle in space.scope.angles])
     if angles.any():
         number = records["angles"]

@@ -1,16 +1,18 @@
 """Everything, besides the circuit, that decides a campaign."""
 
 import math
+import os
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 from qcrmut_engine.analysis.judges import JUDGES
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.gates import GATE_BY_NAME
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.mutation.mutation import OPERATORS
+from qcrmut_engine.mutation.mutation import GATE_OPERATORS, OPERATORS
 from qcrmut_engine.mutation.samplers import SAMPLERS
-from qcrmut_engine.mutation.space import DEFAULT_ANGLES, Scope
+from qcrmut_engine.mutation.scope import DEFAULT_ANGLES, Scope
 from qcrmut_engine.suite.inputs import MOST_TESTS, build_suite
 from qcrmut_engine.suite.test import Test, check_shots
 
@@ -22,12 +24,19 @@ MOST_JOBS = 4096
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The fields are the command line's options of the same names."""
+    """The fields are the command line's options of the same names; `test_file` is `--tests`.
+
+    `noise` says whether to use the noise model of the circuit's module.
+    """
 
     seed: int | float = 1
     mutants: int | None = None
     exhaustive: bool = False
-    operators: tuple[str, ...] = OPERATORS
+    operators: tuple[str, ...] = GATE_OPERATORS
+    gates: tuple[str, ...] | None = None
+    arities: tuple[int, ...] | None = None
+    qubits: tuple[int, ...] | None = None
+    positions: tuple[int, ...] | None = None
     reduction: bool = True
     min_share: float = 5
     angles: tuple[float, ...] = DEFAULT_ANGLES
@@ -36,9 +45,13 @@ class Settings:
     input_qubits: tuple[int, ...] | None = None
     measure: tuple[int, ...] | None = None
     suite: tuple[Test, ...] | None = None
+    test_file: str | None = None
     judge: str = "chi2"
     alpha: float = 0.05
     shots: int | None = None
+    gate_error: float = 0
+    readout_error: float = 0
+    noise: bool = True
     executor: str = "auto"
     jobs: int | None = None
     scheduler: str | None = None
@@ -64,6 +77,27 @@ class Settings:
         for operator in self.operators:
             _one_of("operator", operator, OPERATORS)
         object.__setattr__(self, "operators", tuple(o for o in OPERATORS if o in self.operators))
+        for gate in self.gates or ():
+            _one_of("mutable gate", gate, GATE_BY_NAME)
+        _require(
+            set(self.arities or ()) <= {1, 2, 3}, "A gate's arity is 1, 2 or 3. Choose from those."
+        )
+        for name in ("gates", "arities", "qubits", "positions"):
+            _require(
+                getattr(self, name) != (), f"The list of {name} is empty. Leave it out to have all."
+            )
+        for name, rate in (("gate", self.gate_error), ("readout", self.readout_error)):
+            _require(
+                _finite(rate) and 0 <= rate <= 1,
+                f"The {name} error must be a probability such as 0.01, not {rate}.",
+            )
+        if self.test_file is not None:
+            _require(
+                (self.suite, self.inputs, self.input_qubits, self.measure, self.shots)
+                == (None,) * 5
+                and not (self.gate_error or self.readout_error),
+                "pytest tests choose their own inputs, shots and noise. Leave those settings out.",
+            )
         _one_of("sampler", self.sampler, SAMPLERS)
         _one_of("judge", self.judge, JUDGES)
         _one_of("executor", self.executor, EXECUTORS)
@@ -94,7 +128,9 @@ class Settings:
             )
 
     def tests(self, circuit: Circuit) -> tuple[Test, ...]:
-        """The suite that these settings give the circuit."""
+        """The suite that these settings give the circuit: none, if pytest tests are it."""
+        if self.test_file is not None:
+            return ()
         if self.suite is not None:
             return tuple(test.checked(circuit) for test in self.suite)
         return build_suite(circuit, self.seed, self.inputs, self.input_qubits, self.measure)
@@ -102,17 +138,34 @@ class Settings:
 
 def with_suite(settings: Settings, tests: Iterable[Test] | None) -> Settings:
     suite = None if tests is None else tuple(tests)
-    return replace(settings, suite=suite, inputs=None, input_qubits=None, measure=None)
+    return replace(
+        settings, suite=suite, test_file=None, inputs=None, input_qubits=None, measure=None
+    )
 
 
 def scope_of(settings: Settings) -> Scope:
-    return Scope(settings.operators, settings.reduction, tuple(map(float, settings.angles)))
+    restrictions = (settings.gates, settings.arities, settings.qubits, settings.positions)
+    return Scope(
+        settings.operators, settings.reduction, tuple(map(float, settings.angles)), *restrictions
+    )
+
+
+def is_noisy(circuit: Circuit, settings: Settings) -> bool:
+    return bool(
+        settings.gate_error or settings.readout_error or (settings.noise and circuit.noise_model)
+    )
+
+
+def needs_shots(circuit: Circuit, settings: Settings) -> bool:
+    return circuit.dynamic or is_noisy(circuit, settings)
 
 
 def _plain(value: object) -> object:
     """Lists as tuples and NumPy's numbers as Python's, so that equal settings hash alike."""
     if isinstance(value, str | bool):
         return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     if isinstance(value, Real):
         return int(value) if isinstance(value, Integral) else float(value)
     return tuple(map(_plain, value)) if isinstance(value, Collection) else value

@@ -10,8 +10,9 @@ from qcrmut_engine.analysis.cover import small_cover
 from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.dispatch import Progress, dispatching
-from qcrmut_engine.campaign.explaining import ROOM_FOR_TESTS
 from qcrmut_engine.campaign.matrix import kills_of
+from qcrmut_engine.campaign.settings import Settings, needs_shots
+from qcrmut_engine.campaign.trials.explaining import ROOM_FOR_TESTS
 from qcrmut_engine.errors import Cancelled
 from qcrmut_engine.execution.workers import Workers, borrowed
 from qcrmut_engine.seeds import generator
@@ -51,7 +52,7 @@ def strengthen(
 
     The default limits are the campaign's own input qubits, measured qubits and shots.
     """
-    limits = (limits or limits_of(campaign)).checked(campaign.circuit)
+    limits = (limits or limits_of(campaign.settings)).checked(campaign.circuit)
     with borrowed(workers) as pool:
         after = _finished(campaign.extended(()), pool, cancel)
         for round_ in range(_ROUNDS):
@@ -77,8 +78,7 @@ def strengthen(
     return Strengthened(after.tests[len(campaign.tests) :], campaign, after)
 
 
-def limits_of(campaign: Campaign) -> Limits:
-    settings = campaign.settings
+def limits_of(settings: Settings) -> Limits:
     return Limits(prepare=settings.input_qubits, measure=settings.measure, shots=settings.shots)
 
 
@@ -100,7 +100,11 @@ def _candidates(campaign: Campaign, targets: Indices, limits: Limits, round_: in
     measured = widest_measure(circuit, limits, campaign.tests)
     setups = list(dict.fromkeys((filling, measured) for filling, _ in setups_of(campaign.tests)))
     # Each one costs a simulation of every survivor once the circuit is too wide for a unitary.
-    count = _RANDOM_TESTS if circuit.num_qubits <= 12 else _RANDOM_TESTS // 8
+    count = (
+        _RANDOM_TESTS
+        if circuit.num_qubits <= 12 and not needs_shots(circuit, campaign.settings)
+        else _RANDOM_TESTS // 8
+    )
     tests = [*uniform_tests(circuit, setups[0], limits)] if not round_ else []
     tests += random_tests(circuit, setups, limits, count, seed, round_)
     if round_:

@@ -13,7 +13,7 @@ from qcrmut_engine.analysis.reasons import REASONS, Explanation
 from qcrmut_engine.analysis.verdicts import SURVIVED, Verdicts
 from qcrmut_engine.arrays import Indices, Mask, groups
 from qcrmut_engine.circuits.notation import plural
-from qcrmut_engine.mutation.mutation import INSERT
+from qcrmut_engine.mutation.mutation import inserts
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.suite.test import Test
 
@@ -68,7 +68,7 @@ class Findings:
         for at, item in enumerate(body):
             qubits = list(item.qubits)
             first[qubits], last[qubits] = np.minimum(first[qubits], at), at
-        position, edit = records["position"], records["operator"] != INSERT
+        position, edit = records["position"], ~inserts(records)
         at_start = first[records["qubits"]].min(axis=1) >= position
         at_end = last[records["qubits"]].max(axis=1) < position + edit
         return np.select([at_start, at_end], [0, 2], 1).astype(np.uint8)

@@ -21,10 +21,9 @@ from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.results import Tally
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.campaign.survivors import Findings
-from qcrmut_engine.circuits.gates import GATES
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.mutation.insertions import gate_kinds
-from qcrmut_engine.mutation.mutation import INSERT, OPERATORS
+from qcrmut_engine.mutation.mutation import GATE_NAMES, INSERT, OPERATORS, gate_numbers, inserts
 from qcrmut_engine.mutation.samplers import Sample
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.seeds import generator
@@ -76,12 +75,12 @@ class MutantTable:
         if by == "operator":
             keys, names = records["operator"], OPERATORS
         elif by == "gate":
-            keys, names = records["gate"], [gate.name for gate in GATES]
+            keys, names = gate_numbers(records), GATE_NAMES
         elif by == "qubit":
             used = records["qubits"] >= 0
             keys, status = records["qubits"][used], np.repeat(status, used.sum(axis=1))
         elif by in ("position", "gap"):
-            chosen = (records["operator"] == INSERT) == (by == "gap")
+            chosen = inserts(records) == (by == "gap")
             keys, status = records["position"][chosen], status[chosen]
         else:
             raise InputError(f"Cannot count by '{by}'. Use operator, gate, qubit, position or gap.")

@@ -85,8 +85,7 @@ def _root(
 @with_options
 def _plan(file: File, options: Options, json: Json = False) -> None:
     """Show the space, the budget and its split. Runs nothing."""
-    settings = options.settings()
-    circuit = options.load(file)
+    circuit, settings = options.read(file)
     result = plan(circuit, settings)
     terminal.show_notices((*circuit.notices, *result.notices))
     if json:
@@ -145,7 +144,7 @@ def _strengthen(
     """Add a few tests that kill every survivor that can be killed."""
     _check_targets(out, pytest)
     campaign = options.campaign(file)
-    own = limits_of(campaign)
+    own = limits_of(options.settings())
     limits = Limits(
         prepare=own.prepare if may_prepare is None else parse_numbers(may_prepare),
         measure=own.measure if may_measure is None else parse_numbers(may_measure),
@@ -198,7 +197,7 @@ def _suite(
 ) -> None:
     """List the tests, save them, or export them for pytest. Runs no mutant."""
     _check_targets(out, pytest)
-    settings, circuit = options.settings(), options.load(file)
+    circuit, settings = options.read(file)
     tests = settings.tests(circuit)
     if out:
         save_suite(tests, out)

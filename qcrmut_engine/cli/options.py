@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,13 +11,14 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from qcrmut_engine.campaign.campaign import Campaign
-from qcrmut_engine.campaign.settings import Settings
+from qcrmut_engine.campaign.settings import Settings, with_suite
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.loading import load, load_fillings
 from qcrmut_engine.circuits.notation import parse_angle, parse_numbers, parse_seed
 from qcrmut_engine.circuits.placeholders import Lock
-from qcrmut_engine.errors import ChoiceNeeded, InputError
+from qcrmut_engine.errors import ChoiceNeeded, InputError, ParametersNeeded
 from qcrmut_engine.suite.file import load_suite
+from qcrmut_engine.suite.specification import load_specification
 
 T = TypeVar("T")
 
@@ -37,6 +39,12 @@ Text = str | None
 @dataclass(frozen=True)
 class Options:
     circuit: Annotated[Text, _circuit("NAME", "Which circuit, if the file has several.")] = None
+    param: Annotated[
+        list[str] | None, _circuit("NAME=VALUE", "A function's argument, or a parameter.")
+    ] = None
+    expand: Annotated[
+        bool, _circuit(None, "Open custom, library and legacy gates.", "--expand")
+    ] = False
     lock: Annotated[Text, _circuit("3,5-7", "Make each of these gates a placeholder.")] = None
     placeholder: Annotated[
         list[str] | None,
@@ -62,17 +70,38 @@ class Options:
     min_share: Annotated[
         float | None, _mutants("PERCENT", "For each operator but insert. Default: 5.")
     ] = None
-    operators: Annotated[Text, _mutants("LIST", "Default: insert,delete,name,attribute.")] = None
+    operators: Annotated[
+        Text,
+        _mutants(
+            "LIST",
+            "Default: insert,delete,name,attribute. Also insert-measurement, delete-measurement.",
+        ),
+    ] = None
+    gates: Annotated[Text, _mutants("h,cx", "Put in or delete only these gates.")] = None
+    arities: Annotated[Text, _mutants("1,2", "Only gates on so many qubits.")] = None
+    qubits: Annotated[Text, _mutants("0,2-4", "Mutate only on these qubits.")] = None
+    positions: Annotated[Text, _mutants("3,5-7", "Mutate only these gates and gaps.")] = None
     angles: Annotated[Text, _mutants("LIST", "Such as pi/4,pi/2. Default: pi/7 to 6pi/7.")] = None
     sampler: Annotated[Text, _mutants("NAME", "spread (default), uniform or incremental.")] = None
     inputs: Annotated[Text, _tests("CHOICE", "all, zero, random:N, or a list: 001,101.")] = None
     input_qubits: Annotated[Text, _tests("2,3", "The qubits that inputs set. Default: all.")] = None
     measure: Annotated[Text, _tests("0,1", "Default: what the circuit measures, or all.")] = None
     suite: Annotated[Text, _tests("F", "A saved suite, in place of the three above.")] = None
+    spec: Annotated[Text, _tests("F", "Expected distributions: Muskit's format, or CSV.")] = None
+    tests: Annotated[Text, _tests("F.py", "pytest tests that take a circuit fixture.")] = None
     judge: Annotated[Text, _tests("NAME", "chi2 (default), chi2-raw or exact.")] = None
     alpha: Annotated[float | None, _tests("A", "The significance level. Default: 0.05.")] = None
     shots: Annotated[int | None, _tests("N", "For each test. Default: by its rarest outcome.")] = (
         None
+    )
+    gate_error: Annotated[
+        float | None, _running("P", "Depolarising noise after each u and cx.")
+    ] = None
+    readout_error: Annotated[float | None, _running("P", "The chance that a bit is misread.")] = (
+        None
+    )
+    no_noise: Annotated[bool, _running(None, "Ignore the module's noise model.", "--no-noise")] = (
+        False
     )
     executor: Annotated[Text, _running("NAME", "auto (default), aer or fast.")] = None
     jobs: Annotated[int | None, _running("N", "Worker processes. Default: one a core.")] = None
@@ -87,6 +116,14 @@ class Options:
             "min_share": self.min_share,
             "operators": _parsed(self.operators, _words),
             "angles": _parsed(self.angles, lambda text: [*map(parse_angle, text.split(","))]),
+            "gates": _parsed(self.gates, _words),
+            "arities": _parsed(self.arities, parse_numbers),
+            "qubits": _parsed(self.qubits, parse_numbers),
+            "positions": _parsed(self.positions, parse_numbers),
+            "test_file": _parsed(self.tests, os.path.abspath),
+            "gate_error": self.gate_error,
+            "readout_error": self.readout_error,
+            "noise": not self.no_noise,
             "sampler": self.sampler,
             "inputs": self.inputs,
             "input_qubits": _parsed(self.input_qubits, parse_numbers),
@@ -102,18 +139,35 @@ class Options:
         return Settings(**{name: value for name, value in chosen.items() if value is not None})
 
     def campaign(self, path: Path) -> Campaign:
-        settings = self.settings()
-        campaign = Campaign(self.load(path), settings)
+        campaign = Campaign(*self.read(path))
         for text in self.dismiss or ():
             mutant, note = _assignment(text, "--dismiss", "'I0-z-q0=a phase on the input'")
             campaign.dismiss(campaign.find(mutant), note)
         return campaign
 
-    def load(self, path: Path) -> Circuit:
+    def read(self, path: Path) -> tuple[Circuit, Settings]:
+        settings = self.settings()  # first, as a typo should not have to wait for a module to run
+        if self.spec and (self.suite or self.tests or self.inputs):
+            raise InputError(
+                "--spec gives the inputs and the tests. Leave out --inputs, --suite and --tests."
+            )
+        circuit = self._load(path)
+        if self.spec:
+            tests = load_specification(
+                self.spec, circuit, input_qubits=settings.input_qubits, measure=settings.measure
+            )
+            settings = with_suite(settings, tests)
+        return circuit, settings
+
+    def _load(self, path: Path) -> Circuit:
+        params = dict(_assignment(text, "--param", "n=4") for text in self.param or ())
         try:
-            circuit = load(path, circuit=self.circuit)
+            circuit = load(path, circuit=self.circuit, params=params, expand=self.expand)
         except ChoiceNeeded as error:
             raise InputError(f"{error} Use --circuit NAME.") from error
+        except ParametersNeeded as error:
+            wanted = " ".join(f"--param {name}=VALUE" for name in error.names[:4])
+            raise InputError(f"{error} Use {wanted}.") from error
         circuit = circuit.lock(*_parsed(self.lock, parse_numbers) or ())
         circuit = circuit.with_locks([*circuit.locks, *map(_placeholder, self.placeholder or ())])
         for text in self.fillings or ():

@@ -89,7 +89,8 @@ def show_plan(circuit: Circuit, plan: Plan) -> None:
 
 
 def show_results(campaign: Campaign) -> None:
-    summary, plan = campaign.summary(), campaign.plan
+    summary = campaign.summary()
+    plan = summary.plan
     _show_heading(campaign.circuit, plan)
     show_table(
         ("Operator", "Space", "Mutants", "Killed", "Survived", "Score"),

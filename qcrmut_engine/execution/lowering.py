@@ -21,7 +21,7 @@ from qcrmut_engine.circuits.gates import GateType, has_open_control
 from qcrmut_engine.circuits.instruction import Instruction, read_instructions
 from qcrmut_engine.errors import InputError
 
-_NOT_NATIVE = {"iswap", "dcx", "ch", "cs", "csdg"}
+NOT_NATIVE = {"iswap", "dcx", "ch", "cs", "csdg"}
 _WIDEST_MATRIX = 5
 
 
@@ -77,7 +77,7 @@ def _best_as_matrix(operation: Operation) -> bool:
 @lru_cache(maxsize=4096)
 def _native(gate: GateType, angles: tuple[float, ...]) -> Operation:
     built = gate.build(angles)
-    return matrix_gate(built.to_matrix()) if gate.name in _NOT_NATIVE else built
+    return matrix_gate(built.to_matrix()) if gate.name in NOT_NATIVE else built
 
 
 def _definition(operation: Operation) -> QuantumCircuit:

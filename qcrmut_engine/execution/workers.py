@@ -1,5 +1,6 @@
 """Worker processes on this machine."""
 
+import faulthandler
 import threading
 import time
 from collections.abc import Callable
@@ -71,7 +72,9 @@ class Workers:
                 idle = next((c for c, latest in self._latest.items() if latest.done()), None)
                 child = idle or ChildProcess()
                 try:
-                    future = self._latest[child] = child.submit(function, *arguments)
+                    future = self._latest[child] = child.submit(
+                        _bounded, limit, function, *arguments
+                    )
                 except BrokenExecutor:
                     del self._latest[child]
                     child.end()
@@ -148,3 +151,16 @@ def wait_for_any(futures: "list[Future[Any]]", cancel: threading.Event | None) -
     if cancel is not None and cancel.is_set():
         raise Cancelled("Cancelled.")
     wait(futures, POLL_SECONDS, FIRST_COMPLETED)
+
+
+def _bounded(limit: float | None, function: Callable[..., T], *arguments: Any) -> T:
+    """Well past its limit a call ends its own process, in case the parent is no longer there to.
+
+    faulthandler's timer is the one that fires while Aer holds the GIL.
+    """
+    if limit:
+        faulthandler.dump_traceback_later(min(2 * limit + 10, 1e8), exit=True, file=2)
+    try:
+        return function(*arguments)
+    finally:
+        faulthandler.cancel_dump_traceback_later()

@@ -15,6 +15,7 @@ from qcrmut_engine.arrays import Indices, groups, locate, starts_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.gates import GATES
 from qcrmut_engine.mutation.mutation import INSERT, RECORD
+from qcrmut_engine.mutation.scope import Scope
 
 DIAGONAL, PERMUTING, OTHER = range(3)
 
@@ -39,17 +40,18 @@ def qubit_sets(num_qubits: int, arity: int) -> NDArray[np.int64]:
 class Sites:
     """The insertions of one arity."""
 
-    def __init__(self, arity: int, opens: NDArray[np.bool_], num_angles: int) -> None:
-        """`opens[q, g]` says that gap g is open to every set that holds qubit q."""
+    def __init__(self, arity: int, qubits: Indices, opens: NDArray[np.bool_], scope: Scope) -> None:
+        """`opens[q, g]` says that gap g is open to every set that holds the q-th of the qubits."""
+        self.qubits = qubits
         self.arity = arity
         self.opens = opens
         self.sets = qubit_sets(len(opens), arity)
         variants = sorted(
             (gate_kinds()[gate.code], order, gate.name, angles, gate.code, placement)
             for gate in GATES
-            if gate.arity == arity
+            if gate.arity == arity and scope.has_gate(gate)
             for order, placement in enumerate(gate.placements)
-            for angles in range(num_angles**gate.angles)
+            for angles in range(len(scope.angles) ** gate.angles)
         )
         self.kinds, self.angles, self.gates, self.placements = (
             np.array([variant[column] for variant in variants]) for column in (0, 3, 4, 5)
@@ -83,7 +85,9 @@ class Sites:
         records["gate"] = self.gates[variant]
         records["angles"] = self.angles[variant]
         records["qubits"] = -1
-        records["qubits"][:, : self.arity] = self.sets[qubit_set[:, None], self.placements[variant]]
+        records["qubits"][:, : self.arity] = self.qubits[
+            self.sets[qubit_set[:, None], self.placements[variant]]
+        ]
         for value, rows in groups(qubit_set):
             records["position"][rows] = self.gaps(value)[rank[rows]]
         return records
@@ -101,13 +105,16 @@ class Sites:
 
 
 class Insertions:
-    def __init__(self, circuit: Circuit, num_angles: int, reduction: bool) -> None:
-        opens = np.full((circuit.num_qubits, len(circuit.body) + 1), not reduction)
+    def __init__(self, circuit: Circuit, scope: Scope) -> None:
+        opens = np.full((circuit.num_qubits, len(circuit.body) + 1), not scope.reduction)
         opens[:, 0] = True
         for position, instruction in enumerate(circuit.body):
             for qubit in instruction.qubits:
                 opens[qubit, position + 1] = True
-        self.by_arity = [Sites(arity, opens, num_angles) for arity in (1, 2, 3)]
+        if scope.positions is not None:
+            opens &= np.isin(np.arange(opens.shape[1]), scope.positions)
+        qubits = np.array(scope.qubits_of(circuit.num_qubits), np.int64)
+        self.by_arity = [Sites(arity, qubits, opens[qubits], scope) for arity in (1, 2, 3)]
         self.starts = starts_of([sites.size for sites in self.by_arity])
         self.size = int(self.starts[-1])
 

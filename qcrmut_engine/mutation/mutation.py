@@ -1,16 +1,22 @@
 """A mutation: one small change to a circuit's body."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
+from qiskit.circuit import Measure
 
+from qcrmut_engine.arrays import Mask
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.gates import GATE_BY_NAME
+from qcrmut_engine.circuits.gates import GATE_BY_NAME, GATES
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.circuits.notation import format_angle
+from qcrmut_engine.circuits.readout import flattened, with_measurements_in_body, with_spare_bit
 
-OPERATORS = ("insert", "delete", "name", "attribute")
-INSERT, DELETE, NAME, ATTRIBUTE = range(len(OPERATORS))
+GATE_OPERATORS = ("insert", "delete", "name", "attribute")
+OPERATORS = (*GATE_OPERATORS, "insert-measurement", "delete-measurement")
+INSERT, DELETE, NAME, ATTRIBUTE, INSERT_MEASUREMENT, DELETE_MEASUREMENT = range(len(OPERATORS))
+GATE_NAMES = (*(gate.name for gate in GATES), "measure")
 
 _ID_LETTERS = str.maketrans("/-", "_m", "*+")
 
@@ -18,7 +24,7 @@ KEPT_ANGLES = -1
 RECORD = np.dtype(
     [
         ("operator", "u1"),
-        ("gate", "u1"),  # a GateType's code
+        ("gate", "u1"),  # a GateType's code; that of Z for a measurement
         ("qubits", "i1", 3),  # padded with -1
         ("position", "i4"),
         ("angles", "i4"),  # the number of a tuple of angles in the space, or KEPT_ANGLES
@@ -27,11 +33,22 @@ RECORD = np.dtype(
 """A mutation as a row of an array, which is how campaigns of millions hold them."""
 
 
+def inserts(records: NDArray[np.void]) -> Mask:
+    """Which take nothing out, so that their position is a gap."""
+    return (records["operator"] == INSERT) | (records["operator"] == INSERT_MEASUREMENT)
+
+
+def gate_numbers(records: NDArray[np.void]) -> NDArray[np.uint8]:
+    """Places in GATE_NAMES."""
+    return np.where(records["operator"] < INSERT_MEASUREMENT, records["gate"], np.uint8(len(GATES)))
+
+
 @dataclass(frozen=True)
 class Mutation:
     """`gate`, `qubits` and `params` describe the gate that is put in, or the one deleted.
 
-    `position` is a gap for an insertion, and the changed instruction otherwise.
+    `position` is a gap for an insertion, and the changed instruction otherwise. Final
+    measurements are numbered on from the end of the body.
     """
 
     operator: str
@@ -51,17 +68,33 @@ class Mutation:
     @property
     def removes(self) -> bool:
         """Whether the instruction at `position` is taken out."""
-        return self.operator != "insert"
+        return not self.operator.startswith("insert")
 
     @property
     def added(self) -> Instruction | None:
         """The instruction that is put in at `position`."""
-        if self.operator == "delete":
+        if self.operator.startswith("delete"):
             return None
+        if self.gate == "measure":
+            return Instruction(Measure(), self.qubits, (-1,))
         return Instruction(GATE_BY_NAME[self.gate].build(self.params), self.qubits)
+
+    def deletes_final_measurement(self, circuit: Circuit) -> bool:
+        return self.removes and self.position >= len(circuit.body)
+
+    def context(self, circuit: Circuit) -> Circuit:
+        """The circuit as `position` and `added` refer to it, which differs for measurements."""
+        if self.deletes_final_measurement(circuit):
+            return with_measurements_in_body(circuit)
+        return with_spare_bit(circuit) if self.operator == "insert-measurement" else circuit
 
     def apply(self, circuit: Circuit) -> Circuit:
         """The mutant."""
+        if self.deletes_final_measurement(circuit):
+            kept = list(circuit.measurements)
+            del kept[self.position - len(circuit.body)]
+            return flattened(circuit, circuit.instructions, measurements=tuple(kept))
+        circuit = self.context(circuit)
         instructions = list(circuit.instructions)
         body = [at for at, item in enumerate(instructions) if item.kind != "barrier"]
         if self.removes:
@@ -70,18 +103,12 @@ class Mutation:
             at = body[self.position - 1] + 1 if self.position else 0
         added = self.added
         instructions[at : at + self.removes] = [added] if added else []
-        return replace(
-            circuit,
-            loaded=tuple(instructions),
-            locks=(),
-            own_fillings=circuit.fillings,
-            source=None,
-        )
+        return flattened(circuit, tuple(instructions), measurements=circuit.measurements)
 
     def source_line(self, circuit: Circuit) -> int | None:
         """The changed gate's line; for an insertion, that of the instruction beside it."""
         position = self.position if self.removes else max(self.position - 1, 0)
-        return circuit.body[position].line if circuit.body else None
+        return circuit.body[position].line if position < len(circuit.body) else None
 
     def describe(self, circuit: Circuit) -> str:
         """One sentence: `Replace h on q[0] (gate 3) with x`."""
@@ -98,9 +125,11 @@ class Mutation:
             return (
                 f"Insert {label} {on(self.qubits)} after {before.label} (gate {self.position - 1})"
             )
+        if self.deletes_final_measurement(circuit):
+            return f"Delete the final measurement {on(self.qubits).replace('on', 'of', 1)}"
         old = circuit.body[self.position]
         target = f"{old.label} {on(old.qubits)} (gate {self.position})"
-        if self.operator == "delete":
+        if self.operator.startswith("delete"):
             return f"Delete {target}"
         moved = "" if self.qubits == old.qubits else f" {on(self.qubits)}"
         return f"Replace {target} with {label}{moved}"

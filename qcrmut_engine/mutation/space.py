@@ -1,8 +1,6 @@
 """The space: every mutation of a circuit, each with a number."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,27 +8,27 @@ from numpy.typing import NDArray
 from qcrmut_engine.arrays import Indices, groups, locate, starts_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.gates import GATES
+from qcrmut_engine.circuits.qubits import check_qubits
+from qcrmut_engine.errors import InputError
 from qcrmut_engine.mutation.edits import (
     AttributeChanges,
     Deletions,
     Edits,
+    MeasurementInsertions,
     Renamings,
+    measurement_records,
     mutable_records,
 )
 from qcrmut_engine.mutation.insertions import Insertions
-from qcrmut_engine.mutation.mutation import KEPT_ANGLES, OPERATORS, RECORD, Mutation
+from qcrmut_engine.mutation.mutation import (
+    INSERT_MEASUREMENT,
+    KEPT_ANGLES,
+    OPERATORS,
+    RECORD,
+    Mutation,
+)
+from qcrmut_engine.mutation.scope import Scope
 from qcrmut_engine.seeds import Keys, key_of, mix
-
-DEFAULT_ANGLES = tuple(k * math.pi / 7 for k in range(1, 7))
-
-
-@dataclass(frozen=True)
-class Scope:
-    """The settings that decide which mutations there are."""
-
-    operators: tuple[str, ...] = OPERATORS
-    reduction: bool = True
-    angles: tuple[float, ...] = DEFAULT_ANGLES
 
 
 class Space:
@@ -39,13 +37,24 @@ class Space:
     def __init__(self, circuit: Circuit, scope: Scope) -> None:
         self.circuit = circuit
         self.scope = scope
-        targets = mutable_records(circuit)
-        self.insertions = Insertions(circuit, len(scope.angles), scope.reduction)
+        if scope.qubits is not None:
+            check_qubits("qubits to mutate", scope.qubits, circuit.num_qubits)
+        if scope.positions and min(scope.positions) > (
+            last := len(circuit.body) + max(len(circuit.measurements) - 1, 0)
+        ):
+            raise InputError(
+                f"There is no position {min(scope.positions)}. Choose from 0 to {last}."
+            )
+        targets = mutable_records(circuit, scope)
+        listed = targets[np.array([scope.has_gate(gate) for gate in GATES])[targets["gate"]]]
+        self.insertions = Insertions(circuit, scope)
         self.blocks: dict[str, Insertions | Edits] = {
             "insert": self.insertions,
-            "delete": Deletions(targets),
-            "name": Renamings(targets),
-            "attribute": AttributeChanges(targets, circuit, scope.angles),
+            "delete": Deletions(listed),
+            "name": Renamings(targets, scope),
+            "attribute": AttributeChanges(listed, circuit, scope),
+            "insert-measurement": MeasurementInsertions(self.insertions),
+            "delete-measurement": Deletions(measurement_records(circuit, scope)),
         }
         self.sizes = {
             operator: block.size if operator in scope.operators else 0
@@ -70,7 +79,11 @@ class Space:
             gate = GATES[code]
             params = self.angles_of(code, angles, position)
             yield Mutation(
-                OPERATORS[operator], position, gate.name, tuple(qubits[: gate.arity]), params
+                OPERATORS[operator],
+                position,
+                gate.name if operator < INSERT_MEASUREMENT else "measure",
+                tuple(qubits[: gate.arity]),
+                params,
             )
 
     def angles_of(self, code: int, number: int, position: int) -> tuple[float, ...]:

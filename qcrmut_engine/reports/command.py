@@ -40,6 +40,9 @@ def command_line(
 def _circuit_options(circuit: Circuit) -> Iterator[tuple[str, str | None]]:
     if circuit.source and circuit.source.circuit:
         yield "--circuit", circuit.source.circuit
+    if circuit.source:
+        yield from (("--param", f"{name}={value}") for name, value in circuit.source.params.items())
+        yield from [("--expand", None)] * circuit.source.expand
     single = [
         lock
         for lock in circuit.locks
@@ -61,7 +64,7 @@ def _circuit_options(circuit: Circuit) -> Iterator[tuple[str, str | None]]:
 def _setting_options(settings: Settings, suite_path: PathLike) -> Iterator[tuple[str, str | None]]:
     defaults = vars(Settings())
     for name, value in vars(settings).items():
-        option = f"--{name.replace('_', '-')}"
+        option = "--tests" if name == "test_file" else f"--{name.replace('_', '-')}"
         if value == defaults[name] and name != "seed":
             continue
         if name == "suite":

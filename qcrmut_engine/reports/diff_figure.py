@@ -30,6 +30,7 @@ def save_diff(
 def _draw(circuit: Circuit, mutation: Mutation, kind: str) -> bytes:
     from matplotlib.figure import Figure  # slow to import, and most commands draw nothing
 
+    title, circuit = mutation.describe(circuit), mutation.context(circuit)
     body, at, added = circuit.body, mutation.position, mutation.added
     first, resume = max(at - _CONTEXT, 0), at + mutation.removes
     last = min(resume + _CONTEXT, len(body))
@@ -40,7 +41,7 @@ def _draw(circuit: Circuit, mutation: Mutation, kind: str) -> bytes:
     part = "" if last - first == len(body) else f" (gates {first} to {last - 1} of {len(body)})"
     sides = {
         f"Original{part}": list(body[at:resume]),
-        f"Mutant: {mutation.describe(circuit)}": [added] if added else [],
+        f"Mutant: {title}": [added] if added else [],
     }
     wires = circuit.num_qubits + len(circuit.registers.cregs)
     figure = Figure((3 + 0.75 * (last - first + 3), 1.5 * wires + 2))

@@ -30,6 +30,7 @@ def circuit_code(circuit: Circuit, language: str) -> str:
 
 def text_diff(circuit: Circuit, mutation: Mutation, context: int = 4) -> str:
     """The instructions around the change. Lines start with `-`, `+` or a space."""
+    circuit = mutation.context(circuit)
     body, at, added = circuit.body, mutation.position, mutation.added
     digits = len(str(len(body)))
 

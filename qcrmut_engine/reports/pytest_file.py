@@ -6,8 +6,8 @@ from pathlib import Path
 
 from qcrmut_engine.campaign.dispatch import dispatching
 from qcrmut_engine.campaign.results import Baseline
-from qcrmut_engine.campaign.settings import Settings
-from qcrmut_engine.campaign.trial import Terms
+from qcrmut_engine.campaign.settings import Settings, needs_shots
+from qcrmut_engine.campaign.trials.trial import Terms
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.execution.workers import Workers
@@ -42,6 +42,16 @@ def write_pytest(
     source, tests = circuit.source, settings.tests(circuit)
     if source is None:
         raise InputError("The tests need a file to read the circuit from. Save it, and load that.")
+    if settings.test_file or needs_shots(circuit, settings):
+        raise InputError(
+            "Only the suite of a static, noise-free circuit can be exported for pytest. "
+            "Save it as JSON."
+        )
+    if source.format not in _READERS or not source.plain:
+        raise InputError(
+            f"Plain Qiskit cannot load {source.path.name} as QCRMut did. Write the circuit as a "
+            "module for today's Qiskit that needs no parameters, and export again."
+        )
     if Path(path).resolve() == source.path.resolve():
         raise InputError("That is the circuit's own file. Choose another name for the tests.")
     used = {test.filling: circuit.fillings[test.filling] for test in tests if test.filling}

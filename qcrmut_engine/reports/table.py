@@ -42,7 +42,7 @@ def write_matrix_csv(matrix: KillMatrix, path: PathLike) -> None:
     lines = (
         (m.id, m.status, *matrix.kills[m.row].astype(int).tolist()) for m in campaign.mutants()
     )
-    write_table(path, ("id", "status", *(test.name for test in campaign.tests)), lines)
+    write_table(path, ("id", "status", *(test.name for test in campaign.baselines)), lines)
 
 
 def write_table(path: PathLike, header: Sequence[str], lines: Iterable[Sequence[object]]) -> None:

@@ -1,5 +1,6 @@
 """Results in plain words, the same in the terminal and in the window."""
 
+from qcrmut_engine.analysis.cover import small_cover
 from qcrmut_engine.campaign.matrix import KillMatrix
 from qcrmut_engine.campaign.results import Summary
 from qcrmut_engine.campaign.strengthening import Strengthened
@@ -66,7 +67,10 @@ def describe_strengthening(result: Strengthened) -> str:
 
 
 def describe_matrix(matrix: KillMatrix) -> str:
-    idle, tests = matrix.idle_tests(), len(matrix.campaign.tests)
+    idle, tests = matrix.idle_tests(), len(matrix.campaign.baselines)
     listed = format_numbers(number + 1 for number in idle[:40]) + "…" * (len(idle) > 40)
     first = f"Tests that kill nothing: {listed}." if idle else "Every test kills something."
-    return f"{first} Enough for every kill: {len(matrix.minimised())} of {plural(tests, 'test')}."
+    return (
+        f"{first} Enough for every kill: {len(small_cover(matrix.kills))} of "
+        f"{plural(tests, 'test')}."
+    )

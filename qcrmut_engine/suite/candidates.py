@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.qubits import check_qubits
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.seeds import Seed, generator
 from qcrmut_engine.suite.inputs import widen
-from qcrmut_engine.suite.test import BASES, INPUT_STATES, Test, check_qubits, check_shots
+from qcrmut_engine.suite.test import BASES, INPUT_STATES, Test, check_shots
 
 # (input, basis), the same on every qubit: first those that change one thing about a basis test.
 _UNIFORM = ("0Z", "1Z", "0X", "+Z", "0Y", "rZ", "1X", "1Y", "+X", "+Y", "rX", "rY")

@@ -3,9 +3,10 @@
 import re
 
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.qubits import check_qubits
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.seeds import Seed, generator
-from qcrmut_engine.suite.test import INPUT_STATES, Test, check_letters, check_qubits
+from qcrmut_engine.suite.test import INPUT_STATES, Test, check_letters
 
 ALL_INPUTS_UP_TO = 7
 RANDOM_INPUTS = 63

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import format_numbers, plural
+from qcrmut_engine.circuits.qubits import check_qubits
+from qcrmut_engine.circuits.readout import readout
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.seeds import key_of
 
@@ -55,6 +57,10 @@ class Test:
     def measured_on(self, circuit: Circuit) -> tuple[int, ...]:
         return circuit.measured if self.measured is None else self.measured
 
+    def outcome_bits(self, circuit: Circuit) -> int:
+        """The length of an outcome: a dynamic circuit's has the bits recorded on the way too."""
+        return len(readout(circuit, self.measured))
+
     def key(self, circuit: Circuit) -> int:
         """A hash of what the test does, whatever its place in a suite."""
         measured = self.measured_on(circuit)
@@ -75,17 +81,8 @@ class Test:
         if self.shots is not None:
             check_shots(self.shots)
         if self.expected is not None:
-            _check_expected(self.name, self.expected, len(self.measured_on(circuit)))
+            _check_expected(self.name, self.expected, self.outcome_bits(circuit))
         return self
-
-
-def check_qubits(what: str, qubits: tuple[int, ...], width: int) -> None:
-    valid = all(isinstance(qubit, int) and 0 <= qubit < width for qubit in qubits)
-    if not qubits or not valid or len(set(qubits)) < len(qubits):
-        raise InputError(
-            f"The {what} ({', '.join(map(str, qubits[:12])) or 'none'}) do not fit the circuit. "
-            f"List distinct qubits from 0 to {width - 1}."
-        )
 
 
 def check_shots(shots: int) -> None:

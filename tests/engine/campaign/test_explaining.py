@@ -9,7 +9,8 @@ from qiskit.quantum_info import Operator
 from qcrmut_engine import Campaign, Limits, Settings, Test, kill_matrix, load, strengthen, write_csv
 from qcrmut_engine.analysis.equivalence import equivalent, only_phases
 from qcrmut_engine.execution.lowering import lower_body
-from qcrmut_engine.mutation.space import Scope, Space
+from qcrmut_engine.mutation.scope import Scope
+from qcrmut_engine.mutation.space import Space
 from tests.circuits import circuit_of, circuits, first_difference, ghz
 
 

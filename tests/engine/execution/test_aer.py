@@ -9,7 +9,8 @@ from qiskit.quantum_info import random_clifford
 from qcrmut_engine import Circuit, InputError, Mutation, Test, placeholder
 from qcrmut_engine.circuits.gates import GATES
 from qcrmut_engine.execution.aer import AerBatch, AerExecutor, simulate
-from qcrmut_engine.mutation.space import Scope, Space
+from qcrmut_engine.mutation.scope import Scope
+from qcrmut_engine.mutation.space import Space
 from tests.circuits import circuit_of, circuits, random_test, true_distribution
 
 # One test takes Aer's statevector method, and several take its unitary method.

@@ -6,7 +6,8 @@ from qiskit import QuantumCircuit
 
 from qcrmut_engine import Campaign, Circuit, Settings, Test, load, plan
 from qcrmut_engine.execution.fast import fast_executor
-from qcrmut_engine.mutation.space import Scope, Space
+from qcrmut_engine.mutation.scope import Scope
+from qcrmut_engine.mutation.space import Space
 from tests.circuits import circuit_of, circuits, ghz, random_test, true_distribution
 
 

@@ -7,7 +7,8 @@ from qcrmut_engine import Campaign, Settings, plan
 from qcrmut_engine.mutation.budget import split_budget
 from qcrmut_engine.mutation.insertions import gate_kinds
 from qcrmut_engine.mutation.samplers import SAMPLERS, draw_sample
-from qcrmut_engine.mutation.space import Scope, Space
+from qcrmut_engine.mutation.scope import Scope
+from qcrmut_engine.mutation.space import Space
 from tests.circuits import circuit_of, circuits, ghz
 
 samplers = st.sampled_from(list(SAMPLERS))

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from qcrmut_engine import Mutation, Settings, load, plan
-from qcrmut_engine.mutation.space import Scope, Space
+from qcrmut_engine.mutation.scope import Scope
+from qcrmut_engine.mutation.space import Space
 from tests.circuits import circuit_of, circuits, ghz
 
 

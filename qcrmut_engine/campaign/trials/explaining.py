@@ -9,7 +9,7 @@ from qcrmut_engine.analysis.expectation import MOST_SHOTS, Expectation
 from qcrmut_engine.analysis.judges import differs, shots_to_see
 from qcrmut_engine.analysis.reasons import Explanation
 from qcrmut_engine.arrays import Floats, Indices, Mask, groups
-from qcrmut_engine.campaign.trial import Mutants, Trial
+from qcrmut_engine.campaign.trials.exact import ExactTrial, Mutants
 from qcrmut_engine.suite.candidates import (
     Limits,
     random_tests,
@@ -34,7 +34,7 @@ _RANDOM_TESTS = 192
 class _Ladder:
     """The tests to try, in the order of the reasons that they would show."""
 
-    def __init__(self, campaign: Trial) -> None:
+    def __init__(self, campaign: ExactTrial) -> None:
         circuit, settings, suite = campaign.circuit, campaign.settings, campaign.tests
         setups, everything = setups_of(suite), widest_measure(circuit, Limits(), suite)
         wider = list(dict.fromkeys((filling, everything) for filling, _ in setups))
@@ -73,7 +73,7 @@ class _Ladder:
             for test in tests:
                 reasons.setdefault(test, reason)
         self.reasons = list(reasons.values())
-        self.trial = Trial(
+        self.trial = ExactTrial(
             replace(campaign.terms, tests=tuple(reasons), judged_as=len(suite) + ROOM_FOR_TESTS)
         )
         self.tried = (
@@ -83,11 +83,11 @@ class _Ladder:
 
 
 @lru_cache(maxsize=1)
-def _ladder(campaign: Trial) -> _Ladder:
+def _ladder(campaign: ExactTrial) -> _Ladder:
     return _Ladder(campaign)
 
 
-def explain_survivors(campaign: Trial, indices: Indices, drawn: Mask) -> list[Explanation]:
+def explain_survivors(campaign: ExactTrial, indices: Indices, drawn: Mask) -> list[Explanation]:
     """For survivors that are not equivalent. Only those `drawn` can differ under the suite."""
     ladder = _ladder(campaign)
     trial, mutants = ladder.trial, Mutants(ladder.trial, indices)

@@ -1,0 +1,1 @@
+"""What runs in a worker: mutants against tests, on exact distributions, shots or pytest."""

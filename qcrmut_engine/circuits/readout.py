@@ -1,0 +1,90 @@
+"""A circuit's measurements: which bits make up an outcome, and circuits that show them as gates."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Literal
+
+from qiskit.circuit import ClassicalRegister, ControlFlowOp, Measure, Operation, WhileLoopOp
+
+from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.instruction import Instruction, read_instructions
+
+Bit = tuple[Literal["qubit", "clbit"], int]
+
+
+@lru_cache(maxsize=64)
+def readout(circuit: Circuit, measured: tuple[int, ...] | None) -> tuple[Bit, ...]:
+    """An outcome's bits from the right: qubits measured at the end, and bits recorded before it.
+
+    Left to the circuit, they are in the order of Qiskit's counts, without bits never written.
+    """
+    if measured is not None or not circuit.dynamic:
+        return tuple(
+            ("qubit", qubit) for qubit in (circuit.measured if measured is None else measured)
+        )
+    bits: dict[int, Bit] = {c: ("clbit", c) for item in circuit.body for c in _written(item)}
+    bits |= {clbit: ("qubit", qubit) for qubit, clbit in circuit.measurements}
+    ordered = [bits[clbit] for clbit in sorted(bits)]
+    unlisted: list[Bit] = [("qubit", qubit) for qubit in circuit.measured]
+    return tuple(dict.fromkeys([*ordered, *unlisted]))
+
+
+def may_loop(circuit: Circuit) -> bool:
+    """Whether a mutant could run for ever."""
+    fillings = (None, *circuit.fillings)
+    return circuit.dynamic and any(
+        _loops(item.operation)
+        for filling in fillings
+        for instruction in circuit.body
+        for item in circuit.filled(instruction, filling)
+    )
+
+
+@lru_cache(maxsize=4)
+def with_measurements_in_body(circuit: Circuit) -> Circuit:
+    """Final measurement k is then at position N + k."""
+    final = (Instruction(Measure(), (qubit,), (clbit,)) for qubit, clbit in circuit.measurements)
+    return flattened(circuit, (*circuit.instructions, *final), measurements=())
+
+
+@lru_cache(maxsize=4)
+def with_spare_bit(circuit: Circuit) -> Circuit:
+    """With one more classical bit, the last, for an inserted measurement to write."""
+    registers, name = circuit.registers.copy_empty_like(), "mutant"
+    while any(register.name == name for register in (*registers.qregs, *registers.cregs)):
+        name += "_"
+    registers.add_register(ClassicalRegister(1, name))
+    return replace(circuit, registers=registers)
+
+
+def flattened(
+    circuit: Circuit,
+    instructions: tuple[Instruction, ...],
+    *,
+    measurements: tuple[tuple[int, int], ...],
+) -> Circuit:
+    """A circuit like this one with other instructions, whose placeholders are already made."""
+    return replace(
+        circuit,
+        loaded=instructions,
+        measurements=measurements,
+        locks=(),
+        own_fillings=circuit.fillings,
+        source=None,
+    )
+
+
+def _written(item: Instruction) -> set[int]:
+    if isinstance(item.operation, ControlFlowOp):
+        inner = (i for block in item.operation.blocks for i in read_instructions(block))
+        return {item.clbits[clbit] for each in inner for clbit in _written(each)}
+    if item.contents:
+        return {clbit for each in item.contents for clbit in _written(each)}
+    return set(item.clbits)
+
+
+def _loops(operation: Operation) -> bool:
+    blocks = operation.blocks if isinstance(operation, ControlFlowOp) else ()
+    return isinstance(operation, WhileLoopOp) or any(
+        _loops(item.operation) for block in blocks for item in block.data
+    )

@@ -1,0 +1,130 @@
+"""Real shots on Aer, for dynamic circuits and noise models."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import chain
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import (
+    BreakLoopOp,
+    ClassicalRegister,
+    ContinueLoopOp,
+    ControlFlowOp,
+    Measure,
+    Reset,
+    Store,
+)
+from qiskit_aer.noise import NoiseModel
+
+from qcrmut_engine.circuits.circuit import Circuit, append_instructions
+from qcrmut_engine.circuits.instruction import Instruction, read_instructions
+from qcrmut_engine.circuits.readout import Bit, readout, with_spare_bit
+from qcrmut_engine.execution.aer import simulate
+from qcrmut_engine.execution.lowering import lower, matrix_gate
+from qcrmut_engine.execution.noise import Translator
+from qcrmut_engine.execution.states import preparation, rotation
+from qcrmut_engine.mutation.mutation import Mutation
+from qcrmut_engine.suite.test import Test
+
+_PRIMITIVES = (Measure, Reset, Store, BreakLoopOp, ContinueLoopOp)
+
+
+class ShotExecutor:
+    def __init__(self, circuit: Circuit, noise: NoiseModel | None) -> None:
+        self.circuit = circuit
+        self.registers = with_spare_bit(circuit).registers
+        self._noise = noise
+        self._gates = Translator(noise) if noise else lower
+        self._steps = cache(
+            lambda filling: [
+                list(self._lowered(circuit.filled(item, filling))) for item in circuit.body
+            ]
+        )
+
+    def program(self, mutation: Mutation | None, filling: str | None) -> list[Instruction]:
+        """The body of a mutant, or with None of the original, as Aer can run it."""
+        steps = list(self._steps(filling))
+        if mutation and not mutation.deletes_final_measurement(self.circuit):
+            added = mutation.added
+            steps[mutation.position : mutation.position + mutation.removes] = [
+                list(self._lowered([added] if added else []))
+            ]
+        return list(chain(*steps))
+
+    def readout(self, mutation: Mutation | None, test: Test) -> tuple[Bit, ...]:
+        """A qubit that is no longer measured reads as the spare bit, which stays 0."""
+        lost = (
+            ("qubit", mutation.qubits[0])
+            if mutation and mutation.deletes_final_measurement(self.circuit)
+            else None
+        )
+        spare: Bit = ("clbit", self.registers.num_clbits - 1)
+        return tuple(spare if bit == lost else bit for bit in readout(self.circuit, test.measured))
+
+    def counts(
+        self, mutation: Mutation | None, test: Test, shots: int, seed: int
+    ) -> dict[int, int]:
+        """Each circuit runs alone, with its own seed: neighbours in a batch would share shots."""
+        run, bits = self.registers.copy_empty_like(), self.readout(mutation, test)
+        first = run.num_clbits
+        run.add_register(ClassicalRegister(len(bits), f"{run.cregs[-1].name}_outcome"))
+        measurements = [
+            Instruction(Measure(), (n,), (first + place,))
+            for place, (kind, n) in enumerate(bits)
+            if kind == "qubit"
+        ]
+        program = self.program(mutation, test.filling)
+        append_instructions(
+            run,
+            chain(
+                self._ideal(preparation(test)), program, self._ideal(rotation(test)), measurements
+            ),
+        )
+        (data,) = simulate(
+            "automatic", [run], shots=shots, seed_simulator=seed >> 2, noise_model=self._noise
+        )
+        places = [first + place if kind == "qubit" else n for place, (kind, n) in enumerate(bits)]
+        counts: dict[int, int] = {}
+        for key, times in getattr(data, "counts", {"0x0": shots}).items():
+            value = int(key, 16)
+            outcome = sum((value >> at & 1) << place for place, at in enumerate(places))
+            counts[outcome] = counts.get(outcome, 0) + times
+        return counts
+
+    def _ideal(self, gates: list[Instruction]) -> list[Instruction]:
+        """A test's own gates, under a name that no noise is attached to."""
+        return (
+            [Instruction(matrix_gate(g.operation.to_matrix()), g.qubits) for g in gates]
+            if self._noise
+            else gates
+        )
+
+    def _lowered(self, instructions: Iterable[Instruction]) -> Iterator[Instruction]:
+        for item in instructions:
+            operation = item.operation
+            if isinstance(operation, _PRIMITIVES):
+                yield item
+            elif isinstance(operation, ControlFlowOp):
+                blocks = [self._block(block) for block in operation.blocks]
+                yield Instruction(operation.replace_blocks(blocks), item.qubits, item.clbits)
+            elif item.unitary:
+                yield from self._gates([item])
+            else:  # such as `initialize`, which resets and then prepares
+                yield from self._lowered(
+                    Instruction(
+                        i.operation,
+                        tuple(item.qubits[q] for q in i.qubits),
+                        tuple(item.clbits[c] for c in i.clbits),
+                    )
+                    for i in read_instructions(operation.definition)
+                )
+
+    def _block(self, block: QuantumCircuit) -> QuantumCircuit:
+        lowered = block.copy_empty_like()
+        for item in read_instructions(block):
+            # A gate that takes a `for` loop's variable has no matrix until Aer binds it.
+            unbound = any(
+                getattr(p, "parameters", None) for p in item.operation.params
+            ) and not isinstance(item.operation, ControlFlowOp)
+            append_instructions(lowered, [item] if unbound else self._lowered([item]))
+        return lowered
