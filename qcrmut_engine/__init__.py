@@ -26,6 +26,7 @@ from qcrmut_engine.circuits.placeholders import Lock, placeholder
 from qcrmut_engine.circuits.refit import carry_locks
 from qcrmut_engine.errors import BaselineError, Cancelled, ChoiceNeeded, InputError, QCRMutError
 from qcrmut_engine.execution.workers import Workers
+from qcrmut_engine.framework import Experiment, Framework, mutants_in
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.reports.charts import Chart
 from qcrmut_engine.reports.command import command_line
@@ -43,6 +44,7 @@ from qcrmut_engine.reports.words import (
 )
 from qcrmut_engine.suite.candidates import Limits
 from qcrmut_engine.suite.file import load_suite, save_suite
+from qcrmut_engine.suite.specification import load_specification
 from qcrmut_engine.suite.test import Test
 
 __all__ = [
@@ -54,7 +56,9 @@ __all__ = [
     "ChoiceNeeded",
     "Circuit",
     "Estimate",
+    "Experiment",
     "Explanation",
+    "Framework",
     "Group",
     "InputError",
     "Instruction",
@@ -88,8 +92,10 @@ __all__ = [
     "kill_matrix",
     "load",
     "load_fillings",
+    "load_specification",
     "load_suite",
     "matrix_chart",
+    "mutants_in",
     "outcome_chart",
     "parse_angle",
     "parse_numbers",
