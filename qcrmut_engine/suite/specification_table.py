@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -47,10 +48,11 @@ class Column:
 
 def read_columns(path: Path, text: str) -> Mapping[str, Column]:
     """The columns `output` and `value`, and `input` if there is one. They are equally long."""
+    text = unicodedata.normalize("NFKC", text)  # full-width digits and no-break spaces
     lines = [
         (number, line)
         for number, line in enumerate(text.replace("\ufeff", "").split("\n"), 1)
-        if line.strip(' \t\xa0\x1a,;"{}') and not _COMMENT.match(line)
+        if line.strip(' \t\x1a,;"{}`') and not _COMMENT.match(line)
     ]
     pairs = [at for at, (_, line) in enumerate(lines) if _is_pair(line)]
     if pairs:
@@ -79,7 +81,7 @@ def _muskit_rows(path: Path, lines: list[tuple[int, str]], first: int) -> list[L
         if at < first and not re.match(r"\W*\d\w*\s*,", line):
             continue  # a title
         found = _PAIR.findall(line)
-        if not found or _PAIR.sub("", line).strip(' \t\xa0"{'):
+        if not found or _PAIR.sub("", line).strip(' \t"{'):
             raise refusal(
                 path, f"'{line.strip()[:40]}' is not an entry. Write it like (0, 1): 0.5.", number
             )
