@@ -24,7 +24,14 @@ from qcrmut_engine.circuits.notation import (
 )
 from qcrmut_engine.circuits.placeholders import Lock, placeholder
 from qcrmut_engine.circuits.refit import carry_locks
-from qcrmut_engine.errors import BaselineError, Cancelled, ChoiceNeeded, InputError, QCRMutError
+from qcrmut_engine.errors import (
+    BaselineError,
+    Cancelled,
+    ChoiceNeeded,
+    InputError,
+    ParametersNeeded,
+    QCRMutError,
+)
 from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.framework import Experiment, Framework, mutants_in
 from qcrmut_engine.mutation.mutation import Mutation
@@ -68,6 +75,7 @@ __all__ = [
     "Mutant",
     "Mutation",
     "Observation",
+    "ParametersNeeded",
     "Plan",
     "QCRMutError",
     "Selection",

@@ -4,12 +4,20 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QScrollArea,
+    QWidget,
+)
 
 from qcrmut_engine import InputError
-from qcrmut_gui.widgets import Label, column
+from qcrmut_gui.widgets import Label, column, holding
 
-CIRCUIT_FILES = ("Circuits (*.py *.qasm *.qasm2 *.qasm3 *.qpy)", "All files (*)")
+CIRCUIT_FILES = ("Circuits (*.py *.ipynb *.qasm *.qasm2 *.qasm3 *.qpy)", "All files (*)")
+_MOST_UNSCROLLED = 12  # fields
 PICTURE_FILES = ("PNG picture (*.png)", "SVG drawing (*.svg)", "PDF document (*.pdf)")
 
 
@@ -81,7 +89,14 @@ class Form(QDialog):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.setLayout(
-            column(Label(words, wrap=True), form, self.problem, buttons, margin=14, spacing=10)
+            column(
+                Label(words, wrap=True),
+                form if len(fields) <= _MOST_UNSCROLLED else _scrolling(form),
+                self.problem,
+                buttons,
+                margin=14,
+                spacing=10,
+            )
         )
         confirm.setDefault(True)  # only once it is in the dialog, or Return would press Cancel
         self.open()
@@ -94,3 +109,10 @@ class Form(QDialog):
             self.adjustSize()
         else:
             super().accept()
+
+
+def _scrolling(form: QFormLayout) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setWidget(holding(form))
+    area.setMinimumHeight(320)
+    return area

@@ -22,7 +22,7 @@ from qcrmut_engine import (
     plan,
 )
 
-_NO_INPUTS: dict[str, Any] = dict.fromkeys(("inputs", "input_qubits", "measure"))
+_NO_INPUTS: dict[str, Any] = dict.fromkeys(("inputs", "input_qubits", "measure", "test_file"))
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,8 @@ class Document(QObject):
         self.circuit = None
         self.apply(
             circuit,
-            settings or replace(self.settings, suite=None, **_NO_INPUTS),
+            settings
+            or replace(self.settings, suite=None, qubits=None, positions=None, **_NO_INPUTS),
         )
         self.opened.emit()
 
@@ -121,10 +122,10 @@ class Document(QObject):
     def set_settings(self, text: str, *, typed: bool = False, **changes: Any) -> None:
         self.edit(text, settings=replace(self.settings, **changes), typed=text if typed else "")
 
-    def set_suite(self, text: str, tests: Iterable[Test] | None) -> None:
+    def set_suite(self, text: str, tests: Iterable[Test] | None, **more: Any) -> None:
         """Give the tests one by one, or with None go back to the automatic ones."""
         suite = None if tests is None else tuple(tests)
-        self.edit(text, settings=replace(self.settings, suite=suite, **_NO_INPUTS))
+        self.edit(text, settings=replace(self.settings, suite=suite, **_NO_INPUTS | more))
 
     def dismiss(self, campaign: Campaign, mutant: Mutant, note: str | None) -> None:
         """A dismissal holds for later runs too, while the circuit stays the same."""

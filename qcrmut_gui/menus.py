@@ -13,6 +13,7 @@ from shiboken6 import isValid
 from qcrmut_engine import examples
 from qcrmut_gui.icons import icon
 from qcrmut_gui.opener import recent_files
+from qcrmut_gui.runner import OWN_TESTS
 from qcrmut_gui.strengthening import ask_to_strengthen
 from qcrmut_gui.theme import Scheme, apply_theme, stored_scheme
 from qcrmut_gui.widgets import allow, literal
@@ -101,6 +102,7 @@ class Menus:
         window.opener.recent_changed.connect(self._list_recent)
         self._list_recent()
         self._add(menu, "Re&load", window.opener.reload, "Ctrl+Shift+R", self._no_circuit)
+        self._add(menu, "&Parameters…", window.opener.ask_for_parameters, None, self._no_parameters)
         menu.addSeparator()
         self._on_toolbar(
             self._add(menu, "&Export CSV…", window.exports.csv, "Ctrl+E", self._no_results),
@@ -152,17 +154,35 @@ class Menus:
         window, document = self._window, self._document
         ask = partial(ask_to_strengthen, window, document, window.runner)
         self.strengthen = self._add(
-            menu, "S&trengthen suite…", ask, "Ctrl+T", lambda: window.runner.why_not_improve
+            menu,
+            "S&trengthen suite…",
+            ask,
+            "Ctrl+T",
+            lambda: window.runner.why_not_extend or window.runner.why_not_improve,
         )
         self._toolbar.addSeparator()
         self._on_toolbar(self.strengthen, "strengthen", "Strengthen suite")
         menu.addSeparator()
         files = (
-            self._add(menu, "&Load suite…", window.opener.ask_for_suite, None, self._no_circuit),
-            self._add(menu, "&Save suite…", window.exports.suite, None, lambda: document.problem),
             self._add(
-                menu, "Export for &pytest…", window.exports.pytest, None, lambda: document.problem
+                menu, "&Load suite…", window.suite_files.ask_for_suite, None, self._no_circuit
             ),
+            self._add(
+                menu,
+                "Load &expected distributions…",
+                window.suite_files.ask_for_specification,
+                None,
+                self._no_circuit,
+            ),
+            self._add(
+                menu,
+                "&Use pytest tests…",
+                window.suite_files.ask_for_pytest,
+                None,
+                self._no_circuit,
+            ),
+            self._add(menu, "&Save suite…", window.exports.suite, None, self._no_suite),
+            self._add(menu, "Export for &pytest…", window.exports.pytest, None, self._no_suite),
         )
         window.suite.offer(files)
 
@@ -204,6 +224,13 @@ class Menus:
 
     def _no_circuit(self) -> str | None:
         return None if self._document.circuit else "Open a circuit first."
+
+    def _no_parameters(self) -> str | None:
+        source = self._document.circuit.source if self._document.circuit else None
+        return None if source and source.params else "The circuit took no parameters."
+
+    def _no_suite(self) -> str | None:
+        return OWN_TESTS if self._document.settings.test_file else self._document.problem
 
     def _no_results(self) -> str | None:
         return None if self._document.results else "Run a campaign first."

@@ -1,17 +1,26 @@
 """Opening files, remembering them, and following them when they change on disk."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QFileSystemWatcher, QObject, QSettings, QTimer, Signal
-from PySide6.QtWidgets import QListWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
-from qcrmut_engine import ChoiceNeeded, Circuit, carry_locks, examples, load, load_suite
+from qcrmut_engine import (
+    ChoiceNeeded,
+    Circuit,
+    InputError,
+    ParametersNeeded,
+    carry_locks,
+    examples,
+    load,
+)
 from qcrmut_gui.background import Background, Lane
 from qcrmut_gui.dialogs import CIRCUIT_FILES, Form, ask_to_open
 from qcrmut_gui.document import Document
-from qcrmut_gui.exports import SUITE_FILES
 
 _RECENT_FILES = 8
 _QUIET_MILLISECONDS = 300  # editors save in several steps
@@ -22,6 +31,16 @@ def recent_files() -> list[Path]:
     return (
         [Path(path) for path in stored if isinstance(path, str)] if isinstance(stored, list) else []
     )
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `load`."""
+
+    path: Path
+    circuit: str | None = None
+    params: Mapping[str, str] = field(default_factory=dict)
+    expand: bool = False
 
 
 class Opener(QObject):
@@ -45,52 +64,74 @@ class Opener(QObject):
     def ask(self) -> None:
         ask_to_open(self._window, "Open a circuit (a Python file is run)", CIRCUIT_FILES, self.open)
 
-    def open(self, path: Path, choice: str | None = None) -> None:
-        self._load(path, choice, self._show)
+    def open(self, path: Path) -> None:
+        self._load(Request(path), self._show)
 
-    def ask_for_suite(self) -> None:
-        def read(path: Path) -> None:
-            circuit = self._document.circuit
-            assert circuit is not None
-            self.lane.start(
-                lambda _: [test.checked(circuit) for test in load_suite(path)],
-                partial(self._document.set_suite, "Load suite"),
-            )
-
-        ask_to_open(self._window, "Load suite", SUITE_FILES, read)
-
-    def reload(self) -> None:
+    def reload(self, **changes: Any) -> None:
+        """Read the open circuit's file again, perhaps in another way."""
         if (circuit := self._document.circuit) and (source := circuit.source):
             self._watch(source.path)
-            self._load(source.path, source.circuit, self._replace)
+            request = Request(source.path, source.circuit, source.params, source.expand)
+            self._load(replace(request, **changes), self._replace)
 
-    def _load(self, path: Path, choice: str | None, then: Callable[[Circuit], None]) -> None:
-        self._background.said.emit(f"Opening {path.name}…")
+    def ask_for_parameters(self) -> None:
+        source = self._document.circuit.source if self._document.circuit else None
+        assert source is not None
+        self._ask_for_values(
+            "The circuit is built again with these values.",
+            source.params,
+            lambda params: self.reload(params=params),
+        )
+
+    def _load(self, request: Request, then: Callable[[Circuit], None]) -> None:
+        self._background.said.emit(f"Opening {request.path.name}…")
         self.lane.drop()
-        self._before_load = _stamp(path)
+        self._before_load = _stamp(request.path)
         self.lane.start(
-            lambda job: load(path, circuit=choice, cancel=job.cancel),
+            lambda job: load(**vars(request), cancel=job.cancel),
             then,
-            failed=partial(self._failed, path, then),
+            failed=partial(self._failed, request, then),
         )
 
-    def _failed(self, path: Path, then: Callable[[Circuit], None], error: Exception) -> None:
+    def _failed(self, request: Request, then: Callable[[Circuit], None], error: Exception) -> None:
         self._background.said.emit("")
-        if not isinstance(error, ChoiceNeeded):
+        if isinstance(error, ChoiceNeeded):
+            choices = QListWidget()
+            choices.addItems(error.choices)
+            choices.setCurrentRow(0)
+            form = Form(
+                self._window,
+                "Choose a circuit",
+                f"{request.path.name} holds several circuits.",
+                {"Circuit": choices},
+                "Open",
+                lambda: self._load(replace(request, circuit=choices.currentItem().text()), then),
+            )
+            choices.itemDoubleClicked.connect(form.accept)
+        elif isinstance(error, ParametersNeeded):
+            chosen = replace(request, circuit=error.circuit or request.circuit)
+            values = {**request.params, **dict.fromkeys(error.names, "")}
+            self._ask_for_values(
+                str(error), values, lambda params: self._load(replace(chosen, params=params), then)
+            )
+        else:
             self._background.failed.emit(error)
-            return
-        choices = QListWidget()
-        choices.addItems(error.choices)
-        choices.setCurrentRow(0)
-        form = Form(
-            self._window,
-            "Choose a circuit",
-            f"{path.name} holds several circuits.",
-            {"Circuit": choices},
-            "Open",
-            lambda: self._load(path, choices.currentItem().text(), then),
-        )
-        choices.itemDoubleClicked.connect(form.accept)
+
+    def _ask_for_values(
+        self, words: str, values: Mapping[str, str], then: Callable[[dict[str, str]], None]
+    ) -> None:
+        fields = {
+            name: QLineEdit(text, placeholderText="such as 4 or pi/3")
+            for name, text in values.items()
+        }
+
+        def apply() -> None:
+            if empty := [name for name, box in fields.items() if not box.text().strip()]:
+                raise InputError(f"{empty[0]} has no value. Type one.")
+            then({name: box.text().strip() for name, box in fields.items()})
+
+        Form(self._window, "Parameters", words, fields, "Open", apply)
+        min(fields.values(), key=lambda box: bool(box.text())).setFocus()
 
     def _show(self, circuit: Circuit) -> None:
         assert circuit.source is not None

@@ -23,6 +23,7 @@ from qcrmut_engine import (
 from qcrmut_gui.background import Background, Callback, Job, Lane
 from qcrmut_gui.document import Document, Results
 
+OWN_TESTS = "The tests are your pytest file's. Change them there."
 _REPORT_SECONDS = 0.25
 
 
@@ -61,6 +62,10 @@ class Runner(QObject):
 
     @property
     def why_not_extend(self) -> str | None:
+        return OWN_TESTS if self._document.settings.test_file else self._why_not_current
+
+    @property
+    def _why_not_current(self) -> str | None:
         if self.running:
             return "Wait for the run to end, or cancel it."
         if self._document.results is None:
@@ -69,7 +74,7 @@ class Runner(QObject):
 
     @property
     def why_not_improve(self) -> str | None:
-        return self.why_not_extend or ("Resume the campaign first." if self.can_resume else None)
+        return self._why_not_current or ("Resume the campaign first." if self.can_resume else None)
 
     def run(self) -> None:
         """Run a new campaign, or the rest of a cancelled one that still fits the document."""

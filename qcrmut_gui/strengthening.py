@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
-from qcrmut_engine import Limits, format_numbers, parse_numbers
+from qcrmut_engine import Limits, format_numbers
 from qcrmut_gui.dialogs import Form
 from qcrmut_gui.document import Document
-from qcrmut_gui.panels.fields import parse_whole
+from qcrmut_gui.panels.fields import optional_numbers, parse_whole
 from qcrmut_gui.runner import Runner
 from qcrmut_gui.widgets import STRETCH, holding, row
 
@@ -30,8 +30,8 @@ def ask_to_strengthen(parent: QWidget, document: Document, runner: Runner) -> No
 
     def apply() -> None:
         limits = Limits(
-            prepare=parse_numbers(prepare.text()) if prepare.text().strip() else None,
-            measure=parse_numbers(measure.text()) if measure.text().strip() else None,
+            prepare=optional_numbers(prepare),
+            measure=optional_numbers(measure),
             bases="".join(
                 letter for letter, box in zip("XYZ", bases, strict=True) if box.isChecked()
             ),

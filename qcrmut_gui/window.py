@@ -25,6 +25,7 @@ from qcrmut_gui.panels.start import StartPage
 from qcrmut_gui.panels.suite import SuitePanel
 from qcrmut_gui.panels.survivors import SurvivorsPanel
 from qcrmut_gui.runner import Runner
+from qcrmut_gui.suite_files import SuiteFiles
 from qcrmut_gui.widgets import column, holding
 
 
@@ -36,6 +37,7 @@ class MainWindow(QMainWindow):
         self.runner = Runner(document, background)
         self.opener = Opener(self, document, background)
         self.exports = Exports(self, document, background)
+        self.suite_files = SuiteFiles(self, document, background)
         self.banner = Banner()
         self.start = StartPage(self.opener)
         self.settings = SettingsPanel(document)
@@ -133,6 +135,7 @@ class MainWindow(QMainWindow):
         self.runner.started.connect(self.banner.hide)
         self.mutants.mutant_chosen.connect(self.inspector.show_mutant)
         self.mutants.selection_changed.connect(self._mark_place)
+        self.circuit.expand_asked.connect(lambda expand: self.opener.reload(expand=expand))
         self.circuit.place_clicked.connect(self._list_place)
 
     def _restore_layout(self) -> None:

@@ -14,12 +14,12 @@ from qcrmut_engine.suite.test import Test
 _FORMAT = "qcrmut-suite"
 _VERSION = 1
 _FIELDS = {
-    "input": str,
-    "basis": str,
-    "measured": list,
-    "filling": str,
-    "shots": int,
-    "expected": dict,
+    "input": (str, 'text such as "01"'),
+    "basis": (str, 'text such as "XZ"'),
+    "measured": (list, "a list of qubits"),
+    "filling": (str, "a filling's name"),
+    "shots": (int, "a whole number"),
+    "expected": (dict, 'outcomes with their probabilities, such as {"00": 0.5, "11": 0.5}'),
 }
 
 
@@ -45,7 +45,9 @@ def load_suite(path: PathLike) -> tuple[Test, ...]:
         record = None
     if not isinstance(record, dict) or record.get("format") != _FORMAT:
         raise refusal(file, "This is not a suite. Choose a file that QCRMut saved as one.")
-    if record.get("version") != _VERSION:
+    if type(record.get("version")) not in (int, float):
+        raise refusal(file, f'It has no version number. Write "version": {_VERSION}.')
+    if record["version"] != _VERSION:
         raise refusal(
             file, f"It has format version {record.get('version')}. Upgrade QCRMut to open it."
         )
@@ -68,11 +70,14 @@ def record_of(test: Test) -> dict[str, Any]:
 def read_test(fields: object) -> Test:
     if not isinstance(fields, dict) or fields.get("input") is None:
         raise InputError('It has no input. Write it like {"input": "01"}.')
+    if isinstance(shots := fields.get("shots"), float) and shots.is_integer():
+        fields = fields | {"shots": int(shots)}
     for name, value in fields.items():
         if name not in _FIELDS:
             raise InputError(f"'{name}' is not a field. Use {', '.join(_FIELDS)}.")
-        if value is not None and type(value) is not _FIELDS[name]:
-            raise InputError(
-                f"'{name}' is {json.dumps(value)[:40]}. Make it a {_FIELDS[name].__name__}."
-            )
+        kind, words = _FIELDS[name]
+        numbers = value.values() if isinstance(value, dict) else ()
+        valid = type(value) is kind and all(type(n) in (int, float) and n >= 0 for n in numbers)
+        if value is not None and not valid:
+            raise InputError(f"'{name}' is {json.dumps(value)[:40]}. Make it {words}.")
     return Test(**fields)

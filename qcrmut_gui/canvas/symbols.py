@@ -125,7 +125,8 @@ class Notation:
         indices: dict[int, list[str]] = {}
         for bit in sorted(set(clbits)):
             register, _, index = self._homes[bit]
-            indices.setdefault(self._rows[register], []).append(index.rstrip("]"))
+            if register in self._rows:  # a mutant's spare bit has no wire
+                indices.setdefault(self._rows[register], []).append(index.rstrip("]"))
         return tuple((row, shorten(",".join(indices[row]), 11)) for row in sorted(indices))
 
 

@@ -1,9 +1,11 @@
 """The settings that most users leave alone, folded away."""
 
+from functools import partial
+
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QFormLayout, QToolButton, QWidget
 
-from qcrmut_engine import format_angle, parse_angle
+from qcrmut_engine import format_angle, format_numbers, parse_angle, parse_numbers
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.fields import (
     TextField,
@@ -13,7 +15,7 @@ from qcrmut_gui.panels.fields import (
     parse_percent,
     parse_whole,
 )
-from qcrmut_gui.widgets import allow, column, holding
+from qcrmut_gui.widgets import Label, allow, column, holding
 
 _SAMPLERS = {
     "spread": "even over kinds of gate and places; the closest estimate",
@@ -74,21 +76,45 @@ class AdvancedSettings(QWidget):
             empty="this machine",
             tip="The address of a Dask scheduler, such as tcp://127.0.0.1:8786",
         )
+        numbers = partial(
+            TextField, document, parse=parse_numbers, show=format_numbers, empty="all"
+        )
+        self.gates = TextField(
+            document,
+            "gates",
+            "Gates",
+            lambda text: tuple(text.lower().replace(",", " ").split()),
+            ", ".join,
+            empty="all",
+            tip="Put in or delete only these gates, such as h, cx",
+        )
+        self.arities = numbers(
+            "arities", "Arities", tip="Only gates on so many qubits, such as 1,2"
+        )
+        self.qubits = numbers("qubits", "Qubits", tip="Mutate only on these qubits, such as 0,2-4")
+        self.positions = numbers(
+            "positions", "Positions", tip="Mutate only these gates and gaps, such as 3,5-7"
+        )
+        self.gate_error = TextField(
+            document, "gate_error", "Gate error", parse_decimal, "{:g}".format
+        )
+        self.readout_error = TextField(
+            document, "readout_error", "Readout", parse_decimal, "{:g}".format
+        )
+        self.noise = check_field(document, "noise", "Module's model", "")
         self.form = QFormLayout()
         self.form.setContentsMargins(0, 0, 0, 0)
-        for field in (
-            self.sampler,
-            self.reduction,
-            self.share,
-            self.angles,
-            self.judge,
-            self.alpha,
-            self.shots,
-            self.executor,
-            self.jobs,
-            self.scheduler,
-        ):
-            self.form.addRow(field.accessibleName(), field)
+        sections: dict[str, tuple[QWidget, ...]] = {
+            "Drawing mutants": (self.sampler, self.reduction, self.share, self.angles),
+            "Mutate only": (self.gates, self.arities, self.qubits, self.positions),
+            "Judging": (self.judge, self.alpha, self.shots),
+            "Noise": (self.gate_error, self.readout_error, self.noise),
+            "Running": (self.executor, self.jobs, self.scheduler),
+        }
+        for title, fields in sections.items():
+            self.form.addRow(Label(title, tone="muted", bold=True))
+            for field in fields:
+                self.form.addRow(field.accessibleName(), field)
         self._body = holding(self.form)
         self.fold = QToolButton(autoRaise=True)
         self.fold.setText("More settings")
@@ -111,13 +137,22 @@ class AdvancedSettings(QWidget):
             else None
         )
         exact = "The exact judge draws no shots." if settings.judge == "exact" else None
+        own = "The pytest tests decide this." if settings.test_file else None
+        has_model = self._document.circuit and self._document.circuit.noise_model
+        allow(
+            self.noise,
+            own if has_model else "The circuit's module has no NoiseModel.",
+            "Use it, unless the errors above are set",
+        )
         allow(self.sampler, whole, "\n".join(f"{name}: {tip}" for name, tip in _SAMPLERS.items()))
         for field, why_not, tip in (
             (self.share, whole, "The part of the budget for each operator but insert"),
-            (self.alpha, exact, "The significance level"),
+            (self.gate_error, own, "The depolarising error after each u and cx, such as 0.01"),
+            (self.readout_error, own, "The chance that a measured bit is misread"),
+            (self.alpha, own or exact, "The significance level"),
             (
                 self.shots,
-                exact,
+                own or exact,
                 "For each test. Automatic is enough to see its rarest outcome 13 times.",
             ),
         ):

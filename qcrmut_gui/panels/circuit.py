@@ -12,13 +12,14 @@ from qcrmut_gui.canvas import CircuitView, HeatLegend
 from qcrmut_gui.document import Document
 from qcrmut_gui.icons import icon
 from qcrmut_gui.placeholders import PlaceholderEditor
-from qcrmut_gui.widgets import ShortLabel, allow, chip, column, row, tool
+from qcrmut_gui.widgets import ShortLabel, allow, button, chip, column, row, tool
 
 _EDIT_HINT = "Click a gate to keep it from being mutated. Drag over several to group them."
 _HEAT_HINT = "Click a gate or a gap to list its mutants."
 
 
 class CircuitPanel(QWidget):
+    expand_asked = Signal(bool)
     place_clicked = Signal(object, object)  # position or None, gap or None
 
     def __init__(self, document: Document, background: Background) -> None:
@@ -28,6 +29,7 @@ class CircuitPanel(QWidget):
         self.view = view = CircuitView()
         self.title = ShortLabel(bold=True)
         self.hint = ShortLabel(tone="muted")
+        self.expand = button("Expand", lambda: self.expand_asked.emit(not self._expanded))
         self.legend = HeatLegend()
         self.edit_mode, self.heat_mode = chip("Placeholders"), chip("Heat map")
         modes = QButtonGroup(self)
@@ -45,7 +47,14 @@ class CircuitPanel(QWidget):
         rename.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         rename.triggered.connect(self._rename)
         view.addAction(rename)
-        head = row(self.title, self.edit_mode, self.heat_mode, *map(tool, self.zooms), spacing=3)
+        head = row(
+            self.title,
+            self.expand,
+            self.edit_mode,
+            self.heat_mode,
+            *map(tool, self.zooms),
+            spacing=3,
+        )
         foot = row(self.hint, self.legend)
         for line in (head, foot):
             line.setContentsMargins(8, 3, 4, 3)
@@ -60,6 +69,11 @@ class CircuitPanel(QWidget):
         document.campaign_changed.connect(self._choose_mode)
         document.results_changed.connect(self._show_heat)
 
+    @property
+    def _expanded(self) -> bool:
+        circuit = self._document.circuit
+        return bool(circuit and circuit.source and circuit.source.expand)
+
     def _action(self, picture: str, text: str, keys: list[str], slot: object) -> QAction:
         action = QAction(icon(picture), text, self)
         action.setShortcuts([QKeySequence(key) for key in keys])
@@ -73,6 +87,15 @@ class CircuitPanel(QWidget):
         self.title.setText(
             f"{circuit.name} · {plural(circuit.num_qubits, 'qubit')} · "
             f"{len(circuit.mutable):,} of {plural(len(circuit.body), 'gate')} mutable"
+        )
+        self.expand.setVisible(
+            circuit.source is not None and (circuit.expandable or self._expanded)
+        )
+        self.expand.setText("Collapse" if self._expanded else "Expand")
+        self.expand.setToolTip(
+            "Show the gates as the file has them"
+            if self._expanded
+            else "Open custom, library and legacy gates, so that they can be mutated"
         )
         self.edit_mode.setChecked(True)
         self._show_heat()

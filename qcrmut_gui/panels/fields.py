@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
-from qcrmut_engine import InputError
+from qcrmut_engine import InputError, parse_numbers
 from qcrmut_gui.document import Document
 from qcrmut_gui.widgets import allow, tooltip
 
@@ -29,6 +29,10 @@ def parse_decimal(text: str) -> float:
 
 def parse_percent(text: str) -> float:
     return parse_decimal(text.removesuffix("%"))
+
+
+def optional_numbers(field: QLineEdit) -> tuple[int, ...] | None:
+    return parse_numbers(field.text()) if field.text().strip() else None
 
 
 class TextField(QLineEdit):

@@ -79,7 +79,10 @@ class Inspector(QStackedWidget):
             or before[1].mutation != mutation
         ):
             self.diff.show_change(
-                campaign.circuit, mutation.position, mutation.removes, mutation.added
+                mutation.context(campaign.circuit),
+                mutation.position,
+                mutation.removes,
+                mutation.added,
             )
             self.text.setPlainText(text_diff(campaign.circuit, mutation))
         self.outcomes.show_mutant(campaign, mutant)
@@ -139,8 +142,8 @@ def _verdict(campaign: Campaign, mutant: Mutant) -> str:
             if mutant.shots
             else ""
         )
-        return f"{status} by the test with {mutant.killed_by}{figures}."
+        return f"{status} by {'the test with ' * bool(campaign.tests)}{mutant.killed_by}{figures}."
     if mutant.status == "survived":
         why = mutant.explanation.sentence if mutant.explanation else ""
-        return f"{status} {plural(len(campaign.tests), 'test')}. {why}".rstrip()
+        return f"{status} {plural(len(campaign.baselines), 'test')}. {why}".rstrip()
     return f"{status}. {mutant.error or ''}"

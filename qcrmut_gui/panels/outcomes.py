@@ -30,7 +30,7 @@ class OutcomesView(QWidget):
     def show_mutant(self, campaign: Campaign, mutant: Mutant) -> None:
         if campaign is not self._campaign:
             self.test.clear()
-            self.test.addItems([test.name for test in campaign.tests])
+            self.test.addItems([test.name for test in campaign.baselines])
         self._campaign, self._mutant = campaign, mutant
         self.test.setCurrentIndex(mutant.test or 0)
         self._observe()
@@ -45,7 +45,11 @@ class OutcomesView(QWidget):
         self.observation = None
         self.verdict.say(None)
         self.plot.clear("Simulating…")
-        if campaign and mutant and self.isVisible():
+        if campaign and not campaign.tests:
+            self.plot.clear(
+                "A pytest test has no histogram. Save the mutant to run the test on it."
+            )
+        elif campaign and mutant and self.isVisible():
             self._lane.start(
                 lambda job: campaign.observe(
                     mutant.row, test, self._background.simulators, job.cancel

@@ -15,7 +15,10 @@ _OPERATORS = {
     "delete": "Take out a gate.",
     "name": "Change a gate for another with the same qubits and angles.",
     "attribute": "Move a gate to other qubits, or change its angles.",
+    "insert-measurement": "Measure a qubit on the way, and ignore the result.",
+    "delete-measurement": "Take out a measurement, so that its bit reads 0.",
 }
+_SHORT_NAMES = {"insert-measurement": "+ Measure", "delete-measurement": "− Measure"}
 _BUDGETS = {"automatic": "Automatic", "number": "A number", "exhaustive": "Exhaustive"}
 
 
@@ -85,7 +88,8 @@ class SettingsPanel(QWidget):
             if total := name == "total":
                 grid.addWidget(Label("Total", bold=True), line, 0)
             else:
-                box = self.operators[name] = QCheckBox(name.capitalize())
+                box = self.operators[name] = QCheckBox(_SHORT_NAMES.get(name, name.capitalize()))
+                box.setAccessibleName(name)
                 box.clicked.connect(self._choose_operators)
                 grid.addWidget(box, line, 0)
             self.cells[name] = Label(bold=total), Label(bold=total)
@@ -118,8 +122,8 @@ class SettingsPanel(QWidget):
                 box, "A campaign needs at least one operator." if last else None, _OPERATORS[name]
             )
         for name, (space, budget) in self.cells.items():
-            space.setText(f"{plan.space.get(name, 0):,}" if plan else "–")
-            budget.setText(f"{plan.budget.get(name, 0):,}" if plan else "–")
+            space.setText(f"{plan.space[name]:,}" if plan and name in plan.space else "–")
+            budget.setText(f"{plan.budget[name]:,}" if plan and name in plan.budget else "–")
         problem = self._document.problem
         self.problem.say(problem)
         self.outlook.say(_outlook(plan) if plan else None)
@@ -129,4 +133,5 @@ class SettingsPanel(QWidget):
 def _outlook(plan: Plan) -> str:
     coverage = "Reaches every gate and gap that these operators can. " if plan.covered else ""
     time = format_duration(plan.expected_seconds)
-    return f"{coverage}With {plural(plan.tests, 'test')}, expect {time} on {plan.executor}."
+    tests = plural(plan.tests, "test") if plan.tests else "quick pytest tests"
+    return f"{coverage}With {tests}, expect {time} on {plan.executor}."

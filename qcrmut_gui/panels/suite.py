@@ -21,6 +21,7 @@ from qcrmut_gui.document import Document
 from qcrmut_gui.panels.chart import ChartView
 from qcrmut_gui.panels.fields import TextField
 from qcrmut_gui.panels.suite_model import FILLING, INPUT, CellDelegate, SuiteModel
+from qcrmut_gui.runner import OWN_TESTS
 from qcrmut_gui.widgets import (
     STRETCH,
     Label,
@@ -36,7 +37,10 @@ from qcrmut_gui.widgets import (
 
 _QUICK_UP_TO = 10  # qubits, for running every test and not only the chosen one
 _INPUTS_TIP = "all, zero, random:N, or a list such as 001,1+0 with qubit 0 rightmost"
-_BY_HAND = "The tests have been changed one by one. Reset them to choose inputs here again."
+_BY_HAND = (
+    "The tests come from a file, or were changed one by one. Reset them to choose inputs "
+    "here again."
+)
 
 
 class SuitePanel(QWidget):
@@ -61,7 +65,7 @@ class SuitePanel(QWidget):
         self.table = self._make_table()
         self.problem = Label(tone="error", wrap=True)
         self.model.refused.connect(self.problem.say)
-        self.add = button("Add test", self._add, "Add a test, and type its input")
+        self.add = button("Add test", self._add)
         self.remove = button("Remove", self._remove)
         self.reset = button("Reset", lambda: document.set_suite("Reset tests", None))
         self.plot = ChartView(background, "Expected outcomes")
@@ -122,7 +126,8 @@ class SuitePanel(QWidget):
             tests = settings.tests(circuit)
         except InputError:  # shown beside Run; tests that do not fit stay listed, to be mended
             tests = settings.suite or ()
-        own = settings.suite is not None
+        own = settings.suite is not None or settings.test_file is not None
+        allow(self.add, OWN_TESTS if settings.test_file else None, "Add a test, and type its input")
         self.inputs.allow(_BY_HAND if own else None, _INPUTS_TIP)
         for field in (self.input_qubits, self.measure):
             field.allow(_BY_HAND if own else None, "Qubits such as 0,2-4")
@@ -154,7 +159,12 @@ class SuitePanel(QWidget):
         if not self.isVisible() or circuit is None:
             return
         self.caption.setText("Expected outcomes")
-        if line < 0 or self._document.plan is None:
+        if settings.test_file:
+            self.plot.clear(
+                f"The tests are those in {settings.test_file} that take a circuit fixture. "
+                "Reset goes back to automatic ones."
+            )
+        elif line < 0 or self._document.plan is None:
             self.plot.clear("The tests do not fit the circuit. Change or reset them.")
         elif found := self.model.baselines.get(line):
             shown = f", the likeliest {len(found.expected)} shown" * (

@@ -1,0 +1,84 @@
+"""Taking the tests from a file: a saved suite, expected distributions, or pytest tests."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from qcrmut_engine import Circuit, format_numbers, load_specification, load_suite
+from qcrmut_gui.background import Background, Lane
+from qcrmut_gui.dialogs import Form, ask_to_open
+from qcrmut_gui.document import Document
+from qcrmut_gui.exports import SUITE_FILES
+from qcrmut_gui.panels.fields import optional_numbers
+
+_SPECIFICATION_FILES = ("Expected distributions (*.txt *.csv *.tsv)", "All files (*)")
+
+
+class SuiteFiles:
+    def __init__(self, window: QWidget, document: Document, background: Background) -> None:
+        self._window, self._document = window, document
+        self._lane = Lane(background)
+        document.opened.connect(self._lane.drop)
+
+    def ask_for_suite(self) -> None:
+        def read(path: Path) -> None:
+            circuit = self._circuit
+            self._lane.start(
+                lambda _: [test.checked(circuit) for test in load_suite(path)],
+                partial(self._document.set_suite, "Load suite"),
+            )
+
+        ask_to_open(self._window, "Load suite", SUITE_FILES, read)
+
+    def ask_for_specification(self) -> None:
+        ask_to_open(
+            self._window, "Load expected distributions", _SPECIFICATION_FILES, self._ask_for_qubits
+        )
+
+    def ask_for_pytest(self) -> None:
+        def use(path: Path) -> None:
+            self._document.set_suite(
+                "Use pytest tests",
+                None,
+                test_file=str(path),
+                shots=None,
+                gate_error=0,
+                readout_error=0,
+            )
+
+        ask_to_open(self._window, "Use pytest tests (they are run)", ("Python (*.py)",), use)
+
+    @property
+    def _circuit(self) -> Circuit:
+        assert self._document.circuit is not None
+        return self._document.circuit
+
+    def _ask_for_qubits(self, path: Path) -> None:
+        settings = self._document.settings
+        inputs = QLineEdit(format_numbers(settings.input_qubits or ()), placeholderText="all")
+        measure = QLineEdit(
+            format_numbers(settings.measure or ()), placeholderText="as the circuit"
+        )
+
+        def apply() -> None:
+            qubits = {
+                "input_qubits": optional_numbers(inputs),
+                "measure": optional_numbers(measure),
+            }
+            self._document.set_suite(
+                "Load expected distributions", load_specification(path, self._circuit, **qubits)
+            )
+
+        words = (
+            f"Which qubits do the inputs and outputs in {path.name} stand for? The first is the "
+            "lowest bit."
+        )
+        Form(
+            self._window,
+            "Load expected distributions",
+            words,
+            {"Input qubits": inputs, "Measured qubits": measure},
+            "Load",
+            apply,
+        )
