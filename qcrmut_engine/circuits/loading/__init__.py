@@ -1,4 +1,4 @@
-"""From a file to a circuit: Python modules, OpenQASM 2 and 3, and QPY."""
+"""From a file to a circuit: Python modules, notebooks, OpenQASM 2 and 3, and QPY."""
 
 from qcrmut_engine.circuits.loading.files import load, load_fillings
 

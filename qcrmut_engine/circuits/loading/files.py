@@ -15,6 +15,7 @@ from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.instruction import can_open
 from qcrmut_engine.circuits.loading import python_module, qasm2, qpy_file
 from qcrmut_engine.circuits.loading.child import circuit_from_child, fillings_from_child
+from qcrmut_engine.circuits.loading.qasm_limits import check_text
 from qcrmut_engine.circuits.loading.reading import (
     Reading,
     Request,
@@ -28,7 +29,7 @@ from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.errors import InputError
 
 _QASM_SUFFIXES = (".qasm", ".qasm2", ".qasm3")
-_QASM_COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
+_QASM_COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _QASM_VERSION = re.compile(r"\s*OPENQASM\s+(\d)")
 _ONLY_IN_QASM3 = re.compile(r"stdgates\.inc|(?:^|;)\s*(?:qubit|bit)\b")
 
@@ -97,7 +98,7 @@ def _is_qpy(file: Path, data: bytes) -> bool:
 
 
 def _is_python(file: Path) -> bool:
-    return file.suffix.lower() == ".py"
+    return file.suffix.lower() in (".py", ".ipynb")
 
 
 def _read_qasm(file: Path, data: bytes, cancel: threading.Event | None) -> Reading:
@@ -105,7 +106,7 @@ def _read_qasm(file: Path, data: bytes, cancel: threading.Event | None) -> Readi
     unknown = refusal(
         file,
         "This is not a kind of file that QCRMut reads. "
-        "Choose a Python module (.py), OpenQASM 2 or 3 (.qasm) or QPY (.qpy).",
+        "Choose a Python module (.py), a notebook (.ipynb), OpenQASM (.qasm) or QPY (.qpy).",
     )
     try:
         text = decode(file, data)
@@ -124,6 +125,7 @@ def _read_qasm(file: Path, data: bytes, cancel: threading.Event | None) -> Readi
         raise refusal(file, "The file has no statements. Choose one that holds a circuit.")
     if not third:
         return replace(qasm2.read(file, text), format="qasm2")
+    check_text(file, code)
     # Its parser takes long to import, which every worker process would otherwise pay for.
     from qcrmut_engine.circuits.loading import qasm3
 

@@ -17,6 +17,8 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction
 from qiskit.circuit.quantumcircuitdata import QuantumCircuitData
 
+from qcrmut_engine.circuits import limits
+
 _Method = Callable[..., Any]
 
 
@@ -28,7 +30,8 @@ class _Note(NamedTuple):
     line: int | None
 
     def describes(self, item: CircuitInstruction) -> bool:
-        return self.name == item.name and self.qubits == item.qubits
+        # `c_if` puts a gate inside an `if` after it was added.
+        return item.name in (self.name, "if_else") and self.qubits == item.qubits
 
 
 class LineRecorder:
@@ -86,6 +89,7 @@ class LineRecorder:
     ) -> Any:
         # `_data`, because asking a library circuit for `data` makes it build itself.
         before = len(circuit._data)
+        limits.check_instructions(before + 1)  # stops a loop that would add gates for ever
         result = method(circuit, *arguments, **options)
         self._note(circuit, before, [self._line()] * (len(circuit._data) - before))
         return result

@@ -14,6 +14,8 @@ from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit import CircuitInstruction, Gate
 from qiskit.circuit.library import CXGate, UGate
 
+from qcrmut_engine.circuits import limits
+from qcrmut_engine.circuits.loading.qasm_limits import GateSizes, check_text
 from qcrmut_engine.circuits.loading.reading import Reading, naming, refusal, sentence
 from qcrmut_engine.circuits.loading.standard_gates import UNDECLARED, OwnGates
 from qcrmut_engine.circuits.loading.text import decode, read_bytes
@@ -26,6 +28,7 @@ _STATEMENT = re.compile(r"(?:if\s*\([^;{})]*\)\s*)?(\w+)([^;{}]*)([;{]?)|\}")
 _NAME = re.compile(r"\w+")
 _WITH_ANGLES = re.compile(r"\s*(\w+)\s*\(\s*\w")
 _WHOLE_REGISTER = re.compile(r"\b([a-z]\w*)\b(?!\s*\[)")
+_REGISTER = re.compile(r"\s*(\w+)\s*\[\s*(\d{1,100})")
 _PARSE_ERROR = re.compile(r"<input>:(\d+),\d+: (.*)", re.DOTALL)
 _DECLARATIONS = {"OPENQASM", "qreg", "creg", "gate", "opaque"}
 
@@ -39,7 +42,9 @@ class _Statement(NamedTuple):
 
 def read(path: Path, text: str) -> Reading:
     code = _with_includes(path, text)
+    check_text(path, code)
     statements = list(_statements(code))
+    _check_size(path, statements)
     defined, opaque = _declared(statements, "gate"), _declared(statements, "opaque")
     for name, line in opaque.items():
         if name != "delay":  # Qiskit's exporter declares its delay as an opaque gate
@@ -80,6 +85,7 @@ def _with_includes(path: Path, text: str, including: tuple[Path, ...] = ()) -> s
             return line_ends  # its gates are among the undeclared ones
         file = path.parent / include[1]
         with naming(path, code.count("\n", 0, include.start()) + 1):
+            limits.check_nesting(len(including))
             text = decode(file, read_bytes(file))
             if any(file.samefile(outer) for outer in (path, *including)):
                 raise InputError(f"{file.name} includes itself. Remove this include.")
@@ -106,6 +112,32 @@ def _declared(statements: Sequence[_Statement], keyword: str) -> dict[str, int]:
     }
 
 
+def _check_size(path: Path, statements: Sequence[_Statement]) -> None:
+    gates, gate = GateSizes(), ""
+    sizes: dict[str, int] = {}
+    bits = {"qreg": 0, "creg": 0}
+    for line, head, rest, in_gate in statements:
+        try:
+            if in_gate:
+                gates.define(gate, [head])
+            elif head == "gate" and (name := _NAME.search(rest)):
+                gate = name[0]
+            elif head in bits and (register := _REGISTER.match(rest)):
+                sizes[register[1]] = int(register[2])
+                bits[head] += int(register[2])
+                limits.check_bits(bits["qreg"], bits["creg"])
+            elif head not in _DECLARATIONS:
+                gates.call(head, _repeats(head, rest, sizes))
+        except InputError as error:
+            raise refusal(path, str(error), line) from None
+
+
+def _repeats(head: str, rest: str, sizes: dict[str, int]) -> int:
+    """A statement on whole registers stands for one instruction per bit, but for a barrier."""
+    whole = None if head == "barrier" else _WHOLE_REGISTER.search(rest.rpartition(")")[2])
+    return sizes.get(whole[1], 1) if whole else 1
+
+
 def _check_angles_given(path: Path, statements: Sequence[_Statement], needing: set[str]) -> None:
     """Qiskit counts a call's angles only where it has parentheses."""
     for line, head, rest, _ in statements:
@@ -121,9 +153,7 @@ def _lines(statements: Sequence[_Statement], circuit: QuantumCircuit) -> list[in
     for line, head, rest, in_gate in statements:
         if in_gate or head in _DECLARATIONS:
             continue
-        # A statement on whole registers stands for one instruction per bit, but for a barrier.
-        whole = None if head == "barrier" else _WHOLE_REGISTER.search(rest.rpartition(")")[2])
-        lines += [line] * (sizes.get(whole[1], 1) if whole else 1)
+        lines += [line] * _repeats(head, rest, sizes)
     return lines if len(lines) == len(circuit.data) else None
 
 

@@ -2,6 +2,7 @@
 
 import re
 import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,10 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 from qiskit_qasm3_import.converter import ConvertVisitor
 from qiskit_qasm3_import.exceptions import raise_from_node
-from qiskit_qasm3_import.state import State
+from qiskit_qasm3_import.state import State, physical_qubit_index
 
+from qcrmut_engine.circuits import limits
+from qcrmut_engine.circuits.loading.qasm_limits import GateSizes
 from qcrmut_engine.circuits.loading.reading import Reading, refusal, sentence, stop_if
 from qcrmut_engine.circuits.loading.standard_gates import UNDECLARED, OwnGates
 from qcrmut_engine.circuits.notation import plural
@@ -26,10 +29,31 @@ _ALIASES = {"CX": "cx", "phase": "p", "cphase": "cp"}
 _LOCATED = re.compile(r"L?(\d+)(?:,|:C)\d+: (.*)", re.DOTALL)
 
 
-def read(path: Path, text: str, cancel: threading.Event | None = None) -> Reading:
-    converter = _Converter(cancel)
+def read(
+    path: Path,
+    text: str,
+    cancel: threading.Event | None = None,
+    time_limit: float = limits.LOAD_SECONDS,
+) -> Reading:
+    deadline = time.monotonic() + time_limit
+
+    def check() -> None:
+        stop_if(cancel)
+        if time.monotonic() > deadline:
+            raise TimeoutError
+
+    converter = _Converter(check)
     try:
-        circuit = converter.convert(_parse(path, text, cancel)).circuit
+        circuit = converter.convert(_parse(path, text, check)).circuit
+    except TimeoutError:
+        raise refusal(
+            path,
+            f"It was still loading after {time_limit:g} seconds, and was stopped. "
+            "Save it as OpenQASM 2 or QPY, which load much faster.",
+        ) from None
+    except InputError as error:
+        # Before the first statement is converted, it is the parser's and has its place already.
+        raise (refusal(path, str(error), converter.line) if converter.line else error) from None
     except QCRMutError:
         raise
     except Exception as error:  # the importer assumes a valid program, and may raise anything
@@ -45,9 +69,9 @@ def read(path: Path, text: str, cancel: threading.Event | None = None) -> Readin
     return Reading(path.stem, circuit, converter.lines)
 
 
-def _parse(path: Path, text: str, cancel: threading.Event | None) -> ast.Program:
+def _parse(path: Path, text: str, check: Callable[[], None]) -> ast.Program:
     """As `openqasm3.parse`, which prints its errors, drops their lines and cannot be cancelled."""
-    listener = _Listener(path, cancel)
+    listener = _Listener(path, check)
     try:
         return _parse_in_mode(text, listener, PredictionMode.SLL)
     except InputError:  # SLL is some ten times as fast, but may reject a valid program
@@ -66,8 +90,8 @@ def _parse_in_mode(text: str, listener: "_Listener", mode: PredictionMode) -> as
 
 
 class _Listener(ErrorListener, ParseTreeListener):
-    def __init__(self, path: Path, cancel: threading.Event | None) -> None:
-        self._path, self._cancel = path, cancel
+    def __init__(self, path: Path, check: Callable[[], None]) -> None:
+        self._path, self._check = path, check
 
     def syntaxError(
         self, _stage: Any, token: Any, line: int, _column: int, cause: str, _: Any
@@ -80,50 +104,80 @@ class _Listener(ErrorListener, ParseTreeListener):
         )
 
     def visitTerminal(self, _node: Any) -> None:
-        stop_if(self._cancel)
+        self._check()
 
 
 class _Names(QASMVisitor):
     """The gates that a program calls."""
 
     def __init__(self, node: ast.QASMNode) -> None:
-        self.called: set[str] = set()
+        self.called: list[str] = []
         self.visit(node)
 
     def visit_QuantumGate(self, node: ast.QuantumGate) -> None:
-        self.called.add(node.name.name)
+        self.called.append(node.name.name)
 
 
 class _Converter(ConvertVisitor):
     """Qiskit's importer, with source lines and our reading of the gates' names."""
 
-    def __init__(self, cancel: threading.Event | None) -> None:
+    def __init__(self, check: Callable[[], None]) -> None:
         super().__init__()
         self.line: int | None = None
         self.lines: list[int | None] = []
-        self._cancel = cancel
+        self._check = check
         self._own: dict[str, Callable[..., Gate]] = {}
         self._own_gates = OwnGates()
 
     def visit_Program(self, node: ast.Program, context: State) -> State:
+        self._check_size(node)
         defined = {
             statement.name.name
             for statement in node.statements
             if isinstance(statement, ast.QuantumGateDefinition)
         }
-        for name in _Names(node).called - defined:
+        for name in set(_Names(node).called) - defined:
             if gate := UNDECLARED.get(_ALIASES.get(name, name)):
                 self._define_gate(
                     name, gate.constructor, gate.num_params, gate.num_qubits, node, context
                 )
         for statement in node.statements:
-            stop_if(self._cancel)
+            self._check()
             self.line = statement.span.start_line if statement.span else None
             context = self.visit(statement, context)
+            limits.check_instructions(len(context.circuit.data))
             if isinstance(statement, ast.QuantumGate) and not statement.modifiers:
                 self._recognise(statement.name.name, context.circuit)
             self.lines += [self.line] * (len(context.circuit.data) - len(self.lines))
         return context
+
+    def _check_size(self, node: ast.Program) -> None:
+        """Before any gate is built, since the importer copies a definition for each call."""
+        sizes = GateSizes()
+        for statement in node.statements:
+            self.line = statement.span.start_line if statement.span else None
+            if isinstance(statement, ast.QuantumGateDefinition):
+                sizes.define(statement.name.name, _Names(statement).called)
+            else:
+                for name in _Names(statement).called:
+                    sizes.call(name)
+
+    def visit_QubitDeclaration(self, node: ast.QubitDeclaration, context: State) -> State:
+        size = self._resolve_constant_int(node.size, context) if node.size else 1
+        limits.check_bits(context.circuit.num_qubits + size)
+        return super().visit_QubitDeclaration(node, context)
+
+    def visit_ClassicalDeclaration(self, node: ast.ClassicalDeclaration, context: State) -> State:
+        if isinstance(node.type, ast.BitType) and node.type.size:
+            size = self._resolve_constant_int(node.type.size, context)
+            limits.check_bits(0, context.circuit.num_clbits + size)
+        return super().visit_ClassicalDeclaration(node, context)
+
+    def _resolve_qarg(self, node: Any, context: State) -> Any:
+        # Naming `$n` makes every qubit up to it.
+        if isinstance(node, ast.Identifier) and (index := physical_qubit_index(node.name)):
+            limits.check_bits(index + 1)
+        return super()._resolve_qarg(node, context)
 
     def visit_Include(self, node: ast.Include, context: State) -> State:
         if node.filename == "stdgates.inc":

@@ -3,9 +3,12 @@
 import codecs
 import contextlib
 import io
+import math
+import stat
 import tokenize
 from pathlib import Path
 
+from qcrmut_engine.circuits import limits
 from qcrmut_engine.circuits.loading.reading import refusal
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -22,6 +25,14 @@ def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise refusal(path, "This is a folder. Choose a file in it.")
+        if not stat.S_ISREG(path.stat().st_mode):  # reading a pipe or a device may never end
+            raise refusal(path, "This is a pipe or a device. Save its contents to a file first.")
+        if (size := path.stat().st_size) > limits.FILE_BYTES:
+            raise refusal(
+                path,
+                f"It has {math.ceil(size / 1e6):,} MB, and the limit is "
+                f"{limits.FILE_BYTES // 10**6} MB. Choose a smaller file.",
+            )
         return path.read_bytes()
     except (FileNotFoundError, ValueError):
         raise refusal(path, f"There is no such file in {path.parent}. Check the path.") from None

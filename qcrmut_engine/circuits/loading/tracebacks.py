@@ -1,17 +1,23 @@
 """Turning an exception of a user's module into a message about the user's own line."""
 
 import traceback
+from collections.abc import Callable
 from pathlib import Path
 
 from qiskit.exceptions import QiskitError
 
-from qcrmut_engine.circuits.loading.reading import refusal, sentence
+from qcrmut_engine.circuits.loading.reading import sentence
 from qcrmut_engine.errors import InputError
 
 _ENGINE = Path(__file__).parents[2]
 
 
-def failure(path: Path, error: BaseException, way_out: str = "Correct that line.") -> InputError:
+def failure(
+    path: Path,
+    error: BaseException,
+    way_out: str = "Correct that line.",
+    place: Callable[[int], str] = "line {}".format,
+) -> InputError:
     """Points at the last line of the module that ran, and at a neighbour's if it failed there."""
     places = [
         (Path(frame.f_code.co_filename), line)
@@ -24,7 +30,8 @@ def failure(path: Path, error: BaseException, way_out: str = "Correct that line.
     message = _explain(error, way_out)
     if places and places[-1][0] != path:
         message = f"In {places[-1][0].name}, line {places[-1][1]}: {message}"
-    return refusal(path, message, own_line)
+    where = f", {place(own_line)}" if own_line else ""
+    return InputError(f"{path.name}{where}: {message}")
 
 
 def _is_users(file: Path, module: Path) -> bool:
@@ -36,13 +43,14 @@ def _is_users(file: Path, module: Path) -> bool:
 
 
 def _explain(error: BaseException, way_out: str) -> str:
-    guard = 'Move that under `if __name__ == "__main__":`.'
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, SystemExit):
-        return f"The module exits here. {guard}"
+        return f"The module exits here, with {sentence(repr(error.code or 0))}"
     if isinstance(error, EOFError) and "reading a line" in str(error):
-        return f"The module waits for input here. {guard}"
+        return "The module waits for input here. Make that value an argument of a function."
+    if isinstance(error, MemoryError):
+        return "The module asks for more memory than there is. Use a smaller circuit."
     if isinstance(error, ModuleNotFoundError):
         way_out = "Install it where QCRMut runs, or put it beside this file."
     if isinstance(error, SyntaxError):

@@ -13,3 +13,10 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def module(write):
+    """Writes a module whose own statements begin on line 2."""
+    imports = "from qiskit import QuantumCircuit; from qcrmut_engine import placeholder\n"
+    return lambda text: write("user.py", imports + textwrap.dedent(text).lstrip("\n"))

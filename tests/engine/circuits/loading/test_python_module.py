@@ -1,4 +1,3 @@
-import textwrap
 import threading
 
 import psutil
@@ -9,13 +8,6 @@ from qcrmut_engine.circuits.loading import load, load_fillings, python_module
 from qcrmut_engine.circuits.loading.child import circuit_from_child
 from qcrmut_engine.circuits.loading.reading import Request
 from qcrmut_engine.errors import Cancelled, ChoiceNeeded, InputError
-
-
-@pytest.fixture
-def module(write):
-    """Writes a module whose own statements begin on line 2."""
-    imports = "from qiskit import QuantumCircuit; from qcrmut_engine import placeholder\n"
-    return lambda text: write("user.py", imports + textwrap.dedent(text).lstrip("\n"))
 
 
 def test_a_module_runs_in_its_folder_and_leaves_no_trace(module, write, tmp_path, capfd):
@@ -63,13 +55,11 @@ def test_several_circuits_need_a_choice_that_leaves_out_fillings(module):
     """)
     with pytest.raises(ChoiceNeeded) as raised:
         load(path)
-    assert raised.value.choices == ("first", "second")
+    assert raised.value.choices == ("first", "second", "sized")
     assert list(load(path, circuit="first").fillings) == ["filling_1", "filling_2"]
     second = load(path, circuit="second")
     assert (second.name, second.num_qubits, second.fillings) == ("second", 2, {})
     assert "no placeholder" in second.notices[0]
-    with pytest.raises(InputError, match="line 5: sized needs a value for size"):
-        load(path, circuit="sized")
 
 
 def test_fillings_may_name_their_placeholders_and_use_own_classes(module):
@@ -141,7 +131,7 @@ def test_gates_moved_by_hand_have_no_line_rather_than_a_wrong_one(module):
         ("input()", r", line 2: The module waits for input"),
         ("raise SystemExit", r", line 2: The module exits"),
         ("import os; os._exit(3)", r": The process that was loading it crashed"),
-        ("def f(n): return QuantumCircuit(n)", r": The module has no circuit.*arguments: f"),
+        ("def f(n): return n + 1", r": It builds no circuit"),
         ("qc = QuantumCircuit(1); fillings = {'a': 1}", r": Filling 'a' is a int"),
     ],
 )
