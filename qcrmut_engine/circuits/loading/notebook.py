@@ -30,6 +30,8 @@ def read(path: Path, text: str) -> Script:
     for number, source in _code_cells(path, text):
         lines = textwrap.dedent(source).split("\n")
         code = _python(path, lines, first_line)
+        if isinstance(code, SyntaxError) and not code.lineno:  # so that the cell is still named
+            code.filename, code.lineno = str(path), first_line
         words = frozenset(re.findall(r"\w+", source))
         steps += [Step(part, first_line, number, words) for part in _parts(code)]
         first_line += len(lines)
