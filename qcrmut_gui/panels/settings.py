@@ -122,8 +122,8 @@ class SettingsPanel(QWidget):
                 box, "A campaign needs at least one operator." if last else None, _OPERATORS[name]
             )
         for name, (space, budget) in self.cells.items():
-            space.setText(f"{plan.space[name]:,}" if plan and name in plan.space else "–")
-            budget.setText(f"{plan.budget[name]:,}" if plan and name in plan.budget else "–")
+            space.setText(f"{plan.space.get(name, 0):,}" if plan else "–")
+            budget.setText(f"{plan.budget.get(name, 0):,}" if plan else "–")
         problem = self._document.problem
         self.problem.say(problem)
         self.outlook.say(_outlook(plan) if plan else None)

@@ -68,7 +68,7 @@ def test_a_typo_blocks_run_and_says_why_until_it_is_mended(user, window, ghz):
         ("alpha", "1", "between 0 and 1", "0.1"),
         ("alpha", "0.5%", "not a number", "0.1"),
         ("shots", "-1", "not a whole number", ""),
-        ("jobs", "999", "to 256", ""),
+        ("jobs", "9999", "to 4096", ""),
     ):
         user.paste(field(user, name), typo)
         assert field(user, name).text() == typo
