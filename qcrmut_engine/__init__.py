@@ -6,6 +6,7 @@ from qcrmut_engine.campaign.campaign import Campaign, baseline, run
 from qcrmut_engine.campaign.matrix import KillMatrix, kill_matrix
 from qcrmut_engine.campaign.plan import Plan, plan
 from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
+from qcrmut_engine.campaign.saving import open_campaign, save_campaign, save_draft
 from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.campaign.strengthening import Strengthened, strengthen
@@ -38,10 +39,12 @@ from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.reports.charts import Chart
 from qcrmut_engine.reports.command import command_line
 from qcrmut_engine.reports.diff_figure import save_diff
+from qcrmut_engine.reports.html import write_html
+from qcrmut_engine.reports.mutant_files import export_mutants
 from qcrmut_engine.reports.mutant_text import circuit_code, save_circuit, text_diff
 from qcrmut_engine.reports.plots import matrix_chart, outcome_chart, score_chart
 from qcrmut_engine.reports.pytest_file import write_pytest
-from qcrmut_engine.reports.table import write_csv, write_matrix_csv
+from qcrmut_engine.reports.table import write_csv, write_matrix_csv, write_operator_csv
 from qcrmut_engine.reports.words import (
     describe_matrix,
     describe_score,
@@ -93,6 +96,7 @@ __all__ = [
     "describe_score",
     "describe_strengthening",
     "examples",
+    "export_mutants",
     "format_angle",
     "format_duration",
     "format_numbers",
@@ -104,6 +108,7 @@ __all__ = [
     "load_suite",
     "matrix_chart",
     "mutants_in",
+    "open_campaign",
     "outcome_chart",
     "parse_angle",
     "parse_numbers",
@@ -112,13 +117,17 @@ __all__ = [
     "plan",
     "plural",
     "run",
+    "save_campaign",
     "save_circuit",
     "save_diff",
+    "save_draft",
     "save_suite",
     "score_chart",
     "strengthen",
     "text_diff",
     "write_csv",
+    "write_html",
     "write_matrix_csv",
+    "write_operator_csv",
     "write_pytest",
 ]

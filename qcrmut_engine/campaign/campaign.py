@@ -1,13 +1,16 @@
 """A campaign: the mutants drawn for a circuit, and their verdicts as they come."""
 
 import contextlib
-import copy
 import math
 import os
+import platform
 import threading
 import time
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
+from functools import cache, partial
+from importlib import metadata
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -26,9 +29,11 @@ from qcrmut_engine.analysis.verdicts import (
     verdicts_of,
 )
 from qcrmut_engine.arrays import Indices
+from qcrmut_engine.campaign import entries
 from qcrmut_engine.campaign.batches import Failure
 from qcrmut_engine.campaign.cost import cost_of
-from qcrmut_engine.campaign.dispatch import Progress, dispatching
+from qcrmut_engine.campaign.dispatch import Dispatch, Progress, dispatching
+from qcrmut_engine.campaign.file import CampaignFile, Entry
 from qcrmut_engine.campaign.plan import plan_for
 from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
 from qcrmut_engine.campaign.selection import Selection, select
@@ -55,20 +60,31 @@ class Campaign:
     """
 
     def __init__(self, circuit: Circuit, settings: Settings | None = None) -> None:
-        started = time.perf_counter()
-        self._set_up(Space(circuit, scope_of(settings or Settings())), settings or Settings(), None)
+        started, settings = time.perf_counter(), settings or Settings()
+        self._set_up(Space(circuit, scope_of(settings)), settings, None)
         self.seconds = time.perf_counter() - started
+
+    @classmethod
+    def of_sample(cls, space: Space, settings: Settings, sample: Sample) -> "Campaign":
+        campaign = cls.__new__(cls)
+        campaign._set_up(space, settings, sample)
+        return campaign
 
     def _set_up(self, space: Space, settings: Settings, sample: Sample | None) -> None:
         self.circuit, self.settings = space.circuit, settings
         self.plan = plan_for(space, settings)
-        if self.plan.refusal:
-            raise InputError(self.plan.refusal)
+        if sample is None:
+            if self.plan.refusal:
+                raise InputError(self.plan.refusal)
+            sample = draw_sample(space, self.plan.budget, settings.sampler, settings.seed)
         self.tests = settings.tests(space.circuit)
-        self.baselines: tuple[Baseline, ...] = ()
-        self._stamp = time.time_ns() if settings.test_file else 0
-        sample = sample or draw_sample(space, self.plan.budget, settings.sampler, settings.seed)
         self.table = MutantTable(space, sample, settings, by_site=self.plan.executor == "fast")
+        self.baselines: tuple[Baseline, ...] = ()
+        self.seconds = 0.0
+        self.versions = dict(_versions())
+        self.file: CampaignFile | None = None
+        self.draft: tuple[Circuit, Settings] | None = None
+        self._stamp = time.time_ns() if settings.test_file else 0
 
     def __len__(self) -> int:
         return len(self.table)
@@ -76,6 +92,37 @@ class Campaign:
     @property
     def terms(self) -> Terms:
         return Terms(self.circuit, self.settings, self.plan.executor, stamp=self._stamp)
+
+    @property
+    def path(self) -> Path | None:
+        """The file that verdicts and notes are committed to, once it is saved or opened."""
+        return self.file.path if self.file else None
+
+    def detach(self) -> None:
+        """Write no more to the file."""
+        self.file = None
+
+    def commit(self, entry: Callable[[], Entry], *, only_one: bool = False) -> None:
+        """After a failure the file is behind, so it is let go. The campaign loses nothing."""
+        if file := self.file:
+            try:
+                file.append(entry(), only_one=only_one)
+            except InputError:
+                self.detach()
+                raise
+
+    @contextlib.contextmanager
+    def _working(self, workers: Workers | None, cancel: Event | None) -> Iterator[Dispatch]:
+        with contextlib.ExitStack() as stack:
+            if self.file:
+                try:
+                    stack.enter_context(self.file.held())
+                except InputError:
+                    self.detach()
+                    raise
+            dispatch = stack.enter_context(dispatching(self.terms, workers, cancel))
+            with contextlib.suppress(Cancelled):
+                yield dispatch
 
     def run(self, workers: Workers | None = None) -> Self:
         """Judge the pending mutants, and then explain the survivors if that is quick."""
@@ -94,13 +141,18 @@ class Campaign:
         Setting `cancel`, or closing the iterator, stops at once and keeps what is done.
         """
         table = self.table
-        with dispatching(self.terms, workers, cancel) as dispatch, contextlib.suppress(Cancelled):
+        if len(self.baselines) >= max(len(self.tests), 1) and not table.tally().pending:
+            return
+        with self._working(workers, cancel) as dispatch:
             pending = table.pending()
             dispatch.pool.warm(dispatch.jobs(len(pending)), cancel)
             started, before = time.perf_counter(), self.seconds
-            if len(self.baselines) < max(len(self.tests), 1):
+            if self.settings.test_file:  # which may have changed since the verdicts so far
+                self._collect(dispatch)
+            elif len(self.baselines) < len(self.tests):
                 rest = np.arange(len(self.baselines), len(self.tests))
                 self.baselines += tuple(dispatch.baselines(rest))
+            self.commit(lambda: entries.baselines_entry(self.baselines), only_one=True)
             columns, pace = (
                 (table.sample.indices, table.verdicts),
                 dispatch.pace(len(pending), self.baselines),
@@ -114,7 +166,16 @@ class Campaign:
                         )
                     table.verdicts[rows] = result
                     self.seconds = before + time.perf_counter() - started
+                    self.commit(partial(entries.verdicts_entry, table, rows, self.seconds))
                     yield rows
+
+    def _collect(self, dispatch: Dispatch) -> None:
+        found = tuple(dispatch.baselines())
+        if self.baselines and [test.name for test in found] != [
+            test.name for test in self.baselines
+        ]:
+            raise InputError("The pytest file now has other tests. Run a new campaign with it.")
+        self.baselines = found
 
     @property
     def quick_to_explain(self) -> bool:
@@ -146,10 +207,11 @@ class Campaign:
             )
             tried = f"it is not the original's operation, and as {what} nothing more was tried"
             findings.record(waiting, [Explanation("unknown", tried=tried)])
+            self.commit(partial(entries.explanations_entry, table, waiting))
             return
         waiting = waiting[np.argsort(table.records["position"][waiting], kind="stable")]
         columns = (table.sample.indices, ~np.isnan(table.verdicts["p_value"]))
-        with dispatching(self.terms, workers, cancel) as dispatch, contextlib.suppress(Cancelled):
+        with self._working(workers, cancel) as dispatch:
             pace = dispatch.pace(len(waiting), thoroughness=LADDER_TESTS // len(self.tests) + 2)
             done = 0
             dispatch.pool.warm(pace.jobs, cancel)
@@ -162,6 +224,7 @@ class Campaign:
                             )
                         ]
                     findings.record(batch, result)
+                    self.commit(partial(entries.explanations_entry, table, batch))
                     done += len(batch)
                     if progress:
                         progress(done, len(waiting))
@@ -176,11 +239,9 @@ class Campaign:
                 "Tests cannot be added to a pytest file from here. Use a suite instead."
             )
         added = [test for test in dict.fromkeys(tests) if test not in self.tests]
-        longer = copy.copy(self)
-        longer._set_up(
-            self.table.space, with_suite(self.settings, (*self.tests, *added)), self.table.sample
-        )
-        longer.baselines = self.baselines
+        settings = with_suite(self.settings, (*self.tests, *added))
+        longer = Campaign.of_sample(self.table.space, settings, self.table.sample)
+        longer.baselines, longer.seconds = self.baselines, self.seconds
         longer.table.fair = False
         longer.table.errors = dict(self.table.errors)
         longer.table.findings.notes = dict(self.table.findings.notes)
@@ -205,6 +266,7 @@ class Campaign:
         notes, row = dict(self.table.findings.notes), range(len(self))[row]
         notes.pop(row, None)
         self.table.findings.notes = notes if note is None else notes | {row: note}
+        self.commit(lambda: entries.notes_entry(self.table.findings.notes.items()), only_one=True)
 
     def find(self, mutant_id: str) -> int:
         """The row of the mutant with this id."""
@@ -315,3 +377,12 @@ def run(circuit: Circuit | QuantumCircuit | str | os.PathLike[str], **settings: 
     elif not isinstance(circuit, Circuit):
         circuit = load(circuit)
     return Campaign(circuit, chosen).run()
+
+
+@cache
+def _versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for name in ("qcrmut", "qiskit", "qiskit-aer", "numpy", "scipy"):
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
+    return found

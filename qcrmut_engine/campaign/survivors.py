@@ -73,14 +73,14 @@ class Findings:
         at_end = last[records["qubits"]].max(axis=1) < position + edit
         return np.select([at_start, at_end], [0, 2], 1).astype(np.uint8)
 
+    def number_of(self, explanation: Explanation) -> int:
+        if explanation not in self._numbers:
+            self.explanations.append(explanation)
+            self._numbers[explanation] = len(self.explanations) - 1
+        return self._numbers[explanation]
+
     def record(self, rows: Indices, explanations: Iterable[Explanation]) -> None:
-        numbers = []
-        for explanation in explanations:
-            if explanation not in self._numbers:
-                self._numbers[explanation] = len(self.explanations)
-                self.explanations.append(explanation)
-            numbers.append(self._numbers[explanation])
-        self.numbers[rows] = numbers
+        self.numbers[rows] = [self.number_of(explanation) for explanation in explanations]
 
     def survivors(self) -> Mask:
         return self._verdicts["status"] == SURVIVED

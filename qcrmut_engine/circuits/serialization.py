@@ -18,6 +18,7 @@ from qcrmut_engine.circuits.plain import plain_circuit
 from qcrmut_engine.errors import InputError
 
 _VERSION = 1
+_PORTABLE_QPY = 13  # the newest that every supported Qiskit reads
 
 
 def dumps(circuit: Circuit) -> bytes:
@@ -90,7 +91,11 @@ def _unpacked(data: bytes) -> Iterator[dict[str, Any]]:
 
 def _encode(circuit: QuantumCircuit) -> str:
     stream = io.BytesIO()
-    qpy.dump(plain_circuit(circuit), stream)
+    plain = plain_circuit(circuit)
+    try:
+        qpy.dump(plain, stream, version=max(_PORTABLE_QPY, qpy.QPY_COMPATIBILITY_VERSION))
+    except (qpy.QpyError, ValueError):  # it uses something newer
+        qpy.dump(plain, stream := io.BytesIO())
     return base64.b64encode(stream.getvalue()).decode()
 
 

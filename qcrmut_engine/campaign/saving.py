@@ -1,0 +1,112 @@
+"""Saving a campaign, and opening it again."""
+
+import zlib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from qcrmut_engine.campaign import entries
+from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.campaign.file import CampaignFile, Entry, damaged
+from qcrmut_engine.campaign.results import Baseline
+from qcrmut_engine.campaign.settings import Settings, scope_of, with_suite
+from qcrmut_engine.campaign.table import MutantTable
+from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.files import PathLike
+from qcrmut_engine.mutation.samplers import Sample
+from qcrmut_engine.mutation.space import Space
+from qcrmut_engine.suite.file import read_test, record_of
+
+Draft = tuple[Circuit, Settings]
+_ROWS_AN_ENTRY = 1 << 18
+_DRAWN = np.dtype([("index", "<i8"), ("weight", "<f8")])
+
+
+def save_campaign(campaign: Campaign, path: PathLike, *, draft: Draft | None = None) -> None:
+    """Write the campaign. From then on its verdicts and notes are committed as they come.
+
+    `draft` is a circuit and settings to keep beside it, such as edits that have not been run.
+    """
+    campaign.file = CampaignFile.create(Path(path), _entries_of(campaign, draft))
+    campaign.draft = draft
+
+
+def save_draft(campaign: Campaign, draft: Draft | None) -> None:
+    """Change only the draft in the campaign's file."""
+    campaign.draft = draft
+    campaign.commit(lambda: _draft_entry(draft), only_one=True)
+
+
+def open_campaign(path: PathLike) -> Campaign:
+    """A saved campaign, ready to be read or resumed. This runs no code and reads no other file."""
+    file, log = CampaignFile.read(Path(path))
+    try:
+        campaign = _replay(log)
+    except (KeyError, IndexError, TypeError, ValueError, StopIteration) as error:
+        raise damaged(Path(path)) from error
+    campaign.file = file
+    return campaign
+
+
+def _entries_of(campaign: Campaign, draft: Draft | None) -> Iterator[Entry]:
+    table = campaign.table
+    yield entries.setup_entry(
+        "campaign",
+        campaign.circuit,
+        campaign.settings,
+        tests=[record_of(test) for test in campaign.tests],
+        executor=campaign.plan.executor,
+        versions=campaign.versions,
+        fair=table.fair,
+        mutations=_fingerprint(table),
+    )
+    for start in range(0, len(table), _ROWS_AN_ENTRY):
+        rows = np.arange(start, min(start + _ROWS_AN_ENTRY, len(table)))
+        drawn = np.empty(len(rows), _DRAWN)
+        drawn["index"], drawn["weight"] = table.sample.indices[rows], table.sample.weights[rows]
+        yield Entry("sample", {}, drawn.tobytes())
+        yield entries.verdicts_entry(table, rows, campaign.seconds)
+        if len(explained := rows[table.findings.numbers[rows] > 0]):
+            yield entries.explanations_entry(table, explained)
+    yield entries.baselines_entry(campaign.baselines)
+    yield entries.notes_entry(table.findings.notes.items())
+    yield _draft_entry(draft)
+
+
+def _draft_entry(draft: Draft | None) -> Entry:
+    return entries.setup_entry("draft", *draft) if draft else Entry("draft", {})
+
+
+def _replay(log: list[Entry]) -> Campaign:
+    head = next(entry for entry in log if entry.kind == "campaign")
+    circuit, settings = entries.read_setup(head)
+    # The stored tests and mutants count, even if this version would draw others from the seed.
+    if (tests := tuple(map(read_test, head.fields["tests"]))) != settings.tests(circuit):
+        settings = with_suite(settings, tests)
+    drawn = np.frombuffer(b"".join(entry.data for entry in log if entry.kind == "sample"), _DRAWN)
+    sample = Sample(drawn["index"].astype(np.int64), drawn["weight"].astype(float))
+    campaign = Campaign.of_sample(Space(circuit, scope_of(settings)), settings, sample)
+    campaign.plan = replace(campaign.plan, executor=head.fields["executor"])
+    campaign.versions, table = head.fields["versions"], campaign.table
+    table.fair = head.fields["fair"]
+    if _fingerprint(table) != head.fields["mutations"]:
+        raise ValueError("The stored numbers no longer stand for the same mutations.")
+    for entry in log:
+        if entry.kind == "verdicts":
+            entries.read_verdicts(entry, table)
+            campaign.seconds = entry.fields["seconds"]
+        elif entry.kind == "explanations":
+            entries.read_explanations(entry, table)
+        elif entry.kind == "baselines":
+            campaign.baselines = tuple(Baseline(**fields) for fields in entry.fields["tests"])
+        elif entry.kind == "notes":
+            table.findings.notes = dict(entry.fields["notes"])
+        elif entry.kind == "draft":
+            campaign.draft = entries.read_setup(entry) if entry.fields else None
+    return campaign
+
+
+def _fingerprint(table: MutantTable) -> int:
+    return zlib.crc32(table.records.astype(table.records.dtype.newbyteorder("<")).tobytes())
