@@ -2,10 +2,11 @@
 
 import csv
 from collections.abc import Iterable, Sequence
+from dataclasses import astuple
 
 from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.matrix import KillMatrix
-from qcrmut_engine.campaign.results import Mutant
+from qcrmut_engine.campaign.results import Mutant, Tally
 from qcrmut_engine.circuits.notation import format_angle, pi_fraction
 from qcrmut_engine.files import PathLike, replacing
 
@@ -28,12 +29,40 @@ COLUMNS = (
     "dismissed",
     "note",
 )
+OPERATOR_COLUMNS = (
+    "operator",
+    "space",
+    "mutants",
+    "killed",
+    "survived",
+    "errors",
+    "pending",
+    "score",
+)
+_NOTHING = Tally(0, 0, 0, 0, None)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(campaign: Campaign, path: PathLike, rows: Iterable[int] | None = None) -> None:
     """One line for each mutant, or for each of these rows."""
     write_table(path, COLUMNS, map(_cells, campaign.mutants(rows)))
+
+
+def write_operator_csv(campaign: Campaign, path: PathLike) -> None:
+    """One line for each operator, and their `total`."""
+    summary = campaign.summary()
+    plan, tallies = summary.plan, {**summary.operators, "total": summary}
+    lines = []
+    for name, space in plan.space.items():
+        *counts, score = (
+            astuple(tallies.get(name, _NOTHING))
+            if name != "total"
+            else astuple(campaign.table.tally())
+        )
+        lines.append(
+            (name, space, sum(counts), *counts, None if score is None else round(score, 4))
+        )
+    write_table(path, OPERATOR_COLUMNS, lines)
 
 
 def write_matrix_csv(matrix: KillMatrix, path: PathLike) -> None:
