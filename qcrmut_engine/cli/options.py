@@ -1,7 +1,5 @@
 """The options that describe a campaign, shared by every command that makes one."""
 
-import functools
-import inspect
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,9 +11,11 @@ import typer
 from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.settings import Settings, with_suite
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.examples import examples
 from qcrmut_engine.circuits.loading import load, load_fillings
 from qcrmut_engine.circuits.notation import parse_angle, parse_numbers, parse_seed
 from qcrmut_engine.circuits.placeholders import Lock
+from qcrmut_engine.cli.spreading import in_panel
 from qcrmut_engine.errors import ChoiceNeeded, InputError, ParametersNeeded
 from qcrmut_engine.suite.file import load_suite
 from qcrmut_engine.suite.specification import load_specification
@@ -23,17 +23,14 @@ from qcrmut_engine.suite.specification import load_specification
 T = TypeVar("T")
 
 
-def in_panel(panel: str) -> Callable[..., Any]:
-    def option(metavar: str | None, text: str, *flags: str) -> Any:
-        return typer.Option(
-            *flags, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
-        )
-
-    return option
-
-
 _circuit, _mutants, _tests, _running = map(in_panel, ("Circuit", "Mutants", "Tests", "Running"))
 Text = str | None
+File = Annotated[
+    Path,
+    typer.Argument(
+        metavar="FILE", help="Python or a notebook (which is run), OpenQASM, QPY, or example:NAME."
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -162,7 +159,7 @@ class Options:
     def _load(self, path: Path) -> Circuit:
         params = dict(_assignment(text, "--param", "n=4") for text in self.param or ())
         try:
-            circuit = load(path, circuit=self.circuit, params=params, expand=self.expand)
+            circuit = load(_located(path), circuit=self.circuit, params=params, expand=self.expand)
         except ChoiceNeeded as error:
             raise InputError(f"{error} Use --circuit NAME.") from error
         except ParametersNeeded as error:
@@ -176,19 +173,19 @@ class Options:
         return circuit
 
 
-def with_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of `Options` in place of the command's `options` parameter."""
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
-    shared = inspect.signature(Options).parameters
-
-    @functools.wraps(command)
-    def wrapper(**arguments: Any) -> None:
-        command(options=Options(**{name: arguments.pop(name) for name in shared}), **arguments)
-
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *shared.values())]
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
-    return wrapper
+def _located(path: Path) -> Path:
+    """`example:ghz` stands for a bundled circuit."""
+    name = str(path).removeprefix("example:")
+    if name == str(path) or os.path.lexists(path):
+        if path.suffix.lower() == ".qcrmut":
+            raise InputError(
+                f"{path.name} is a saved campaign. Use qcrmut resume or qcrmut report."
+            )
+        return path
+    paths = {example.name: example.path for example in examples()}
+    if name not in paths:
+        raise InputError(f"There is no example '{name}'. Choose from {', '.join(paths)}.")
+    return paths[name]
 
 
 def _assignment(text: str, option: str, example: str) -> tuple[str, str]:

@@ -19,10 +19,12 @@ from rich.table import Table
 from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.cost import format_bytes
 from qcrmut_engine.campaign.plan import Plan
+from qcrmut_engine.campaign.results import Mutant
 from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.campaign.strengthening import Strengthened
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import plural
+from qcrmut_engine.reports.mutant_text import text_diff
 from qcrmut_engine.reports.words import describe_score, describe_strengthening, format_duration
 
 _SHOWN_TESTS = 2
@@ -120,6 +122,32 @@ def show_results(campaign: Campaign) -> None:
     say(
         f"Ran on {summary.executor} in {summary.seconds:.2f} s, with seed {campaign.settings.seed}."
     )
+
+
+def show_mutant(campaign: Campaign, mutant: Mutant, as_json: bool) -> None:
+    why = mutant.explanation
+    facts = {
+        "id": mutant.id,
+        "description": mutant.description,
+        "source_line": mutant.source_line,
+        "status": mutant.status,
+        "killed_by": mutant.killed_by,
+        "p_value": mutant.p_value,
+        "shots": mutant.shots,
+        "reason": why and why.reason,
+        "explanation": why.sentence if why else mutant.error,
+        "suggested_test": why.test.name if why and why.test else None,
+        "note": mutant.note,
+    }
+    if as_json:
+        show_json(facts | vars(mutant.mutation))
+        return
+    for name, value in facts.items():
+        if value is not None:
+            say(f"{name.replace('_', ' '):<15} {value}")
+    say()
+    for line in text_diff(campaign.circuit, mutant.mutation).splitlines():
+        say(line, {"+": "yellow", "-": "blue"}.get(line[0]))
 
 
 def show_strengthening(result: Strengthened) -> None:

@@ -1,0 +1,151 @@
+"""Running a campaign in the terminal, and what is written when it ends."""
+
+import contextlib
+import itertools
+from dataclasses import dataclass
+from enum import IntEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.campaign.matrix import KillMatrix, kill_matrix
+from qcrmut_engine.cli import terminal
+from qcrmut_engine.cli.spreading import in_panel
+from qcrmut_engine.errors import InputError
+from qcrmut_engine.execution.workers import Workers
+from qcrmut_engine.files import check_writable
+from qcrmut_engine.reports.charts import picture_format
+from qcrmut_engine.reports.html import write_html
+from qcrmut_engine.reports.plots import matrix_chart
+from qcrmut_engine.reports.table import write_csv, write_matrix_csv, write_operator_csv
+from qcrmut_engine.reports.words import describe_matrix, format_duration
+
+_LONG_SECONDS = 600
+_output = in_panel("Output")
+
+Json = Annotated[bool, _output(None, "Print one JSON object, and nothing else.", "--json")]
+Explain = Annotated[
+    bool | None,
+    _output(None, "Explain the survivors. Default: if it is quick.", "--explain/--no-explain"),
+]
+
+
+class Exit(IntEnum):
+    """Typer itself gives 130 for Ctrl-C."""
+
+    UNDER_THE_BAR = 1
+    BAD_INPUT = 2
+    BASELINE_FAILED = 4
+    BUG = 70
+
+
+@dataclass(frozen=True)
+class Outputs:
+    json: Json = False
+    csv: Annotated[Path | None, _output("F", "Write a row for each mutant.")] = None
+    summary_csv: Annotated[Path | None, _output("F", "Write a row for each operator.")] = None
+    html: Annotated[Path | None, _output("F", "Write a report as one web page.")] = None
+    matrix: Annotated[
+        Path | None, _output("F", "Write the kill matrix: .csv, .png, .svg or .pdf.")
+    ] = None
+    fail_under: Annotated[
+        float | None, _output("PERCENT", "Exit with 1 if the adjusted score is lower.")
+    ] = None
+
+    def check(self, source: Path, *more: Path | None) -> None:
+        check_targets(source, self.csv, self.summary_csv, self.html, self.matrix, *more)
+        if self.matrix and self.matrix.suffix.lower() != ".csv":
+            picture_format(self.matrix)
+        if self.fail_under is not None and not 0 <= self.fail_under <= 100:
+            raise InputError(
+                f"--fail-under takes a percentage from 0 to 100, not {self.fail_under}."
+            )
+
+    def write(self, campaign: Campaign, workers: Workers | None) -> None:
+        """With no workers, only what takes no more simulation."""
+        if self.json:
+            terminal.show_json(campaign.summary().to_dict())
+        else:
+            terminal.show_results(campaign)
+        for path, write in (
+            (self.csv, write_csv),
+            (self.summary_csv, write_operator_csv),
+            (self.html, write_html),
+        ):
+            if path:
+                write(campaign, path)
+        if self.matrix and workers:
+            matrix = compute_matrix(campaign, workers)
+            if self.matrix.suffix.lower() == ".csv":
+                write_matrix_csv(matrix, self.matrix)
+            else:
+                matrix_chart(matrix).save(self.matrix)
+
+    def enforce(self, campaign: Campaign) -> None:
+        if self.fail_under is None:
+            return
+        summary = campaign.summary()
+        if summary.adjusted_score is None or summary.pending:
+            problem = "The campaign is unfinished or has no score, so it does not reach"
+        elif summary.adjusted_score < self.fail_under:
+            problem = f"The adjusted score, {summary.adjusted_score:.2f}%, is under"
+        else:
+            return
+        terminal.say(f"{problem} {self.fail_under:g}%.", "red", stderr=True)
+        raise typer.Exit(Exit.UNDER_THE_BAR)
+
+
+def check_targets(source: Path, *targets: Path | None) -> None:
+    paths = [path for path in targets if path]
+    for path in paths:
+        check_writable(path)
+    for first, second in itertools.combinations([source, *paths], 2):
+        if first.resolve() == second.resolve() and (second.is_file() or not second.exists()):
+            raise InputError(
+                f"{second} is named twice, and would be written over. Choose another name."
+            )
+
+
+def run_to_the_end(campaign: Campaign, outputs: Outputs, explain: bool | None) -> None:
+    with Workers() as workers:
+        try:
+            judge(campaign, workers, explain)
+        except KeyboardInterrupt:
+            workers.close()
+            outputs.write(campaign, None)
+            if campaign.path:
+                terminal.show_notices(
+                    [f"Interrupted. `qcrmut resume` goes on with {campaign.path}."]
+                )
+            raise
+        outputs.write(campaign, workers)
+    outputs.enforce(campaign)
+
+
+def judge(campaign: Campaign, workers: Workers, explain: bool | None) -> None:
+    terminal.show_notices((*campaign.circuit.notices, *campaign.plan.notices))
+    done = len(campaign) - campaign.summary().pending
+    if (
+        seconds := campaign.plan.expected_seconds * (1 - done / max(len(campaign), 1))
+    ) > _LONG_SECONDS:
+        terminal.show_notices(
+            [f"Expect {format_duration(seconds)}. Fewer --mutants or --inputs take less."]
+        )
+    with (
+        terminal.progress("Mutants") as progress,
+        contextlib.closing(campaign.stream(workers)) as batches,
+    ):
+        for rows in batches:
+            progress(done := done + len(rows), len(campaign))
+    if campaign.quick_to_explain if explain is None else explain:
+        with terminal.progress("Explaining survivors") as progress:
+            campaign.explain(workers=workers, progress=progress)
+
+
+def compute_matrix(campaign: Campaign, workers: Workers) -> KillMatrix:
+    with terminal.progress("Kill matrix") as progress:
+        matrix = kill_matrix(campaign, workers=workers, progress=progress)
+    terminal.say(describe_matrix(matrix), stderr=True)
+    return matrix

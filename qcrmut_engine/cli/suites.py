@@ -1,0 +1,123 @@
+"""The commands that make a suite: strengthen, minimise and suite."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.campaign.settings import with_suite
+from qcrmut_engine.campaign.strengthening import limits_of, strengthen
+from qcrmut_engine.circuits.notation import parse_numbers
+from qcrmut_engine.cli import terminal
+from qcrmut_engine.cli.options import File, Options
+from qcrmut_engine.cli.outputs import (
+    Json,
+    check_targets,
+    compute_matrix,
+    judge,
+)
+from qcrmut_engine.cli.spreading import in_panel, spread
+from qcrmut_engine.execution.workers import Workers
+from qcrmut_engine.reports.pytest_file import write_pytest
+from qcrmut_engine.suite.candidates import Limits
+from qcrmut_engine.suite.file import record_of, save_suite
+from qcrmut_engine.suite.test import Test
+
+commands = typer.Typer()
+
+_OUT = typer.Option(metavar="SUITE.json", help="Where to save the suite.")
+Out = Annotated[Path, _OUT]
+Pytest = Annotated[Path | None, typer.Option(metavar="F.py", help="Export the suite for pytest.")]
+_limit = in_panel("Limits on new tests")
+
+
+@commands.command("strengthen")
+@spread(options=Options)
+def _strengthen(
+    file: File,
+    options: Options,
+    out: Out,
+    pytest: Pytest = None,
+    json: Json = False,
+    may_prepare: Annotated[str | None, _limit("2,3", "Default: --input-qubits, or all.")] = None,
+    may_measure: Annotated[str | None, _limit("0,1", "Default: --measure, or all.")] = None,
+    bases: Annotated[str, _limit("XYZ", "The bases to measure in. Default: all.")] = "XYZ",
+    basis_inputs: Annotated[bool, _limit(None, "No superposed inputs.", "--basis-inputs")] = False,
+    max_shots: Annotated[int | None, _limit("N", "Default: --shots, or the shot rule.")] = None,
+) -> None:
+    """Add a few tests that kill every survivor that can be killed."""
+    check_targets(file, out, pytest)
+    campaign = options.campaign(file)
+    own = limits_of(options.settings())
+    limits = Limits(
+        prepare=own.prepare if may_prepare is None else parse_numbers(may_prepare),
+        measure=own.measure if may_measure is None else parse_numbers(may_measure),
+        bases=bases.upper().replace(",", ""),
+        superposed=not basis_inputs,
+        shots=own.shots if max_shots is None else max_shots,
+    ).checked(campaign.circuit)
+    with Workers() as workers:
+        judge(campaign, workers, None)
+        with terminal.progress("Trying tests") as progress:
+            result = strengthen(campaign, limits, workers=workers, progress=progress)
+        _save_suite(campaign, result.after.tests, out, pytest, workers)
+    if json:
+        sides = {
+            "before": result.before.summary().to_dict(),
+            "after": result.after.summary().to_dict(),
+        }
+        tests = [record_of(test) for test in result.tests]
+        terminal.show_json({"tests_added": len(tests), "added": tests, **sides})
+    else:
+        terminal.show_strengthening(result)
+
+
+@commands.command("minimise")
+@spread(options=Options)
+def _minimise(
+    file: File, options: Options, out: Out, pytest: Pytest = None, json: Json = False
+) -> None:
+    """Keep a few of the tests that kill all that the whole suite does."""
+    check_targets(file, out, pytest)
+    campaign = options.campaign(file)
+    with Workers() as workers:
+        judge(campaign, workers, False)
+        matrix = compute_matrix(campaign, workers)
+        _save_suite(campaign, kept := matrix.minimised(), out, pytest, workers)
+    if json:
+        idle = [campaign.tests[number].name for number in matrix.idle_tests()]
+        terminal.show_json(
+            {"tests_before": len(campaign.tests), "tests_after": len(kept), "idle_tests": idle}
+        )
+
+
+@commands.command("suite")
+@spread(options=Options)
+def _suite(
+    file: File,
+    options: Options,
+    out: Annotated[Path | None, _OUT] = None,
+    pytest: Pytest = None,
+) -> None:
+    """List the tests, save them, or export them for pytest. Runs no mutant."""
+    check_targets(file, out, pytest)
+    circuit, settings = options.read(file)
+    tests = settings.tests(circuit)
+    if out:
+        save_suite(tests, out)
+    if pytest:
+        write_pytest(circuit, settings, pytest)
+    for number, test in enumerate(() if out or pytest else tests, 1):
+        terminal.say(f"{number:>4}  {test.name}")
+
+
+def _save_suite(
+    campaign: Campaign, tests: Sequence[Test], out: Path, pytest: Path | None, workers: Workers
+) -> None:
+    save_suite(tests, out)
+    if pytest:
+        write_pytest(
+            campaign.circuit, with_suite(campaign.settings, tests), pytest, workers=workers
+        )

@@ -1,0 +1,36 @@
+def test_save_report_show_dismiss_export_and_fail_under(qcrmut, bell, tmp_path):
+    saved, page = tmp_path / "bell.qcrmut", tmp_path / "bell.html"
+    ran = qcrmut(
+        "run", bell, "--operators", "name", "--save", saved, "--json", "--fail-under", 99, code=1
+    )
+    assert "is under 99%" in ran.err
+    bell.unlink()
+    assert qcrmut("resume", saved, "--json").json() == ran.json()
+    assert (
+        qcrmut("report", saved, "--json", "--html", page, "--fail-under", 50).json() == ran.json()
+    )
+    assert "N1-cy-q0q1" in page.read_text(encoding="utf-8")
+
+    shown = qcrmut("show", saved, "N1-cy-q0q1").out
+    assert "phase-blind" in shown and "+    cy q[0], q[1]" in shown
+    assert "circuit.cy(0, 1)" in qcrmut("show", saved, "N1-cy-q0q1", "--code", "python").out
+    assert "no mutant 'N9-x'" in qcrmut("show", saved, "N9-x", code=2).err
+
+    qcrmut("export", saved, tmp_path / "mutants", "--status", "survived")
+    survivors = [path.stem for path in (tmp_path / "mutants").glob("*.qasm")]
+    assert len(survivors) == ran.json()["survived"]
+    for mutant in survivors:
+        qcrmut("dismiss", saved, mutant, "only a phase")
+    qcrmut("report", saved, "--fail-under", 100)
+
+
+def test_no_output_is_written_over_the_input(qcrmut, bell):
+    text = bell.read_text()
+    assert "written over" in qcrmut("run", bell, "--csv", bell, code=2).err
+    assert bell.read_text() == text
+
+
+def test_examples_by_name(qcrmut):
+    assert "example:ghz" in qcrmut("examples").out
+    assert "Choose from bell" in qcrmut("plan", "example:nothing", code=2).err
+    assert qcrmut("plan", "example:ghz", "--json").json()["qubits"] == 6
