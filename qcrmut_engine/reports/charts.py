@@ -5,7 +5,7 @@ import io
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -153,6 +153,13 @@ class Grid(Chart):
         )
         axes.grid(visible=False)
         axes.locator_params(integer=True, min_n_ticks=1)
+
+
+def darkened(svg: str) -> str:
+    """A bare chart's SVG in the dark inks, without drawing it again."""
+    for light, dark in zip(astuple(_LIGHT), astuple(_DARK), strict=True):
+        svg = svg.replace(light, dark)
+    return svg
 
 
 def legend_above(axes: "Axes") -> None:

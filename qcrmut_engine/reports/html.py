@@ -1,14 +1,151 @@
 """A campaign as one self-contained web page."""
 
-import html
+import base64
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
 
+import numpy as np
+
+from qcrmut_engine.analysis.reasons import REASONS
+from qcrmut_engine.analysis.verdicts import ERROR, KILLED, TIMEOUT
+from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.campaign.results import Mutant
+from qcrmut_engine.campaign.settings import is_noisy
+from qcrmut_engine.campaign.survivors import PLACES, Group
+from qcrmut_engine.circuits.notation import format_angle, format_numbers, plural
 from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.files import PathLike, replacing
-from qcrmut_engine.reports.words import describe_score
+from qcrmut_engine.reports.charts import darkened
+from qcrmut_engine.reports.command import command_line
+from qcrmut_engine.reports.heat_map import heat_map
+from qcrmut_engine.reports.mutant_text import text_diff
+from qcrmut_engine.reports.plots import score_chart
+from qcrmut_engine.reports.table import operator_tallies
+from qcrmut_engine.reports.templating import render
+from qcrmut_engine.reports.words import describe_score, format_percent
+from qcrmut_engine.suite.file import save_suite
+
+_MOST_DIFFS = 6  # in a group
+_MOST_LINES = 200  # in a table
+_REMEDIES = {
+    "equivalent": "None is possible. The adjusted score leaves them out.",
+    "too-few-shots": "Give the tests more shots, or use the exact judge.",
+    "missing-input": "Test more inputs.",
+    "unmeasured-qubit": "Measure more qubits.",
+    "phase-blind": "Test with superposed inputs, or measure in the X or Y basis.",
+    "unknown": "Read the change, and write a test for it or dismiss it.",
+}
+
+
+@dataclass(frozen=True)
+class _Survivors:
+    """A group, or those not explained yet, with the few whose diffs are shown."""
+
+    group: Group | None
+    count: int
+    examples: list[tuple[Mutant, list[str]]]
 
 
 def write_html(campaign: Campaign, path: PathLike, *, workers: Workers | None = None) -> None:
-    page = f"<!doctype html><meta charset=utf-8>{html.escape(describe_score(campaign.summary()))}"
+    """Write the report. With `workers`, its plots are drawn in one of them."""
+    table, summary = campaign.table, campaign.summary()
+    notes, status = table.findings.notes, table.verdicts["status"]
+    dismissed = list(campaign.mutants(sorted(notes)))
+    kills = np.bincount(table.verdicts["test"][status == KILLED], minlength=len(campaign.baselines))
+    failed = np.flatnonzero((status == ERROR) | (status == TIMEOUT))
+    page = render(
+        "report.html",
+        campaign=campaign,
+        circuit=campaign.circuit,
+        summary=summary,
+        verdict=describe_score(summary),
+        operators=operator_tallies(summary),
+        plots=_plots(campaign, workers) if summary.score is not None else [],
+        heat=heat_map(campaign),
+        survivors=_survivors(campaign),
+        remedies=_REMEDIES,
+        dismissed=dismissed,
+        failed=list(campaign.mutants(failed[:_MOST_LINES])),
+        failures=len(failed),
+        tests=list(zip(campaign.baselines, kills.tolist(), strict=False)),
+        settings=_settings(campaign),
+        command=command_line(
+            campaign.circuit, campaign.settings, dismissed={m.id: m.note or "" for m in dismissed}
+        ),
+        suite=_suite(campaign),
+        most_lines=_MOST_LINES,
+        percent=format_percent,
+        plural=plural,
+        data_url=_data_url,
+    )
     with replacing(path) as scratch:
-        scratch.write_text(page, encoding="utf-8")
+        scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
+
+
+def _plots(campaign: Campaign, workers: Workers | None) -> list[tuple[str, bool, str, str]]:
+    """Each one's title, whether it takes a whole row, and its light and dark pictures."""
+    plots = []
+    for by in (None, "qubit", "gate"):
+        chart, wide = score_chart(campaign, by), by == "gate"
+        size = 1000 if wide else 480
+        svg = chart.picture(size, 250, kind="svg", bare=True, workers=workers).decode()
+        plots.append((chart.title, wide, svg, darkened(svg)))
+    return plots
+
+
+def _survivors(campaign: Campaign) -> list[_Survivors]:
+    findings = campaign.table.findings
+    reasons, kept = findings.reasons(), ~findings.dismissed()
+
+    def some(group: Group | None, rows: Indices) -> _Survivors:
+        count = min(len(rows), 2 if group and group.reason == "equivalent" else _MOST_DIFFS)
+        # Spread evenly, since neighbouring rows differ only in an angle.
+        chosen = campaign.mutants(rows[np.linspace(0, len(rows) - 1, count, dtype=int)])
+        diffs = [(m, text_diff(campaign.circuit, m.mutation, 2).splitlines()) for m in chosen]
+        return _Survivors(group, len(rows), diffs)
+
+    found = []
+    for group in campaign.groups():
+        here = findings.places == PLACES.index(group.place)
+        found.append(
+            some(group, np.flatnonzero(kept & here & (reasons == REASONS.index(group.reason))))
+        )
+    waiting = findings.unexplained()
+    waiting = waiting[kept[waiting]]
+    return [some(None, waiting), *found] if len(waiting) else found
+
+
+def _settings(campaign: Campaign) -> dict[str, str]:
+    """Those that are set, by the names of their options."""
+    settings, shown = campaign.settings, {}
+    for name, value in vars(settings).items():
+        if name == "noise":
+            value = is_noisy(campaign.circuit, settings)
+        elif name == "executor":
+            value = campaign.plan.executor
+        if value is None or (name.endswith("_error") and not value):
+            continue
+        if name == "suite":
+            value = plural(len(value), "test")
+        elif isinstance(value, bool):
+            value = "yes" if value else "no"
+        elif name == "angles":
+            value = ", ".join(map(format_angle, value))
+        elif isinstance(value, tuple):
+            value = ", ".join(value) if isinstance(value[0], str) else format_numbers(value)
+        shown[name.replace("_", " ")] = f"{value}%" if name == "min_share" else str(value)
+    return shown
+
+
+def _suite(campaign: Campaign) -> str | None:
+    if campaign.settings.suite is None:
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        save_suite(campaign.settings.suite, path := Path(folder) / "suite.json")
+        return path.read_text(encoding="utf-8")
+
+
+def _data_url(kind: str, text: str) -> str:
+    return f"data:{kind};base64,{base64.b64encode(text.encode()).decode()}"

@@ -1,15 +1,12 @@
 """A mutant as text: its code, and its difference from the original."""
 
-from qiskit import qasm2, qasm3
-from qiskit.exceptions import QiskitError
-
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.instruction import Instruction
-from qcrmut_engine.circuits.loading.reading import sentence
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import PathLike, replacing
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.reports.python_code import python_code
+from qcrmut_engine.reports.qasm_code import QasmWriter
 
 
 def circuit_code(circuit: Circuit, language: str) -> str:
@@ -18,14 +15,7 @@ def circuit_code(circuit: Circuit, language: str) -> str:
         return python_code(circuit)
     if language not in ("qasm2", "qasm3"):
         raise InputError(f"There is no language '{language}'. Choose python, qasm2 or qasm3.")
-    try:
-        text = (qasm2 if language == "qasm2" else qasm3).dumps(circuit.to_qiskit())
-    except QiskitError as error:
-        raise InputError(
-            f"OpenQASM {language[-1]} cannot hold this circuit: {sentence(error.message)} "
-            "Use another format."
-        ) from error
-    return f"{text.rstrip()}\n"
+    return QasmWriter(circuit.registers, int(language[-1])).text(circuit)
 
 
 def text_diff(circuit: Circuit, mutation: Mutation, context: int = 4) -> str:

@@ -14,8 +14,8 @@ from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping
 from qcrmut_engine.circuits.circuit import Circuit, Fillings
 from qcrmut_engine.circuits.gates import has_open_control
 from qcrmut_engine.circuits.instruction import Instruction, read_instructions
-from qcrmut_engine.circuits.notation import format_angle
 from qcrmut_engine.circuits.plain import plain_circuit
+from qcrmut_engine.reports.literals import angle_code
 
 _STANDARD = {gate.base_class for gate in get_standard_gate_name_mapping().values()}
 
@@ -139,7 +139,7 @@ class CodeWriter:
         return f"\0.{method}(({subject}, {int(value)}), {blocks}, {wires})"
 
     def _angle(self, angle: float) -> str:
-        if "pi" in (text := format_angle(angle, exact=True)):
+        if "pi" in (text := angle_code(angle)):
             self.imports.add("from math import pi")
         return text
 
