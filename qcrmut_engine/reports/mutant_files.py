@@ -16,9 +16,10 @@ from qcrmut_engine.campaign.dispatch import Progress
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import Cancelled, InputError
 from qcrmut_engine.files import PathLike
+from qcrmut_engine.reports.csv_text import as_text, line_of, write_lines
+from qcrmut_engine.reports.mutant_lines import COLUMNS, mutant_cells
 from qcrmut_engine.reports.qasm_code import QasmWriter
 from qcrmut_engine.reports.qpy_data import QpyWriter
-from qcrmut_engine.reports.table import COLUMNS, as_text, mutant_cells, write_cells
 
 SUFFIXES = {"qasm2": ".qasm", "qasm3": ".qasm", "qpy": ".qpy"}
 _INDEX = "index.csv"
@@ -76,7 +77,7 @@ def export_mutants(
             if (target / line[0]).exists() and not (staging / line[0]).exists()
         )
         # The index goes first, so that no file of ours is ever there without being listed.
-        write_cells(target / _INDEX, _HEADER, itertools.chain(written(), earlier))
+        write_lines(target / _INDEX, _HEADER, map(line_of, itertools.chain(written(), earlier)))
         for name in os.listdir(staging):  # noqa: PTH208
             (staging / name).replace(target / name)
     return len(chosen)

@@ -3,9 +3,6 @@ import html
 import json
 import re
 import shlex
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 from qiskit import QuantumCircuit, QuantumRegister
@@ -21,6 +18,7 @@ from qcrmut_engine import (
     write_html,
 )
 from qcrmut_engine.analysis.verdicts import ERROR, SURVIVED
+from qcrmut_engine.cli import main
 from qcrmut_engine.mutation.mutation import OPERATORS
 from tests.circuits import ghz, long_circuit, qasm
 
@@ -55,7 +53,7 @@ def test_the_page_has_the_results_and_needs_nothing_else(finished, page):
     assert "<script" not in text
 
 
-def test_the_command_gives_the_same_scores(workers, page, tmp_path):
+def test_the_command_gives_the_same_scores(workers, page, tmp_path, capfd):
     (source := tmp_path / "it's a bell.qasm").write_text(qasm(2, "h q[0]; cx q[0],q[1];"))
     settings = Settings(mutants=30, seed=4, suite=[Test("00"), Test("1+", "XZ")], jobs=1)
     campaign = Campaign(load(source), settings).run(workers)
@@ -65,8 +63,9 @@ def test_the_command_gives_the_same_scores(workers, page, tmp_path):
     (tmp_path / "suite.json").write_bytes(base64.b64decode(suite))
     _, *words = shlex.split(html.unescape(re.search(r'class="command">(.*?)<', text)[1]))
     words[words.index("suite.json")] = str(tmp_path / "suite.json")
-    command = [sys.executable, "-m", "qcrmut_engine.cli", *words, "--json"]
-    again = json.loads(subprocess.check_output(command, cwd=Path(__file__).parents[3]))
+    with pytest.raises(SystemExit, match="0"):
+        main([*words, "--json"])
+    again = json.loads(capfd.readouterr().out)
     expected = campaign.summary().to_dict()
     for key in ("operators", "adjusted_score", "dismissed", "tests"):
         assert again[key] == expected[key]

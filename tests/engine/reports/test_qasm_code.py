@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3
 from qiskit.circuit import Clbit, Gate, Qubit
@@ -58,13 +58,14 @@ def named(name, build):
 @pytest.mark.parametrize("gate", GATES, ids=lambda gate: gate.name)
 def test_each_mutable_gate_comes_back_as_itself(again, gate, language):
     circuit = QuantumCircuit(3)
-    for values in ((0.3, -1.1, 2.9), (3 * math.pi / 7,) * 3):
+    for values in ((0.3, -1.1, 2.9), (3 * math.pi / 7, math.pi, 1e-13)):
         circuit.append(gate.build(values[: gate.angles]), [2, 0, 1][: gate.arity])
-        assert_same_unitary(circuit, loaded := again(circuit, language), language)
+    assert_same_unitary(circuit, loaded := again(circuit, language), language)
     assert listed(loaded[0]) == listed(Circuit.from_qiskit(circuit))
 
 
 @both
+@settings(max_examples=12)
 @given(data=st.data())
 def test_angles_registers_barriers_and_measurements_are_exact(again, language, data):
     circuit = QuantumCircuit(

@@ -1,8 +1,13 @@
 import csv
-import tracemalloc
+
+import numpy as np
 
 from qcrmut_engine import Campaign, Settings, write_csv, write_operator_csv
-from tests.circuits import ghz
+from qcrmut_engine.analysis.verdicts import ERROR, PENDING
+from qcrmut_engine.reports.csv_text import line_of
+from qcrmut_engine.reports.mutant_lines import mutant_cells, mutant_lines
+from qcrmut_engine.reports.table import write_table
+from tests.circuits import example, ghz
 
 
 def read(path):
@@ -10,13 +15,15 @@ def read(path):
         return list(csv.DictReader(file))
 
 
-def test_notes_stay_text(finished, tmp_path):
+def test_notes_stay_text(tmp_path):
+    campaign = Campaign(ghz())
     guarded = ["=1+1", "  =A1", "\n\t@x", "\xa0-π", "+1", "0011", "1e5", "1/2", "TRUE", "n/a"]
-    plain = ['café, "π"\nsecond line', "3 qubits are idle", "nothing", "a=b", ""]
+    plain = ['café, "π"\nsecond line', "3 qubits are idle", "nothing", "a;=1+1", ""]
     for row, note in enumerate(guarded + plain):
-        finished.dismiss(row, note)
-    write_csv(finished, path := tmp_path / "m.csv", range(len(guarded + plain)))
+        campaign.dismiss(row, note)
+    write_csv(campaign, path := tmp_path / "m.csv", range(len(guarded + plain)))
     assert path.read_bytes().startswith(b"\xef\xbb\xbfid,operator,")
+    assert b',"a;=1+1"\r\n' in path.read_bytes()  # or LibreOffice would split it
     assert [line["note"] for line in read(path)] == [f"'{note}" for note in guarded] + plain
 
 
@@ -38,14 +45,22 @@ def test_nothing_scored_is_no_score(tmp_path):
     assert [(line["pending"], line["score"]) for line in lines[:2]] == [("0", ""), ("3", "")]
 
 
-def test_rows_stream(tmp_path):
-    campaign = Campaign(ghz(), Settings(operators=["delete"]))
+def test_lines_are_written_as_they_come(tmp_path):
+    def lines():
+        yield from [("x" * 100,)] * 1000
+        (scratch,) = tmp_path.iterdir()
+        assert scratch.stat().st_size > 50_000
 
-    def peak(rows):
-        tracemalloc.start()
-        write_csv(campaign, tmp_path / "m.csv", (0 for _ in range(rows)))
-        most = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return most
+    write_table(tmp_path / "t.csv", ["text"], lines())
+    assert len(read(tmp_path / "t.csv")) == 1000
 
-    assert peak(16_384) - peak(8_192) < 8_192 * 32  # a row's number, and not its text
+
+def test_lines_made_of_remembered_parts_are_those_of_each_mutant(workers):
+    campaign = Campaign(example("bell"), Settings(exhaustive=True)).run(workers)
+    campaign.explain(workers=workers)
+    campaign.table.verdicts["status"][::9] = PENDING
+    campaign.table.verdicts["status"][50:53], campaign.table.errors[51] = ERROR, "-1 came back"
+    campaign.dismiss(70, "known")
+    rows = np.tile(np.random.default_rng(1).permutation(len(campaign)), 3)
+    expected = [line_of(mutant_cells(mutant)) for mutant in campaign.mutants(rows)]
+    assert list(mutant_lines(campaign, rows)) == expected
