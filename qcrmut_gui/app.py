@@ -13,6 +13,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from qcrmut_gui.icons import APP_ICON
+from qcrmut_gui.recovering import offer_recovery
 from qcrmut_gui.theme import apply_theme, stored_scheme
 from qcrmut_gui.window import MainWindow
 
@@ -23,7 +24,7 @@ def launch() -> int:
     parser = argparse.ArgumentParser(
         prog="qcrmut-gui", description="Mutation testing of quantum circuits."
     )
-    parser.add_argument("file", nargs="?", type=Path, help="a circuit to open")
+    parser.add_argument("file", nargs="?", type=Path, help="a circuit or a campaign to open")
     file = parser.parse_args().file
     if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"} & set(
         os.environ
@@ -33,21 +34,22 @@ def launch() -> int:
     window = open_window(app)
     if file:
         window.opener.open(file)
+    offer_recovery(window)
     # Python handles Ctrl-C only when it runs, so let it run now and then.
-    signal.signal(signal.SIGINT, lambda *_: window.close())
+    signal.signal(signal.SIGINT, lambda *_: window.close_unasked())
     heartbeat = QTimer(app, interval=300)
     heartbeat.timeout.connect(lambda: None)
     heartbeat.start()
     return app.exec()
 
 
-def open_window(app: QApplication) -> MainWindow:
+def open_window(app: QApplication, recovery_folder: Path | None = None) -> MainWindow:
     app.setOrganizationName("QCRMut")
     app.setApplicationName("QCRMut")
     app.setDesktopFileName("qcrmut")
     app.setWindowIcon(QIcon(str(APP_ICON)))
     apply_theme(app, stored_scheme())
-    window = MainWindow()
+    window = MainWindow(recovery_folder)
     report_errors_in(window)
     window.show()
     # A full collection would walk all of Qiskit's objects, and stall the window as it did.

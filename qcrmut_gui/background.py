@@ -53,6 +53,10 @@ class Lane(QObject):
     def busy(self) -> bool:
         return self._running is not None or bool(self._waiting)
 
+    @property
+    def cancelling(self) -> bool:
+        return self._running is not None and self._running.cancel.is_set()
+
     def start(
         self,
         work: Work,
@@ -88,6 +92,14 @@ class Lane(QObject):
         if self._running:
             self._running.wait()
 
+    def finish(self) -> None:
+        """Do all that is queued, here and now. None of it is heard from."""
+        waiting = list(self._waiting.values())
+        self.drop(cancel=False)
+        self.wait()
+        for job in waiting:
+            job.run()
+
     def _start_next(self) -> None:
         job = self._running = self._waiting.pop(next(iter(self._waiting)))
         job.setParent(self)
@@ -121,6 +133,7 @@ class Background(QObject):
 
     failed = Signal(object)
     said = Signal(str)
+    writing_changed = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -128,7 +141,14 @@ class Background(QObject):
         self.simulators = Workers()
         self.painters = Workers()
         self.painting = Lane(self)
-        self._writing = Lane(self)
+        # Apart, so that a save waits for no export, and a long export alone can be cancelled.
+        self.saving, self._writing, self.exporting = Lane(self), Lane(self), Lane(self)
+        for lane in (self.saving, self._writing, self.exporting):
+            lane.busy_changed.connect(self.writing_changed)
+
+    @property
+    def writing(self) -> bool:
+        return self.saving.busy or self._writing.busy or self.exporting.busy
 
     @property
     def busy(self) -> bool:
@@ -141,6 +161,8 @@ class Background(QObject):
 
     def close(self) -> None:
         self.closed = True
+        self.saving.finish()
+        self._writing.finish()
         lanes = self.findChildren(Lane)
         for lane in lanes:
             lane.drop()

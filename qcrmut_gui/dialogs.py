@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QFileDialog,
     QFormLayout,
+    QMessageBox,
     QScrollArea,
     QWidget,
 )
@@ -16,9 +17,43 @@ from PySide6.QtWidgets import (
 from qcrmut_engine import InputError
 from qcrmut_gui.widgets import Label, column, holding
 
-CIRCUIT_FILES = ("Circuits (*.py *.ipynb *.qasm *.qasm2 *.qasm3 *.qpy)", "All files (*)")
+_CIRCUITS = "*.py *.ipynb *.qasm *.qasm2 *.qasm3 *.qpy"
+CIRCUIT_FILES = (f"Circuits ({_CIRCUITS})", "All files (*)")
+CAMPAIGN_FILES = ("Campaigns (*.qcrmut)",)
+OPENABLE_FILES = (f"Circuits and campaigns ({_CIRCUITS} *.qcrmut)", *CAMPAIGN_FILES, *CIRCUIT_FILES)
 _MOST_UNSCROLLED = 12  # fields
 PICTURE_FILES = ("PNG picture (*.png)", "SVG drawing (*.svg)", "PDF document (*.pdf)")
+Role = QMessageBox.ButtonRole
+
+
+def ask(
+    parent: QWidget,
+    title: str,
+    words: str,
+    answers: Mapping[str, tuple[Role, Callable[[], object]]],
+) -> QMessageBox:
+    """Return gives the first answer, and Escape the one that rejects."""
+    box = QMessageBox(QMessageBox.Icon.Question, title, words, parent=parent.window())
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    buttons = [box.addButton(text, role) for text, (role, _) in answers.items()]
+    box.setDefaultButton(buttons[0])
+    calls = dict(answers.values())
+
+    def answered() -> None:
+        clicked = box.clickedButton()
+        calls[box.buttonRole(clicked) if clicked else Role.RejectRole]()
+
+    box.finished.connect(answered)
+    box.open()
+    return box
+
+
+def ask_for_folder(parent: QWidget, title: str, then: Callable[[Path], object]) -> None:
+    dialog = _file_dialog(parent, title, (), then)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+    dialog.open()
 
 
 def ask_to_open(
@@ -40,9 +75,12 @@ def ask_to_save(
 
     dialog.filterSelected.connect(follow)
     follow(filters[0])
-    name = "".join(letter if letter.isalnum() or letter in "-_ " else "_" for letter in stem)
-    dialog.selectFile(f"{name}.{dialog.defaultSuffix()}")
+    dialog.selectFile(f"{file_stem(stem)}.{dialog.defaultSuffix()}")
     dialog.open()
+
+
+def file_stem(name: str) -> str:
+    return "".join(letter if letter.isalnum() or letter in "-_ " else "_" for letter in name)
 
 
 def _file_dialog(

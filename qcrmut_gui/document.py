@@ -1,8 +1,8 @@
 """What the user has open: a circuit, its settings, and the latest campaign. Edits can be undone."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
@@ -23,6 +23,29 @@ from qcrmut_engine import (
 )
 
 _NO_INPUTS: dict[str, Any] = dict.fromkeys(("inputs", "input_qubits", "measure", "test_file"))
+State = tuple[Circuit, Settings]
+T = TypeVar("T")
+
+
+def fits(campaign: Campaign, circuit: Circuit, settings: Settings) -> bool:
+    """Whether these would give that campaign. Where the work runs does not count."""
+    return campaign.circuit is circuit and settings == replace(
+        campaign.settings,
+        jobs=settings.jobs,
+        executor=settings.executor,
+        scheduler=settings.scheduler,
+    )
+
+
+def despite_its_file(campaign: Campaign, work: Callable[[], T]) -> T:
+    """A campaign lets go of a recovery file that fails, and then the work goes on without it."""
+    attached = campaign.path is not None
+    try:
+        return work()
+    except InputError:
+        if not attached or campaign.path is not None:
+            raise
+    return work()
 
 
 @dataclass(frozen=True)
@@ -80,12 +103,21 @@ class Document(QObject):
 
     @property
     def stale(self) -> bool:
-        if self.campaign is None:
+        if self.campaign is None or self.circuit is None:
             return False
-        ran, now = self.campaign.settings, self.settings
-        return not self.same_circuit or now != replace(
-            ran, jobs=now.jobs, executor=now.executor, scheduler=now.scheduler
-        )
+        return not fits(self.campaign, self.circuit, self.settings)
+
+    @property
+    def work(self) -> dict[str, object]:
+        """What would take effort to make again, by kind, as values to compare. None if none."""
+        results = self.results
+        tests = [getattr(self.settings, name) for name in ("suite", *_NO_INPUTS)]
+        return {
+            "results": results and (results.campaign, results.summary.pending),
+            "placeholders": (self.circuit and self.circuit.locks) or None,
+            "tests": tests if any(tests) else None,
+            "dismissals": (results and self.dismissed(results.campaign.circuit)) or None,
+        }
 
     def open(self, circuit: Circuit, settings: Settings | None = None) -> None:
         """Start afresh. Settings that name qubits belong to the last circuit, and are dropped."""
@@ -99,6 +131,17 @@ class Document(QObject):
             or replace(self.settings, suite=None, qubits=None, positions=None, **_NO_INPUTS),
         )
         self.opened.emit()
+
+    def restore(self, shown: State, results: Results | None, notes: Mapping[str, str]) -> None:
+        """Open a stored campaign. Edits made since its run come as one step that can be undone."""
+        circuit, settings = (
+            (results.campaign.circuit, results.campaign.settings) if results else shown
+        )
+        jobs = self.settings.jobs  # which suit this machine, and are not stored
+        self.open(circuit, replace(settings, jobs=jobs))
+        self._dismissed[circuit] = dict(notes)
+        self.show_results(results)
+        self.edit("Changes since the run", shown[0], replace(shown[1], jobs=jobs))
 
     def edit(
         self,
@@ -129,7 +172,7 @@ class Document(QObject):
 
     def dismiss(self, campaign: Campaign, mutant: Mutant, note: str | None) -> None:
         """A dismissal holds for later runs too, while the circuit stays the same."""
-        campaign.dismiss(mutant.row, note)
+        despite_its_file(campaign, lambda: campaign.dismiss(mutant.row, note))
         notes = self._dismissed.setdefault(campaign.circuit, {})
         notes.pop(mutant.id, None)
         if note is not None:
@@ -169,12 +212,9 @@ class Document(QObject):
         self.changed.emit()
 
 
-_State = tuple[Circuit, Settings]
-
-
 class _Edit(QUndoCommand):
     def __init__(
-        self, document: Document, text: str, before: _State, after: _State, typed: str
+        self, document: Document, text: str, before: State, after: State, typed: str
     ) -> None:
         super().__init__(text)
         self._document, self._before, self._after, self._typed = document, before, after, typed

@@ -1,4 +1,4 @@
-"""What the File menu writes, and the command that it copies."""
+"""What the Export and Suite menus write, and the command that can be copied."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -6,7 +6,16 @@ from pathlib import Path
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from qcrmut_engine import InputError, Selection, command_line, save_suite, write_csv, write_pytest
+from qcrmut_engine import (
+    InputError,
+    Selection,
+    command_line,
+    save_suite,
+    write_csv,
+    write_html,
+    write_operator_csv,
+    write_pytest,
+)
 from qcrmut_gui.background import Background
 from qcrmut_gui.dialogs import ask_to_save
 from qcrmut_gui.document import Document
@@ -27,6 +36,36 @@ class Exports:
             CSV_FILES,
             f"{campaign.circuit.name}-mutants",
             lambda path: write_csv(campaign, path),
+        )
+
+    def listed_csv(self, selection: Selection) -> None:
+        campaign = self._document.campaign
+        assert campaign is not None
+        self._ask(
+            "Export the listed mutants",
+            CSV_FILES,
+            f"{campaign.circuit.name}-listed",
+            lambda path: write_csv(campaign, path, campaign.select(selection)),
+        )
+
+    def operators(self) -> None:
+        campaign = self._document.campaign
+        assert campaign is not None
+        self._ask(
+            "Export the summary by operator",
+            CSV_FILES,
+            f"{campaign.circuit.name}-operators",
+            lambda path: write_operator_csv(campaign, path),
+        )
+
+    def html(self) -> None:
+        campaign, workers = self._document.campaign, self._background.painters
+        assert campaign is not None
+        self._ask(
+            "Export the report",
+            ("Web page (*.html)",),
+            f"{campaign.circuit.name}-report",
+            lambda path: write_html(campaign, path, workers=workers),
         )
 
     def command(self) -> None:

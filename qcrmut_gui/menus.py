@@ -12,6 +12,7 @@ from shiboken6 import isValid
 
 from qcrmut_engine import examples
 from qcrmut_gui.icons import icon
+from qcrmut_gui.mutant_export import ask_to_export_mutants
 from qcrmut_gui.opener import recent_files
 from qcrmut_gui.runner import OWN_TESTS
 from qcrmut_gui.strengthening import ask_to_strengthen
@@ -51,6 +52,7 @@ class Menus:
         self._edit(bar.addMenu("&Edit"))
         self._campaign(bar.addMenu("&Campaign"))
         self._suite(bar.addMenu("&Suite"))
+        self._export(bar.addMenu("E&xport"))
         self._view(bar.addMenu("&View"))
         help_menu = bar.addMenu("&Help")
         self._add(help_menu, "&Keys", partial(self._tell, "Keys", _CANVAS_KEYS), _Key.HelpContents)
@@ -58,10 +60,9 @@ class Menus:
         for menu in bar.findChildren(QMenu):
             menu.setToolTipsVisible(True)
         for signal in (
-            window.document.changed,
-            window.document.results_changed,
-            window.runner.state_changed,
+            window.saver.state_changed,  # which follows the document and the runner
             window.opener.lane.busy_changed,
+            window.background.writing_changed,
         ):
             signal.connect(self._refresh)
         self._refresh()
@@ -104,11 +105,9 @@ class Menus:
         self._add(menu, "Re&load", window.opener.reload, "Ctrl+Shift+R", self._no_circuit)
         self._add(menu, "&Parameters…", window.opener.ask_for_parameters, None, self._no_parameters)
         menu.addSeparator()
-        self._on_toolbar(
-            self._add(menu, "&Export CSV…", window.exports.csv, "Ctrl+E", self._no_results),
-            "export",
-            "Export CSV",
-        )
+        save = self._add(menu, "&Save", window.saver.save, "Ctrl+S", self._cannot_save)
+        self._on_toolbar(save, "save", "Save")
+        self._add(menu, "Save &as…", window.saver.save_as, "Ctrl+Shift+S", self._cannot_save)
         menu.addSeparator()
         self._add(menu, "&Quit", window.close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
 
@@ -186,6 +185,23 @@ class Menus:
         )
         window.suite.offer(files)
 
+    def _export(self, menu: QMenu) -> None:
+        window, exports = self._window, self._window.exports
+        everything = self._add(
+            menu, "CSV of &all mutants…", exports.csv, "Ctrl+E", self._no_results
+        )
+        self._on_toolbar(everything, "export", "Export CSV")
+        for text, slot in (
+            ("CSV of the &listed mutants…", lambda: exports.listed_csv(window.mutants.selection)),
+            ("Summary by &operator…", exports.operators),
+            ("&HTML report…", exports.html),
+            (
+                "&Mutants as circuits…",
+                partial(ask_to_export_mutants, window, window.mutants, window.background),
+            ),
+        ):
+            self._add(menu, text, slot, None, self._no_results)
+
     def _view(self, menu: QMenu) -> None:
         window = self._window
         menu.addActions(window.circuit.zooms)
@@ -225,6 +241,9 @@ class Menus:
     def _no_circuit(self) -> str | None:
         return None if self._document.circuit else "Open a circuit first."
 
+    def _cannot_save(self) -> str | None:
+        return "The campaign is being saved." if self._window.saver.saving else self._no_circuit()
+
     def _no_parameters(self) -> str | None:
         source = self._document.circuit.source if self._document.circuit else None
         return None if source and source.params else "The circuit took no parameters."
@@ -243,7 +262,8 @@ class Menus:
         return "A campaign is running." if self._window.runner.running else self._document.problem
 
     def _idle(self) -> str | None:
-        busy = self._window.runner.running or self._window.opener.lane.busy
+        window = self._window
+        busy = window.runner.running or window.opener.lane.busy or window.background.exporting.busy
         return None if busy else "Nothing is running."
 
     def _about(self) -> None:

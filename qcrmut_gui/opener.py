@@ -18,9 +18,11 @@ from qcrmut_engine import (
     examples,
     load,
 )
+from qcrmut_gui import stored
 from qcrmut_gui.background import Background, Lane
-from qcrmut_gui.dialogs import CIRCUIT_FILES, Form, ask_to_open
+from qcrmut_gui.dialogs import OPENABLE_FILES, Form, ask_to_open
 from qcrmut_gui.document import Document
+from qcrmut_gui.saving import Saver
 
 _RECENT_FILES = 8
 _QUIET_MILLISECONDS = 300  # editors save in several steps
@@ -49,8 +51,12 @@ class Opener(QObject):
     recent_changed = Signal()
     noticed = Signal(str)
 
-    def __init__(self, window: QWidget, document: Document, background: Background) -> None:
+    def __init__(
+        self, window: QWidget, document: Document, background: Background, saver: Saver
+    ) -> None:
         super().__init__(window)
+        self._saver = saver
+        saver.saved.connect(self._remember)
         self._window, self._document, self._background = window, document, background
         self.lane = Lane(background)
         self._watcher = QFileSystemWatcher(self)
@@ -62,10 +68,35 @@ class Opener(QObject):
         self._watcher.directoryChanged.connect(lambda: self._quiet.start())
 
     def ask(self) -> None:
-        ask_to_open(self._window, "Open a circuit (a Python file is run)", CIRCUIT_FILES, self.open)
+        title = "Open a circuit or a campaign (a Python file is run)"
+        ask_to_open(self._window, title, OPENABLE_FILES, self.open)
 
     def open(self, path: Path) -> None:
-        self._load(Request(path), self._show)
+        """Unsaved work is asked about only once the file has proved good."""
+
+        def show(found: stored.Stored) -> None:
+            self.show_campaign(found)
+            self._saver.start_from(path.absolute())
+            self._remember(path.absolute())
+
+        if stored.is_campaign_file(path):
+            self.read_campaign(path, show)
+        else:
+            self._load(Request(path), lambda new: self._confirm(partial(self._show, new)))
+
+    def read_campaign(self, path: Path, then: Callable[[stored.Stored], None]) -> None:
+        self._background.said.emit(f"Opening {path.name}…")
+        self.lane.drop()
+        again = partial(self.read_campaign, path, then)  # a save may go to this very file
+        self.lane.start(
+            lambda _: stored.read(path), lambda found: self._confirm(partial(then, found), again)
+        )
+
+    def show_campaign(self, found: stored.Stored) -> None:
+        # To follow its source would be to run a file that the user has not chosen.
+        self._unwatch()
+        self.lane.drop()
+        self._document.restore(found.shown, found.results, found.notes)
 
     def reload(self, **changes: Any) -> None:
         """Read the open circuit's file again, perhaps in another way."""
@@ -82,6 +113,10 @@ class Opener(QObject):
             source.params,
             lambda params: self.reload(params=params),
         )
+
+    def _confirm(self, then: Callable[[], None], again: Callable[[], None] | None = None) -> None:
+        self._background.said.emit("")
+        self._saver.confirm(then, again)
 
     def _load(self, request: Request, then: Callable[[Circuit], None]) -> None:
         self._background.said.emit(f"Opening {request.path.name}…")
@@ -135,6 +170,7 @@ class Opener(QObject):
 
     def _show(self, circuit: Circuit) -> None:
         assert circuit.source is not None
+        self.lane.drop()  # the last circuit may have begun to reload while the user was asked
         self._document.open(circuit)
         self._watch(circuit.source.path)
         if self._before_load not in (self._seen, None):  # it was saved while it was being read
@@ -161,10 +197,14 @@ class Opener(QObject):
             QSettings().setValue("recent", list(paths)[:_RECENT_FILES])
             self.recent_changed.emit()
 
-    def _watch(self, path: Path) -> None:
-        # The folder too: an editor that saves by replacing the file ends the watch on it.
+    def _unwatch(self) -> None:
         if watched := self._watcher.files() + self._watcher.directories():
             self._watcher.removePaths(watched)
+        self._seen = None
+
+    def _watch(self, path: Path) -> None:
+        self._unwatch()
+        # The folder too: an editor that saves by replacing the file ends the watch on it.
         self._watcher.addPaths([str(each) for each in (path, path.parent) if each.exists()])
         self._seen = _stamp(path)
 

@@ -21,7 +21,8 @@ from qcrmut_engine import (
     strengthen,
 )
 from qcrmut_gui.background import Background, Callback, Job, Lane
-from qcrmut_gui.document import Document, Results
+from qcrmut_gui.document import Document, Results, despite_its_file
+from qcrmut_gui.recovery import Recovery
 
 OWN_TESTS = "The tests are your pytest file's. Change them there."
 _REPORT_SECONDS = 0.25
@@ -43,12 +44,17 @@ class Runner(QObject):
     progressed = Signal(object)
     noticed = Signal(str)
 
-    def __init__(self, document: Document, background: Background) -> None:
+    def __init__(self, document: Document, background: Background, recovery: Recovery) -> None:
         super().__init__(document)
-        self._document = document
+        self._document, self._recovery = document, recovery
+        self._judging = False
+        self._held = False
+        self._once_still: Callable[[], object] | None = None
+        self._once_released: Callable[[], object] | None = None
         self._workers = background.simulators
         self._lane, self._counting = Lane(background), Lane(background)
-        self._lane.busy_changed.connect(self.state_changed)
+        self._lane.busy_changed.connect(self._busy_changed)
+        document.opened.connect(self.cancel)
         document.opened.connect(self._lane.drop)
 
     @property
@@ -82,6 +88,9 @@ class Runner(QObject):
         circuit, settings = document.circuit, document.settings
         if circuit is None or document.problem or self.running:
             return
+        if self._held:
+            self._once_released = self.run
+            return
         unfinished = document.campaign if self.can_resume else None
         dismissed = document.dismissed(circuit)
 
@@ -93,7 +102,23 @@ class Runner(QObject):
                     campaign.dismiss(campaign.find(mutant_id), note)
             return campaign
 
-        self._start("Drawing mutants", partial(self._judge, make), self._document.show_results)
+        self._start_judging("Drawing mutants", make, self._document.show_results)
+
+    def hold(self, then: Callable[[], object]) -> None:
+        """Call back once no verdicts arrive. A run that this stops goes on after `release`."""
+        self._held = True
+        if not self._judging:
+            then()
+            return
+        self._once_still = then
+        if not self._lane.cancelling:
+            self._once_released = self._go_on
+        self._lane.cancel()
+
+    def release(self) -> None:
+        then, self._once_released, self._held = self._once_released, None, False
+        if then and not self.running:
+            then()
 
     def add_tests(self, tests: Sequence[Test]) -> None:
         """Add them to the suite, and run only the mutants that they can affect."""
@@ -113,7 +138,7 @@ class Runner(QObject):
                 )
 
         self._document.set_suite("Add test", [*campaign.tests, *added])
-        self._start("Adding tests", partial(self._judge, lambda: campaign.extended(added)), done)
+        self._start_judging("Adding tests", lambda: campaign.extended(added), done)
 
     def explain(self) -> None:
         if campaign := self._document.campaign:
@@ -143,13 +168,13 @@ class Runner(QObject):
 
     def perform(self, stage: str, work: Callable[..., Any], done: Callback) -> None:
         """Call an engine function that takes `workers`, `cancel` and `progress`."""
-        self._start(
-            stage,
-            lambda job: work(
-                workers=self._workers, cancel=job.cancel, progress=_Reporter(job, stage)
-            ),
-            done,
-        )
+        campaign = self._document.campaign
+        assert campaign is not None
+
+        def call(job: Job) -> Any:
+            return work(workers=self._workers, cancel=job.cancel, progress=_Reporter(job, stage))
+
+        self._start(stage, lambda job: despite_its_file(campaign, partial(call, job)), done)
 
     def recount(self) -> None:
         """Show a change to the campaign that came from outside a run."""
@@ -162,30 +187,54 @@ class Runner(QObject):
             self._counting.start(lambda _: Results.of(campaign), show)
 
     def cancel(self) -> None:
+        self._once_released = None
         self._lane.cancel()
 
+    def _go_on(self) -> None:
+        # Not `run`, which would draw afresh if the settings were edited during the run.
+        if campaign := self._document.campaign:
+            self._start_judging("Resuming", lambda: campaign, self._document.show_results)
+
+    def _busy_changed(self, busy: bool) -> None:
+        if not busy:
+            then, self._once_still, self._judging = self._once_still, None, False
+            if then:
+                then()
+        self.state_changed.emit()
+
+    def _start_judging(self, stage: str, make: Callable[[], Campaign], done: Callback) -> None:
+        self._judging = True
+        self._start(stage, partial(self._judge, make), done)
+
     def _start(self, stage: str, work: Callable[[Job], Any], done: Callback) -> None:
+        self.started.emit()  # first, so that the work finds the recovery file up to date
         self._lane.start(work, done, progress=self._report)
-        self.started.emit()
         self.progressed.emit(Progress(stage))
 
     def _judge(self, make: Callable[[], Campaign], job: Job) -> Results:
         campaign = make()
         job.reported.emit(Progress("Running the baseline"))
-        done = len(campaign) - campaign.summary().pending
-        report = _Reporter(job, "Running", campaign)
-        with contextlib.closing(campaign.stream(self._workers, job.cancel)) as batches:
-            for rows in batches:
-                report(done := done + len(rows), len(campaign))
+        with self._recovery.streaming(campaign):
+            despite_its_file(campaign, partial(self._stream, campaign, job))
         results = Results.of(campaign)
         if job.cancel.is_set() or not campaign.quick_to_explain:
             return results
         job.reported.emit(results)
         return self._explain(campaign, job)
 
+    def _stream(self, campaign: Campaign, job: Job) -> None:
+        done = len(campaign) - campaign.summary().pending
+        report = _Reporter(job, "Running", campaign)
+        with contextlib.closing(campaign.stream(self._workers, job.cancel)) as batches:
+            for rows in batches:
+                report(done := done + len(rows), len(campaign))
+
     def _explain(self, campaign: Campaign, job: Job) -> Results:
         report = _Reporter(job, "Explaining survivors", campaign)
-        campaign.explain(workers=self._workers, cancel=job.cancel, progress=report)
+        despite_its_file(
+            campaign,
+            partial(campaign.explain, workers=self._workers, cancel=job.cancel, progress=report),
+        )
         return Results.of(campaign)
 
     def _report(self, report: Progress | Results) -> None:

@@ -10,6 +10,7 @@ from qcrmut_engine import Group
 from qcrmut_gui.background import Background
 from qcrmut_gui.document import Document
 from qcrmut_gui.exports import Exports
+from qcrmut_gui.leftovers import usual_root
 from qcrmut_gui.menus import Menus
 from qcrmut_gui.opener import Opener
 from qcrmut_gui.panels.banner import Banner
@@ -24,18 +25,23 @@ from qcrmut_gui.panels.settings import SettingsPanel
 from qcrmut_gui.panels.start import StartPage
 from qcrmut_gui.panels.suite import SuitePanel
 from qcrmut_gui.panels.survivors import SurvivorsPanel
+from qcrmut_gui.recovery import Recovery
 from qcrmut_gui.runner import Runner
+from qcrmut_gui.saving import Saver
 from qcrmut_gui.suite_files import SuiteFiles
 from qcrmut_gui.widgets import column, holding
 
 
 class MainWindow(QMainWindow):
-    def __init__(self) -> None:
+    def __init__(self, recovery_folder: Path | None = None) -> None:
         super().__init__()
+        self._closing = False  # as soon as the files are written
+        recovery = Recovery(recovery_folder or usual_root())
         self.document = document = Document(self)
         self.background = background = Background(self)
-        self.runner = Runner(document, background)
-        self.opener = Opener(self, document, background)
+        self.runner = Runner(document, background, recovery)
+        self.saver = Saver(self, document, background, self.runner, recovery)
+        self.opener = Opener(self, document, background, self.saver)
         self.exports = Exports(self, document, background)
         self.suite_files = SuiteFiles(self, document, background)
         self.banner = Banner()
@@ -63,6 +69,8 @@ class MainWindow(QMainWindow):
         self._restore_layout()
 
     def cancel(self) -> None:
+        if not (self.runner.running or self.opener.lane.busy):
+            self.background.exporting.cancel()
         self.runner.cancel()
         self.opener.lane.cancel()
         self.statusBar().clearMessage()
@@ -81,12 +89,43 @@ class MainWindow(QMainWindow):
         self.opener.open(Path(url.toLocalFile()))
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.background.closed:
+            return
+        if self.background.writing or self.saver.saving:
+            event.ignore()
+            self._closing = True
+            self.background.said.emit("Closing once the files are written…")
+        elif self.saver.unsaved:
+            event.ignore()
+            self.saver.confirm(self._discard_and_close, self.close)
+        else:
+            self._shut_down(keep=False)
+
+    def close_unasked(self) -> None:
+        """For Ctrl-C. What is unsaved stays in the recovery file, for the next start to offer."""
+        self._shut_down(keep=True)
+        self.close()
+
+    def _discard_and_close(self) -> None:
+        self._shut_down(keep=False)
+        self.close()
+
+    def _close_if_written(self) -> None:
+        if self._closing and not self.background.writing:
+            self._closing = False
+            self.statusBar().clearMessage()
+            self.close()
+
+    def _shut_down(self, *, keep: bool) -> None:
+        if self.background.closed:
+            return
         stored = QSettings()
         stored.setValue("layout/window", self.saveGeometry())
         if self.document.circuit:  # until then the splitters have never been laid out
             for name, splitter in self.splitters.items():
                 stored.setValue(f"layout/{name}", splitter.saveState())
         self.background.close()
+        self.saver.close(keep=keep)
 
     def _arrange(self) -> None:
         listing = column(self.filters, self.mutants, spacing=0)
@@ -127,6 +166,9 @@ class MainWindow(QMainWindow):
         self.background.said.connect(
             lambda text: self.statusBar().showMessage(text, 0 if text.endswith("…") else 10_000)
         )
+        self.background.writing_changed.connect(self._close_if_written)
+        self.saver.state_changed.connect(self._show_title)
+        self.saver.noticed.connect(self.banner.show_notice)
         self.opener.noticed.connect(self.banner.show_notice)
         self.runner.noticed.connect(self.banner.show_notice)
         self.survivors.group_chosen.connect(self._list_group)
@@ -149,18 +191,20 @@ class MainWindow(QMainWindow):
                 splitter.restoreState(state)
 
     def _show_error(self, error: BaseException) -> None:
+        self._closing = False  # or nobody would learn that a file was not written
         self.statusBar().clearMessage()
         self.banner.show_error(error)
 
     def _show_workbench(self) -> None:
-        circuit = self.document.circuit
-        assert circuit is not None
         self.banner.hide()
         self.pages.setCurrentIndex(1)
-        self.setWindowTitle(
-            f"{circuit.source.path.name if circuit.source else circuit.name} – QCRMut"
-        )
         self.canvas.setFocus()
+
+    def _show_title(self) -> None:
+        if title := self.saver.title:
+            # Qt puts the modified mark at [*], and reads it doubled as plain text.
+            self.setWindowTitle(f"{title.replace('[*]', '[*][*]')}[*] – QCRMut")
+            self.setWindowModified(bool(self.saver.unsaved))
 
     def _list_place(self, position: int | None, gap: int | None) -> None:
         self.tabs.setCurrentWidget(self._mutants_tab)

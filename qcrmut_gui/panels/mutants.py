@@ -60,6 +60,14 @@ class MutantsPanel(QWidget):
         if count := self.model.rowCount():
             self.table.selectRow((self.table.currentIndex().row() + by) % count)
 
+    def selected_rows(self) -> np.ndarray:
+        """The campaign's rows, in the table's order."""
+        chosen = np.zeros(len(self.model.rows), bool)
+        selection = self.table.selectionModel().selection()
+        for part in map(selection.at, range(selection.count())):
+            chosen[part.top() : part.bottom() + 1] = True
+        return self.model.rows[chosen]
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         digit = self.fontMetrics().horizontalAdvance("0")
         room = self.width() - self.table.verticalScrollBar().sizeHint().width() - digit * _WIDTHS[0]

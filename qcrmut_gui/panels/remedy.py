@@ -1,11 +1,13 @@
 """Why the mutant on show survived, and what to do about it."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from qcrmut_engine import Campaign, Mutant
 from qcrmut_gui.background import Background, Lane
 from qcrmut_gui.dialogs import Form
-from qcrmut_gui.document import Document
+from qcrmut_gui.document import Document, despite_its_file
 from qcrmut_gui.runner import Runner
 from qcrmut_gui.widgets import Label, allow, button, column, row
 
@@ -69,10 +71,9 @@ class Remedy(QWidget):
         )
 
     def _explain(self, campaign: Campaign, line: int) -> None:
+        explain = partial(campaign.explain, [line], workers=self._background.simulators)
         self._lane.start(
-            lambda job: campaign.explain(
-                [line], workers=self._background.simulators, cancel=job.cancel
-            ),
+            lambda job: despite_its_file(campaign, partial(explain, cancel=job.cancel)),
             lambda _: self._runner.recount(),
         )
 

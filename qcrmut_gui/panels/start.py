@@ -73,8 +73,8 @@ class StartPage(QScrollArea):
             logo, column(Label("QCRMut", bold=True, scale=2), pitch, spacing=0), STRETCH, spacing=14
         )
         formats = Label(
-            "Or drop one here: Python, a notebook, OpenQASM or QPY. Opening Python or a "
-            "notebook runs it.",
+            "Or drop one here: Python, a notebook, OpenQASM, QPY or a saved campaign. Opening "
+            "Python or a notebook runs it.",
             tone="muted",
             wrap=True,
         )

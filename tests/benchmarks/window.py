@@ -1,18 +1,20 @@
-"""How responsive the window stays: python -m tests.benchmarks.window
+"""How responsive the window stays: python -m tests.benchmarks.window [PART ...]
 
 Each figure is also given as a ratio to a baseline from the same run: one repaint of the window.
 """
 
+import sys
 import tempfile
 import time
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import psutil
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from qcrmut_engine import Settings
+from qcrmut_engine import Campaign, Settings, save_campaign
 from qcrmut_gui.app import open_window
 from tests.circuits import example, ghz, long_circuit
 
@@ -41,36 +43,44 @@ def timed(action, until=None):
     return time.perf_counter() - started
 
 
-def measure(window):
-    document, runner = window.document, window.runner
+def settle(window):
+    wait(lambda: not window.background.busy)
 
-    def idle():
-        return not window.background.busy
 
-    def start(circuit, settings):
-        document.open(circuit, settings)
-        wait(idle)
-        QTimer.singleShot(0, runner.run)
+def start(window, circuit, settings):
+    window.document.open(circuit, settings)
+    settle(window)
+    QTimer.singleShot(0, window.runner.run)
 
+
+def drawing(window):
+    document = window.document
     big = long_circuit(10, 1000)
     yield "Draw 1,000 gates", timed(lambda: (document.open(big), window.repaint())), 0.5
+
+
+def running(window):
+    document, runner = window.document, window.runner
     for name, circuit, settings in (
         ("qft, exhaustive on Aer", example("qft"), Settings(exhaustive=True, executor="aer")),
         ("700 gates", long_circuit(7, 700), Settings()),
         ("22 qubits", ghz(22), Settings(inputs="zero")),
     ):
-        start(circuit, settings)
+        start(window, circuit, settings)
         yield f"Longest stall, {name}", wait(lambda: False, 12)[1], 0.1
         assert document.results, name
         yield f"Cancel, {name}", timed(runner.cancel, lambda: not runner.running), 1
 
-    start(long_circuit(4, 60), Settings(mutants=100_000, reduction=False))
+
+def filtering(window):
+    document, runner = window.document, window.runner
+    start(window, long_circuit(4, 60), Settings(mutants=100_000, reduction=False))
     yield (
         "Longest stall, 100,000 mutants",
         wait(lambda: document.results and not runner.running)[1],
         0.1,
     )
-    wait(idle)
+    settle(window)
     shown = []
     window.mutants.refreshed.connect(
         lambda: shown.append(window.mutants.table.viewport().repaint())
@@ -89,22 +99,54 @@ def measure(window):
         )
     yield "Filter or sort 100,000 mutants, slowest", slowest, 0.3
 
-    start(ghz(22), Settings(inputs="zero"))
-    wait(lambda: document.results)
-    yield "Close during a 22-qubit run", timed(window.close), 1
+
+def opening(window):
+    campaign = Campaign(long_circuit(4, 60), Settings(mutants=100_000, reduction=False))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "large.qcrmut")
+        save_campaign(campaign, path)  # first, so that the file has an entry for every batch
+        campaign.run()
+        seconds = timed(
+            lambda: window.opener.open(path),
+            lambda: window.saver.path == path and window.mutants.model.rowCount() == 100_000,
+        )
+        yield "Open a campaign of 100,000 mutants", seconds + timed(window.repaint), 2
+        settle(window)
+        yield "Save it", timed(window.saver.save, lambda: not window.saver.saving), 2
+
+
+def closing(window):
+    start(window, ghz(22), Settings(inputs="zero"))
+    wait(lambda: window.document.results)
+    yield "Close during a 22-qubit run", timed(window.close_unasked), 1
+
+
+PARTS = {part.__name__: part for part in (drawing, running, filtering, opening, closing)}
+
+
+def measure(window, names):
+    for name, part in PARTS.items():
+        if name in names:
+            window.document.open(ghz(6))  # so that no question about unsaved work comes up
+            settle(window)
+            yield from part(window)
+    window.close_unasked()
 
 
 def main():
+    names = sys.argv[1:] or PARTS
+    if set(names) - set(PARTS):
+        sys.exit(f"The parts are {', '.join(PARTS)}.")
     app = QApplication([])
     with tempfile.TemporaryDirectory() as folder:
         QSettings.setDefaultFormat(QSettings.Format.IniFormat)
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
-        window = open_window(app)
+        window = open_window(app, Path(folder, "recovery"))
         window.document.open(ghz(6))
         wait(lambda: False, 0.3)
         repaint = np.median([timed(window.repaint) for _ in range(30)])
         print(f"Baseline, one repaint: {repaint * 1e3:.1f} ms")
-        for name, seconds, goal in measure(window):
+        for name, seconds, goal in measure(window, names):
             print(f"{name}: {seconds * 1e3:.0f} ms, {seconds / repaint:.0f}× (goal: {goal:g} s)")
     left = [
         c for c in psutil.Process().children() if "resource_tracker" not in " ".join(c.cmdline())

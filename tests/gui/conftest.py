@@ -23,8 +23,13 @@ def children():
 
 
 @pytest.fixture
-def open_window(qtbot, qapp, tmp_path):
-    """Opens windows with settings of their own, and fails the test if one leaks."""
+def recovery_folder(tmp_path):
+    return tmp_path / "recovery"
+
+
+@pytest.fixture
+def open_window(qtbot, qapp, tmp_path, recovery_folder):
+    """Opens windows with settings and recovery files of their own, and fails if one leaks."""
     qapp.setOrganizationName("QCRMut tests")
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(
@@ -34,7 +39,7 @@ def open_window(qtbot, qapp, tmp_path):
     processes, threads, windows = children(), set(threading.enumerate()), []
 
     def make():
-        windows.append(window := MainWindow())
+        windows.append(window := MainWindow(recovery_folder))
         with qtbot.waitActive(window):
             window.show()
             window.activateWindow()
@@ -42,7 +47,7 @@ def open_window(qtbot, qapp, tmp_path):
 
     yield make
     for window in windows:
-        window.close()
+        window.close_unasked()
         assert not [thread for thread in window.findChildren(QThread) if thread.isRunning()]
         window.deleteLater()
     qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # or a later test gets the blame
@@ -87,3 +92,21 @@ def campaign(user, ghz):
     user.tab(user.window.tabs, "Mutants")
     user.run()
     return ghz.campaign
+
+
+@pytest.fixture
+def long_file(tmp_path):
+    path = tmp_path / "long.qasm"
+    path.write_text(qasm(6, "".join(f"h q[{q}];cx q[{q}],q[{q + 1}];" for q in range(5)) * 6))
+    return path
+
+
+@pytest.fixture
+def running(user, window, long_file):
+    """A campaign that would take many minutes, with its first verdicts on show."""
+    user.drop(long_file)
+    user.set_budget(20_000)
+    user.choose(user.more_settings().executor, "aer")
+    user.press("F5")
+    user.until(window.mutants.model.rowCount)
+    return window.document

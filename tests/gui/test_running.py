@@ -1,23 +1,7 @@
 import re
 
-import pytest
-
-from tests.circuits import qasm
 from tests.gui.conftest import children
 from tests.gui.user import tip
-
-
-@pytest.fixture
-def running(user, window, tmp_path):
-    """A campaign that would take many minutes, with its first verdicts on show."""
-    path = tmp_path / "long.qasm"
-    path.write_text(qasm(6, "".join(f"h q[{q}];cx q[{q}],q[{q + 1}];" for q in range(5)) * 6))
-    user.drop(path)
-    user.set_budget(20_000)
-    user.choose(user.more_settings().executor, "aer")
-    user.press("F5")
-    user.until(window.mutants.model.rowCount)
-    return window.document
 
 
 def test_a_run_shows_progress_and_can_be_cancelled_and_resumed(user, window, running):
@@ -46,7 +30,8 @@ def test_a_run_shows_progress_and_can_be_cancelled_and_resumed(user, window, run
 
 
 def test_opening_another_file_ends_the_run(user, window, running, ghz_file):
-    user.drop(ghz_file)
+    user.drop(ghz_file, settle=False)
+    user.reply("Discard")
     assert running.results is None and not user.listed()
     assert window.menus.run.isEnabled() and not window.banner.isVisible()
 
@@ -54,6 +39,7 @@ def test_opening_another_file_ends_the_run(user, window, running, ghz_file):
 def test_closing_the_window_ends_the_run_and_its_processes(user, window, running):
     workers = children()
     user.press("Ctrl+Q")
+    user.reply("Discard")
     assert not window.isVisible()
     assert children() < workers
 

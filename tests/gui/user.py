@@ -6,7 +6,14 @@ import re
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QDialogButtonBox, QLineEdit
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QLineEdit,
+    QToolBar,
+)
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 SHIFT = Qt.KeyboardModifier.ShiftModifier
@@ -28,12 +35,21 @@ class User:
     def until(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=40_000)
 
-    def settle(self):
+    def attend(self):
+        """Give the window the keyboard back, unless a dialog has it."""
         QApplication.processEvents()
         if not any(dialog.isVisible() for dialog in self.window.findChildren(QDialog)):
             self.window.activateWindow()  # as a window manager would
             QApplication.processEvents()
-        self.until(lambda: not self.window.background.busy)
+
+    def settle(self):
+        self.attend()
+
+        def idle():
+            QApplication.processEvents()  # the last job may have set a timer that starts another
+            return not self.window.background.busy
+
+        self.until(idle)
 
     def click(self, target, inside=None):
         """Click a widget, or the visible button whose text starts like this."""
@@ -70,21 +86,33 @@ class User:
         self.until(shown)
         return shown()[-1]
 
-    def pick_file(self, path):
+    def reply(self, text):
+        """Answer the question on show. Returns its words."""
+        question = self.dialog()
+        words = question.text()
+        self.click(text, question)
+        self.settle()
+        return words
+
+    def pick_file(self, path, settle=True):
         dialog = self.dialog()
         self.paste(dialog.findChild(QLineEdit, "fileNameEdit"), str(path))
         if completions := QApplication.activePopupWidget():
             completions.close()
-        self.accept(dialog)
+        self.accept(dialog, settle)
 
-    def accept(self, dialog):
+    def accept(self, dialog, settle=True):
         box = dialog.findChild(QDialogButtonBox)
         self.click(next(b for b in box.buttons() if box.buttonRole(b) == box.ButtonRole.AcceptRole))
-        self.settle()
+        if settle:
+            self.settle()
 
     def open(self, path):
         self.click("Open")
         self.pick_file(path)
+
+    def save(self):
+        self.click("Save", self.window.findChild(QToolBar))
 
     def run(self):
         self.click("Run")
@@ -158,7 +186,7 @@ class User:
         QTest.mouseClick(bar, LEFT, pos=bar.tabRect(number).center())
         self.settle()
 
-    def drop(self, url):
+    def drop(self, url, settle=True):
         """Returns whether the window took it."""
         data = QMimeData()
         data.setUrls([QUrl(url) if isinstance(url, str) else QUrl.fromLocalFile(url)])
@@ -166,7 +194,8 @@ class User:
         QApplication.sendEvent(self.window, entering := QDragEnterEvent(*details))
         if entering.isAccepted():
             QApplication.sendEvent(self.window, QDropEvent(*details))
-            self.settle()
+            if settle:
+                self.settle()
         return entering.isAccepted()
 
     def drag(self, widget, start, end):
