@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import Bit, CircuitInstruction, Measure
+from qiskit.circuit import Bit, CircuitInstruction, ControlFlowOp, ForLoopOp, Measure, Parameter
 
 from qcrmut_engine.circuits import limits
 from qcrmut_engine.circuits.conditions import without_gate_conditions
@@ -16,6 +16,7 @@ from qcrmut_engine.circuits.instruction import (
     Instruction,
     can_open,
     default_lock_name,
+    laid_over,
     read_instructions,
 )
 from qcrmut_engine.circuits.noise_json import write_noise_model
@@ -195,14 +196,8 @@ class Circuit:
         if instruction.kind != "placeholder":
             yield instruction
         elif filling is not None and instruction.name in self.fillings[filling]:
-            for item in read_instructions(
-                without_gate_conditions(self.fillings[filling][instruction.name])
-            ):
-                yield replace(
-                    item,
-                    qubits=tuple(instruction.qubits[qubit] for qubit in item.qubits),
-                    clbits=tuple(instruction.clbits[clbit] for clbit in item.clbits),
-                )
+            inner = self.fillings[filling][instruction.name]
+            yield from laid_over(inner, instruction, self.registers)
         else:
             yield from instruction.contents
 
@@ -257,6 +252,24 @@ def append_instructions(circuit: QuantumCircuit, instructions: Iterable[Instruct
         )
 
 
+def free_parameters(circuit: QuantumCircuit) -> list[Parameter]:
+    """Those that need a value. Older Qiskit lists the variables of `for` loops among them."""
+    if not circuit.parameters:
+        return []
+    counters = set(_loop_variables(circuit))
+    return [parameter for parameter in circuit.parameters if parameter not in counters]
+
+
+def _loop_variables(circuit: QuantumCircuit) -> Iterator[Parameter | None]:
+    for item in circuit.data:
+        operation = item.operation
+        if isinstance(operation, ForLoopOp):
+            yield operation.params[1]
+        if isinstance(operation, ControlFlowOp):
+            for block in operation.blocks:
+                yield from _loop_variables(block)
+
+
 def _final_measurements(items: Sequence[Instruction]) -> set[int]:
     """The indices of the measurements whose qubit and bit nothing uses afterwards."""
     final: set[int] = set()
@@ -275,7 +288,7 @@ def _final_measurements(items: Sequence[Instruction]) -> set[int]:
 
 
 def _check_bound(circuit: QuantumCircuit, subject: str) -> None:
-    if names := [parameter.name for parameter in circuit.parameters]:
+    if names := [parameter.name for parameter in free_parameters(circuit)]:
         raise InputError(f"{subject} has no value for {', '.join(names)}. Assign its parameters.")
 
 
@@ -305,9 +318,8 @@ def _check_filling(
         raise InputError(
             f"Filling '{name}' is for '{target}', but no placeholder has that name. Correct it."
         )
-    used_clbits = max(
-        (c + 1 for item in read_instructions(circuit) for c in item.clbits), default=0
-    )
+    items = read_instructions(without_gate_conditions(circuit))
+    used_clbits = max((c + 1 for item in items for c in item.clbits), default=0)
     for place in places:
         if circuit.num_qubits != len(place.qubits) or used_clbits > len(place.clbits):
             raise InputError(

@@ -1,9 +1,27 @@
 """Conditions on single gates, as Qiskit wrote them before 2.0, turned into control flow."""
 
+from collections.abc import Mapping
+
 from qiskit import QuantumCircuit
-from qiskit.circuit import CircuitInstruction, ClassicalRegister, Clbit, ControlFlowOp, IfElseOp
+from qiskit.circuit import (
+    CircuitInstruction,
+    ClassicalRegister,
+    Clbit,
+    ControlFlowOp,
+    IfElseOp,
+    Operation,
+    WhileLoopOp,
+)
 
 Condition = tuple[ClassicalRegister | Clbit, int]
+
+
+def gate_condition(operation: Operation) -> Condition | None:
+    """What `c_if` left on an operation."""
+    if isinstance(operation, IfElseOp | WhileLoopOp):  # they keep their own in the same place
+        return None
+    # The public `condition` warns from Qiskit 1.3 on.
+    return getattr(operation, "_condition", None)
 
 
 def conditioned(item: CircuitInstruction, condition: Condition) -> CircuitInstruction:
@@ -30,14 +48,67 @@ def without_gate_conditions(circuit: QuantumCircuit) -> QuantumCircuit:
 
 def as_control_flow(item: CircuitInstruction) -> CircuitInstruction:
     operation = item.operation
+    if (condition := gate_condition(operation)) is not None:
+        bare = operation.to_mutable()
+        bare._condition = None
+        return conditioned(as_control_flow(item.replace(operation=bare)), condition)
     if isinstance(operation, ControlFlowOp):
         old = operation.blocks
         new = [without_gate_conditions(block) for block in old]
         same = all(a is b for a, b in zip(new, old, strict=True))
         return item if same else item.replace(operation=operation.replace_blocks(new))
-    # The public `condition` warns from Qiskit 1.3 on.
-    if (condition := getattr(operation, "_condition", None)) is None:
-        return item
-    bare = operation.to_mutable()
-    bare._condition = None
-    return conditioned(item.replace(operation=bare), condition)
+    return item
+
+
+def moved(
+    item: CircuitInstruction, bits: Mapping[Clbit, Clbit], outer: QuantumCircuit
+) -> Operation:
+    """The operation for use in another circuit, where `bits` gives each bit's new place.
+
+    An `if` names the bits that it tests. Aer looks even a nested one's up in the whole circuit.
+    """
+    operation = item.operation
+    if not isinstance(operation, ControlFlowOp) or all(bits[bit] == bit for bit in item.clbits):
+        return operation
+    clbits = [bits[bit] for bit in item.clbits]
+    blocks = [_moved_block(block, clbits, outer) for block in operation.blocks]
+    if not isinstance(operation, IfElseOp) or not isinstance(operation.condition, tuple):
+        return operation.replace_blocks(blocks)
+    target, value = operation.condition
+    tested = [bits[bit] for bit in ([target] if isinstance(target, Clbit) else target)]
+    for register in outer.cregs:
+        if list(register) == tested:
+            return IfElseOp((register, int(value)), *blocks)
+    # No register has just these bits, so they are tested one inside the other.
+    body, *otherwise = reachable_blocks(operation, blocks)
+    for place in range(1, len(tested)):
+        inner = IfElseOp((tested[place], value >> place & 1), body, *otherwise)
+        body = body.copy_empty_like()
+        body._append(CircuitInstruction(inner, body.qubits, clbits))
+    return IfElseOp((tested[0], value & 1), body, *otherwise)
+
+
+def reachable_blocks(
+    operation: ControlFlowOp, blocks: list[QuantumCircuit]
+) -> list[QuantumCircuit]:
+    """The blocks, safe for a test that drops the high bits of a value too large for its register.
+
+    Such an `if` never holds, so both of its sides become the `else`.
+    """
+    if isinstance(operation, IfElseOp) and isinstance(operation.condition, tuple):
+        target, value = operation.condition
+        if isinstance(target, ClassicalRegister) and value >> len(target):
+            return [blocks[1]] * 2 if blocks[1:] else [blocks[0].copy_empty_like()]
+    return blocks
+
+
+def _moved_block(
+    block: QuantumCircuit, clbits: list[Clbit], outer: QuantumCircuit
+) -> QuantumCircuit:
+    registers = [register for register in outer.cregs if set(register) <= set(clbits)]
+    result = QuantumCircuit(list(block.qubits), clbits, *registers)
+    bits = dict(zip(block.clbits, clbits, strict=True))
+    for item in block.data:
+        places = [bits[bit] for bit in item.clbits]
+        result._append(CircuitInstruction(moved(item, bits, result), item.qubits, places))
+    return result

@@ -1,5 +1,6 @@
 """One instruction of a circuit, with its qubits as plain numbers."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -10,6 +11,7 @@ from qiskit.circuit import Barrier, ControlFlowOp, Delay, Gate, Measure, Operati
 from qiskit.circuit import Instruction as QiskitInstruction
 from qiskit.circuit.library import IGate
 
+from qcrmut_engine.circuits.conditions import gate_condition, moved, without_gate_conditions
 from qcrmut_engine.circuits.gates import GateType, mutable_type
 from qcrmut_engine.circuits.notation import format_angle
 
@@ -93,6 +95,20 @@ def read_instructions(circuit: QuantumCircuit) -> list[Instruction]:
     ]
 
 
+def laid_over(
+    inner: QuantumCircuit, place: Instruction, outer: QuantumCircuit
+) -> Iterator[Instruction]:
+    """A filling or a definition, on the bits of the instruction of `outer` that it stands for."""
+    inner = without_gate_conditions(inner)
+    bits = {bit: outer.clbits[at] for bit, at in zip(inner.clbits, place.clbits, strict=False)}
+    for item, read in zip(inner.data, read_instructions(inner), strict=True):
+        yield Instruction(
+            moved(item, bits, outer),
+            tuple(place.qubits[qubit] for qubit in read.qubits),
+            tuple(place.clbits[clbit] for clbit in read.clbits),
+        )
+
+
 def is_placeholder(operation: Operation) -> bool:
     """A placeholder is an opaque instruction: it has a name, but no definition and no matrix."""
     # OpenQASM 2's `opaque` makes a plain Gate too.
@@ -107,7 +123,7 @@ def can_open(operation: Operation) -> bool:
 
 
 def is_unitary(operation: Operation) -> bool:
-    if isinstance(operation, Measure | Reset | ControlFlowOp):
+    if isinstance(operation, Measure | Reset | ControlFlowOp) or gate_condition(operation):
         return False
     if isinstance(operation, Gate | Barrier | Delay) or is_placeholder(operation):
         return True

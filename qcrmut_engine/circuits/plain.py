@@ -39,6 +39,7 @@ from qiskit.quantum_info import Clifford, Operator
 
 from qcrmut_engine.circuits.circuit import empty_like
 from qcrmut_engine.circuits.conditions import as_control_flow
+from qcrmut_engine.circuits.gates import has_open_control
 from qcrmut_engine.errors import InputError
 
 _KEPT = {operation.base_class for operation in get_standard_gate_name_mapping().values()} | {
@@ -68,7 +69,8 @@ def plain_operation(operation: Operation) -> Operation:
         wait.definition = QuantumCircuit(1)
         return wait
     kind = getattr(operation, "base_class", type(operation))
-    if kind in _KEPT:
+    # Older Qiskit reads these two back with every control closed.
+    if kind in _KEPT and not (kind in (MCPhaseGate, MCXGate) and has_open_control(operation)):
         return operation
     if isinstance(operation, ControlFlowOp):
         return operation.replace_blocks([plain_circuit(block) for block in operation.blocks])

@@ -17,7 +17,8 @@ from qiskit.circuit import (
 from qiskit_aer.noise import NoiseModel
 
 from qcrmut_engine.circuits.circuit import Circuit, append_instructions
-from qcrmut_engine.circuits.instruction import Instruction, read_instructions
+from qcrmut_engine.circuits.conditions import reachable_blocks
+from qcrmut_engine.circuits.instruction import Instruction, laid_over, read_instructions
 from qcrmut_engine.circuits.readout import Bit, readout, with_spare_bit
 from qcrmut_engine.execution.aer import simulate
 from qcrmut_engine.execution.lowering import lower, matrix_gate
@@ -37,7 +38,8 @@ class ShotExecutor:
         self._gates = Translator(noise) if noise else lower
         self._steps = cache(
             lambda filling: [
-                list(self._lowered(circuit.filled(item, filling))) for item in circuit.body
+                list(self._lowered(circuit.filled(item, filling), self.registers))
+                for item in circuit.body
             ]
         )
 
@@ -47,7 +49,7 @@ class ShotExecutor:
         if mutation and not mutation.deletes_final_measurement(self.circuit):
             added = mutation.added
             steps[mutation.position : mutation.position + mutation.removes] = [
-                list(self._lowered([added] if added else []))
+                list(self._lowered([added] if added else [], self.registers))
             ]
         return list(chain(*steps))
 
@@ -99,25 +101,20 @@ class ShotExecutor:
             else gates
         )
 
-    def _lowered(self, instructions: Iterable[Instruction]) -> Iterator[Instruction]:
+    def _lowered(
+        self, instructions: Iterable[Instruction], scope: QuantumCircuit
+    ) -> Iterator[Instruction]:
         for item in instructions:
             operation = item.operation
             if isinstance(operation, _PRIMITIVES):
                 yield item
             elif isinstance(operation, ControlFlowOp):
-                blocks = [self._block(block) for block in operation.blocks]
+                blocks = reachable_blocks(operation, [self._block(b) for b in operation.blocks])
                 yield Instruction(operation.replace_blocks(blocks), item.qubits, item.clbits)
             elif item.unitary:
                 yield from self._gates([item])
             else:  # such as `initialize`, which resets and then prepares
-                yield from self._lowered(
-                    Instruction(
-                        i.operation,
-                        tuple(item.qubits[q] for q in i.qubits),
-                        tuple(item.clbits[c] for c in i.clbits),
-                    )
-                    for i in read_instructions(operation.definition)
-                )
+                yield from self._lowered(laid_over(operation.definition, item, scope), scope)
 
     def _block(self, block: QuantumCircuit) -> QuantumCircuit:
         lowered = block.copy_empty_like()
@@ -126,5 +123,5 @@ class ShotExecutor:
             unbound = any(
                 getattr(p, "parameters", None) for p in item.operation.params
             ) and not isinstance(item.operation, ControlFlowOp)
-            append_instructions(lowered, [item] if unbound else self._lowered([item]))
+            append_instructions(lowered, [item] if unbound else self._lowered([item], block))
         return lowered

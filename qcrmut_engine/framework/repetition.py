@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES
 
 from qcrmut_engine.analysis.expectation import FEWEST_SHOTS, shots_for
 from qcrmut_engine.circuits.circuit import Circuit
@@ -149,7 +150,8 @@ class Repetition:
 
 
 def _may_hang(circuit: QuantumCircuit) -> bool:
-    return circuit.has_control_flow_op() and may_loop(Circuit.from_qiskit(circuit))
+    branches = not CONTROL_FLOW_OP_NAMES.isdisjoint(circuit.count_ops())
+    return branches and may_loop(Circuit.from_qiskit(circuit))
 
 
 def _message(error: Exception) -> str:

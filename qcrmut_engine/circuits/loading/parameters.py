@@ -9,8 +9,10 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import Parameter, ParameterVectorElement
+from qiskit.circuit import Parameter
+from qiskit.circuit.parametervector import ParameterVectorElement
 
+from qcrmut_engine.circuits.circuit import free_parameters
 from qcrmut_engine.circuits.notation import parse_angle
 from qcrmut_engine.errors import InputError, ParametersNeeded
 
@@ -65,7 +67,7 @@ def parameter_values(
     circuit: str | None,
 ) -> dict[Parameter, float]:
     """A value for each unbound parameter. `arguments` are the names that a function has taken."""
-    unbound = list(dict.fromkeys(p for each in circuits for p in each.parameters))
+    unbound = list(dict.fromkeys(p for each in circuits for p in free_parameters(each)))
     vectors = {p.vector.name: p.vector for p in unbound if isinstance(p, ParameterVectorElement)}
     known = [*vectors, *(p.name for p in unbound)]
     names = {_spelled(name): name for name in known} | {name: name for name in known}
@@ -96,15 +98,16 @@ def parameter_values(
 
 def parameter_names(circuit: QuantumCircuit) -> set[str]:
     """Every name by which a value can be given to this circuit."""
-    names = {name for p in circuit.parameters for name in (p.name, p.name.partition("[")[0])}
+    free = free_parameters(circuit)
+    names = {name for p in free for name in (p.name, p.name.partition("[")[0])}
     return names | set(map(_spelled, names))
 
 
 def bound(circuit: QuantumCircuit, values: Mapping[Parameter, float]) -> QuantumCircuit:
-    if not circuit.parameters:
+    if not (free := free_parameters(circuit)):
         return circuit
     try:
-        return circuit.assign_parameters({p: values[p] for p in circuit.parameters})
+        return circuit.assign_parameters({p: values[p] for p in free})
     except Exception as error:  # a formula may have no value there, and a gate may refuse one
         cause = str(getattr(error, "message", error)).rstrip(".")
         raise InputError(f"These values do not fit the circuit ({cause}). Choose others.") from None

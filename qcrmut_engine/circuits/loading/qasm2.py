@@ -5,16 +5,18 @@ the file defines itself, and which line each instruction comes from.
 """
 
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from qiskit import QuantumCircuit, qasm2
-from qiskit.circuit import CircuitInstruction, Gate
+from qiskit.circuit import CircuitInstruction, Gate, IfElseOp
 from qiskit.circuit.library import CXGate, UGate
 
 from qcrmut_engine.circuits import limits
+from qcrmut_engine.circuits.conditions import gate_condition
 from qcrmut_engine.circuits.loading.qasm_limits import GateSizes, check_text
 from qcrmut_engine.circuits.loading.reading import Reading, naming, refusal, sentence
 from qcrmut_engine.circuits.loading.standard_gates import UNDECLARED, OwnGates
@@ -59,12 +61,15 @@ def read(path: Path, text: str) -> Reading:
     ]
     _check_angles_given(path, statements, {gate.name for gate in known if gate.num_params})
     try:
-        circuit = qasm2.loads(
-            code,
-            include_path=(),
-            custom_instructions=known,
-            custom_classical=qasm2.LEGACY_CUSTOM_CLASSICAL,
-        )
+        with warnings.catch_warnings():
+            # Qiskit 1.x warns of a change to `if` that makes no difference here.
+            warnings.filterwarnings("ignore", "Conditioned .* in qasm2", FutureWarning)
+            circuit = qasm2.loads(
+                code,
+                include_path=(),
+                custom_instructions=known,
+                custom_classical=qasm2.LEGACY_CUSTOM_CLASSICAL,
+            )
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # a panic in Qiskit's Rust is no Exception
@@ -172,15 +177,20 @@ def _settle_own_gates(path: Path, circuit: QuantumCircuit, defined: dict[str, in
         checked.add(call)
         try:
             body = gate.definition.data
-        except qasm2.QASM2Error as error:
+        except (qasm2.QASM2Error, ArithmeticError, ValueError) as error:  # 1.x lets Python's out
             raise _explain(path, error, defined[gate.name]) from None
         for inner in body:
             if is_own(inner):
                 check(inner.operation)
 
     for at, item in enumerate(circuit.data):
-        if is_own(item):
-            gate = item.operation
+        gate = item.operation
+        if isinstance(gate, IfElseOp) or gate_condition(gate):
+            # Never swapped: it is not mutated, and in Qiskit 1.x would lose its condition.
+            inner = gate.blocks[0].data[0] if isinstance(gate, IfElseOp) else item
+            if is_own(inner):
+                check(inner.operation)
+        elif is_own(item):
             standard = own_gates.recognise(gate, partial(_with_angles, gate))
             if standard is gate:
                 check(gate)

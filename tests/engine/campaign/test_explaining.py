@@ -52,6 +52,7 @@ def test_what_is_proved_phase_blind_is(circuit):
             assert first_difference(circuit, mutation.apply(circuit), tests) is None
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(circuits(min_qubits=2, max_qubits=3))
 def test_reasons_are_true_and_suggested_tests_kill(workers, circuit):

@@ -39,6 +39,7 @@ def test_the_two_sample_test_is_scipys_and_an_unseen_outcome_is_not_impossible()
     assert two_sample_p_value({1: 1024}, {0: 8192}) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("circuit", "noise"),
     [(circuit_of(3, TELEPORT), {}), (ghz(2), {"gate_error": 0.05, "readout_error": 0.02})],

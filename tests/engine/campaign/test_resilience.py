@@ -37,6 +37,7 @@ def free_port():
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
     """A scheduler and two workers on loopback, in an empty folder and with no display."""
+    distributed = pytest.importorskip("distributed")
     port, folder = free_port(), tmp_path_factory.mktemp("cluster")
     address = f"tcp://127.0.0.1:{port}"
     environment = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "QT_QPA_PLATFORM")}
@@ -48,10 +49,8 @@ def cluster(tmp_path_factory):
 
     processes = [start("scheduler", "--port", str(port))]
     processes += [start("worker", address, "--nthreads", "1") for _ in range(2)]
-    from distributed import Client
-
     try:
-        with Client(address, timeout=60, set_as_default=False) as client:
+        with distributed.Client(address, timeout=60, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=60)
         yield address, processes[1:]
     finally:
@@ -114,10 +113,12 @@ def test_a_cluster_worker_lost_mid_run(workers, cluster):
 
 @pytest.mark.parametrize("address", ["tcp://127.0.0.1:{port}", "nonsense://127.0.0.1:{port}"])
 def test_an_unreachable_scheduler(address):
+    pytest.importorskip("distributed")
     with pytest.raises(InputError, match="No Dask scheduler answers"):
         Campaign(ghz(), Settings(scheduler=address.format(port=free_port()))).run()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("harm", ["kill", "suspend"])
 def test_a_worker_that_is_killed_or_hangs_costs_only_a_retry(workers, monkeypatch, harm):
     monkeypatch.setattr(dispatch, "PATIENCE_SECONDS", 2)
@@ -133,6 +134,7 @@ def test_a_worker_that_is_killed_or_hangs_costs_only_a_retry(workers, monkeypatc
         assert verdicts(campaign.run(own)) == verdicts(expected)
 
 
+@pytest.mark.slow
 def test_only_the_mutant_that_crashes_or_hangs_loses_its_verdict():
     def task(rows):
         if 2 in rows:

@@ -31,6 +31,7 @@ class TestBalance:
 """
 
 
+@pytest.mark.slow
 def test_results_name_the_test_that_killed(workers, tmp_path):
     (tmp_path / "test_bell.py").write_text(TESTS)
     (tmp_path / "wanted.py").write_text("OUTCOMES = {'00', '11'}")

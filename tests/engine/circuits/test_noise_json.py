@@ -24,7 +24,10 @@ def noisy():
     return model
 
 
-@pytest.mark.filterwarnings("error::DeprecationWarning")
+@pytest.mark.filterwarnings(
+    "error::DeprecationWarning",
+    "ignore:The property .* as of qiskit 1.3:DeprecationWarning:qiskit.*",  # Aer 0.16 reads them
+)
 def test_a_model_read_back_gives_the_same_shots():
     circuit = QuantumCircuit(2)
     circuit.x(0)

@@ -94,3 +94,14 @@ def test_a_function_that_built_a_variable_takes_values_with_its_circuit(module):
     """)
     circuit = load(path, params={"n": "3", "θ": "[1,2,3,4,5,6]"})
     assert [item.angles[0] for item in circuit.body if item.angles] == [1, 2, 3, 4, 5, 6]
+
+
+def test_a_loops_variable_needs_no_value(module):
+    path = module("""
+        from qiskit.circuit import Parameter
+        qc = QuantumCircuit(1)
+        qc.ry(Parameter("a"), 0)
+        with qc.for_loop(range(3)) as turn:
+            qc.rx(turn, 0)
+    """)
+    assert [item.label for item in load(path, params={"a": "pi"}).body] == ["ry(π)", "for_loop"]

@@ -8,6 +8,9 @@ from qcrmut_engine.circuits.loading.qpy_file import read, read_all
 from qcrmut_engine.circuits.loading.reading import Request
 from qcrmut_engine.errors import ChoiceNeeded, InputError
 
+# Qiskit 1.x cannot write it: format 13, Qiskit's version, a count of 0, and two type codes.
+NO_CIRCUITS = b"QISKIT" + bytes([13, 1, 3, 0]) + bytes(8) + b"pq"
+
 
 def dumped(*names):
     """Circuit number n has n gates."""
@@ -44,7 +47,7 @@ def test_circuits_that_share_a_name_are_numbered(tmp_path):
         (b"text", "not a QPY file"),
         (dumped("a")[:-20], "cut short"),
         (b"QISKIT\xff" + dumped("a")[7:], "newer"),
-        (dumped(), "no circuit"),
+        (NO_CIRCUITS, "no circuit"),
     ],
     ids=["foreign", "truncated", "newer", "empty"],
 )

@@ -2,6 +2,7 @@ import json
 
 import pytest
 from qiskit import QuantumCircuit
+from qiskit.circuit import InstructionSet
 
 from qcrmut_engine.circuits.loading import load
 from qcrmut_engine.circuits.noise_json import read_noise_model
@@ -42,7 +43,8 @@ def test_a_script_for_qiskit_0_runs_with_stand_ins_that_stay_in_its_process(writ
     conditions = [("if_else", 11), ("if_else", 11), ("if_else", 12)]
     assert gates(circuit) == [("u3", 8), ("cx", 9), ("measure", 10), *conditions]
     legacy, noise, _immutable = circuit.notices
-    assert "IBMQ, u3, cnot, c_if, u1, +=, BasicAer, execute" in legacy
+    c_if = "" if hasattr(InstructionSet, "c_if") else "c_if, "  # Qiskit 1.x has the real one
+    assert f"IBMQ, u3, cnot, {c_if}u1, +=, BasicAer, execute" in legacy
     assert "`noise_model`" in noise
     assert read_noise_model(circuit.noise_model).noise_instructions == ["cx"]
     assert not circuit.source.plain
