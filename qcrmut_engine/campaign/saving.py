@@ -36,7 +36,7 @@ def save_campaign(campaign: Campaign, path: PathLike, *, draft: Draft | None = N
 def save_draft(campaign: Campaign, draft: Draft | None) -> None:
     """Change only the draft in the campaign's file."""
     campaign.draft = draft
-    campaign.commit(lambda: _draft_entry(draft), only_one=True)
+    campaign.commit(lambda: _draft_entry(campaign, draft), only_one=True)
 
 
 def open_campaign(path: PathLike) -> Campaign:
@@ -72,11 +72,13 @@ def _entries_of(campaign: Campaign, draft: Draft | None) -> Iterator[Entry]:
             yield entries.explanations_entry(table, explained)
     yield entries.baselines_entry(campaign.baselines)
     yield entries.notes_entry(table.findings.notes.items())
-    yield _draft_entry(draft)
+    yield _draft_entry(campaign, draft)
 
 
-def _draft_entry(draft: Draft | None) -> Entry:
-    return entries.setup_entry("draft", *draft) if draft else Entry("draft", {})
+def _draft_entry(campaign: Campaign, draft: Draft | None) -> Entry:
+    if draft is None:
+        return Entry("draft", {})
+    return entries.setup_entry("draft", *draft, same_circuit=draft[0] is campaign.circuit)
 
 
 def _replay(log: list[Entry]) -> Campaign:
@@ -105,6 +107,8 @@ def _replay(log: list[Entry]) -> Campaign:
             table.findings.notes = dict(entry.fields["notes"])
         elif entry.kind == "draft":
             campaign.draft = entries.read_setup(entry) if entry.fields else None
+            if campaign.draft and entry.fields.get("same_circuit"):
+                campaign.draft = campaign.circuit, campaign.draft[1]
     return campaign
 
 

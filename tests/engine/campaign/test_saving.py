@@ -57,6 +57,8 @@ def test_everything_comes_back(workers, tmp_path):
     assert (again.summary(), again.versions) == (campaign.summary(), campaign.versions)
     assert (again.circuit.locks, again.tests) == (campaign.circuit.locks, campaign.tests)
     assert (again.draft[0].num_qubits, again.draft[1].seed) == (4, 7)
+    save_draft(campaign, (campaign.circuit, Settings(seed=7)))
+    assert (again := open_campaign(path)).draft[0] is again.circuit
     assert [file.name for file in tmp_path.iterdir()] == ["a.qcrmut"]
 
 
