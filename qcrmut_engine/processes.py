@@ -48,7 +48,13 @@ class ChildProcess:
 
     def end(self) -> None:
         """Kill the process and its descendants, and wait until they are gone."""
+        calls = self._executor._call_queue
         self._executor.shutdown(wait=True, kill_workers=True)
+        # loky does not wait for the daemon thread that sends calls, which then releases the
+        # queue's semaphores. If Python exits in the middle of that, they are reported as leaked.
+        if calls is not None and calls._thread is not None:
+            calls._reader.close()  # or a call too large for the pipe would block it for good
+            calls._thread.join(timeout=1)
 
 
 @contextlib.contextmanager
