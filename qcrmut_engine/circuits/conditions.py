@@ -56,8 +56,26 @@ def as_control_flow(item: CircuitInstruction) -> CircuitInstruction:
         old = operation.blocks
         new = [without_gate_conditions(block) for block in old]
         same = all(a is b for a, b in zip(new, old, strict=True))
-        return item if same else item.replace(operation=operation.replace_blocks(new))
+        return _with_tested_bits(
+            item if same else item.replace(operation=operation.replace_blocks(new))
+        )
     return item
+
+
+def _with_tested_bits(item: CircuitInstruction) -> CircuitInstruction:
+    """An `if` need not list the bits that it tests, whose measurements would then look final."""
+    operation = item.operation
+    if not isinstance(operation, IfElseOp) or not isinstance(operation.condition, tuple):
+        return item
+    target = operation.condition[0]
+    tested = [target] if isinstance(target, Clbit) else target
+    if not (missing := [bit for bit in tested if bit not in item.clbits]):
+        return item
+    blocks = [block.copy() for block in operation.blocks]
+    for block in blocks:
+        block.add_bits([Clbit() if bit in block.clbits else bit for bit in missing])
+    widened = IfElseOp(operation.condition, *blocks, label=operation.label)
+    return CircuitInstruction(widened, item.qubits, [*item.clbits, *missing])
 
 
 def moved(

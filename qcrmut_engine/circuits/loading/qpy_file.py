@@ -43,7 +43,7 @@ def _parse(path: Path, data: bytes) -> list[QuantumCircuit]:
             f"Write it again with qpy.dump(..., version={qpy.QPY_VERSION}).",
         )
     try:
-        circuits = qpy.load(io.BytesIO(data))
+        circuits = _load(data)
     except BaseException:  # a panic in Qiskit's Rust is no Exception
         raise refusal(
             path,
@@ -52,3 +52,16 @@ def _parse(path: Path, data: bytes) -> list[QuantumCircuit]:
     if not circuits:
         raise refusal(path, "The file holds no circuit. Choose one that does.")
     return circuits
+
+
+def _load(data: bytes) -> list[QuantumCircuit]:
+    """Qiskit's Rust reader garbles a `c_if` of Qiskit 1.x, so its Python one gets those files."""
+    version, major = data[len(_MAGIC) : len(_MAGIC) + 2]
+    rust_from = getattr(qpy.common, "QPY_RUST_READ_MIN_VERSION", None)
+    if major >= 2 or rust_from is None:
+        return qpy.load(io.BytesIO(data))
+    qpy.common.QPY_RUST_READ_MIN_VERSION = version + 1
+    try:
+        return qpy.load(io.BytesIO(data))
+    finally:
+        qpy.common.QPY_RUST_READ_MIN_VERSION = rust_from

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from qiskit import QuantumCircuit, qpy
 from qiskit.circuit import Gate, InstructionSet
@@ -69,6 +71,19 @@ def test_a_conditioned_gate_is_not_mutable_and_runs_only_when_it_should(way, tmp
     for circuit in (Circuit.from_qiskit(original), load(tmp_path / "a.qpy")):
         assert (circuit.mutable, circuit.dynamic) == ((), True)
         assert last_qubit(circuit) == [0, 0, 1, 0]
+
+
+def test_a_c_if_in_a_file_that_qiskit_1_wrote():
+    circuit = load(Path(__file__).with_name("c_if.qpy"))  # the test above's, from Qiskit 1.3.0
+    assert (circuit.mutable, circuit.measurements) == ((), ())
+    assert last_qubit(circuit) == [0, 0, 1, 0]
+
+
+def test_an_if_that_does_not_list_the_bits_it_tests():
+    original, body = measured(), QuantumCircuit(1)
+    body.x(0)
+    original.if_test((original.cregs[0], 2), body, [2], [])
+    assert last_qubit(Circuit.from_qiskit(original)) == [0, 0, 1, 0]
 
 
 @pytest.mark.parametrize("expand", [False, True])
