@@ -10,6 +10,7 @@ from qcrmut_engine.campaign.saving import open_campaign, save_campaign, save_dra
 from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.campaign.strengthening import Strengthened, strengthen
+from qcrmut_engine.campaign.study import Study, study
 from qcrmut_engine.campaign.survivors import Group
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.examples import examples
@@ -44,6 +45,13 @@ from qcrmut_engine.reports.mutant_files import export_mutants
 from qcrmut_engine.reports.mutant_text import circuit_code, save_circuit, text_diff
 from qcrmut_engine.reports.plots import matrix_chart, outcome_chart, score_chart
 from qcrmut_engine.reports.pytest_file import write_pytest
+from qcrmut_engine.reports.studies import (
+    StudyTable,
+    study_chart,
+    study_tables,
+    write_study_csv,
+    write_study_json,
+)
 from qcrmut_engine.reports.table import write_csv, write_matrix_csv, write_operator_csv
 from qcrmut_engine.reports.words import (
     describe_matrix,
@@ -84,6 +92,8 @@ __all__ = [
     "Selection",
     "Settings",
     "Strengthened",
+    "Study",
+    "StudyTable",
     "Summary",
     "Tally",
     "Test",
@@ -124,10 +134,15 @@ __all__ = [
     "save_suite",
     "score_chart",
     "strengthen",
+    "study",
+    "study_chart",
+    "study_tables",
     "text_diff",
     "write_csv",
     "write_html",
     "write_matrix_csv",
     "write_operator_csv",
     "write_pytest",
+    "write_study_csv",
+    "write_study_json",
 ]

@@ -64,6 +64,16 @@ def ask_to_open(
     dialog.open()
 
 
+def ask_to_open_several(
+    parent: QWidget, title: str, filters: Sequence[str], then: Callable[[list[Path]], object]
+) -> None:
+    dialog = _file_dialog(
+        parent, title, filters, lambda _: then([*map(Path, dialog.selectedFiles())])
+    )
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    dialog.open()
+
+
 def ask_to_save(
     parent: QWidget, title: str, filters: Sequence[str], stem: str, then: Callable[[Path], object]
 ) -> None:

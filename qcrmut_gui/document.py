@@ -48,6 +48,11 @@ def despite_its_file(campaign: Campaign, work: Callable[[], T]) -> T:
     return work()
 
 
+def portable(settings: Settings) -> Settings:
+    """Without what names the qubits, gates or tests of one circuit."""
+    return replace(settings, suite=None, qubits=None, positions=None, **_NO_INPUTS)
+
+
 @dataclass(frozen=True)
 class Results:
     """A campaign, with its counts at one moment."""
@@ -127,8 +132,7 @@ class Document(QObject):
         self.circuit = None
         self.apply(
             circuit,
-            settings
-            or replace(self.settings, suite=None, qubits=None, positions=None, **_NO_INPUTS),
+            settings or portable(self.settings),
         )
         self.opened.emit()
 

@@ -36,6 +36,7 @@ class Progress:
     done: int = 0
     total: int = 0
     rate: float | None = None
+    counted: bool = True  # in mutants, and not in steps that mean nothing to the user
 
 
 class Runner(QObject):
@@ -166,15 +167,26 @@ class Runner(QObject):
 
         self.perform("Trying tests", work, done)
 
-    def perform(self, stage: str, work: Callable[..., Any], done: Callback) -> None:
+    def perform(
+        self, stage: str, work: Callable[..., Any], done: Callback, *, counted: bool = True
+    ) -> None:
         """Call an engine function that takes `workers`, `cancel` and `progress`."""
         campaign = self._document.campaign
-        assert campaign is not None
 
         def call(job: Job) -> Any:
-            return work(workers=self._workers, cancel=job.cancel, progress=_Reporter(job, stage))
+            return work(
+                workers=self._workers,
+                cancel=job.cancel,
+                progress=_Reporter(job, stage, counted=counted),
+            )
 
-        self._start(stage, lambda job: despite_its_file(campaign, partial(call, job)), done)
+        self._start(
+            stage,
+            lambda job: (
+                call(job) if campaign is None else despite_its_file(campaign, partial(call, job))
+            ),
+            done,
+        )
 
     def recount(self) -> None:
         """Show a change to the campaign that came from outside a run."""
@@ -247,7 +259,10 @@ class Runner(QObject):
 class _Reporter:
     """Passes progress, and the campaign's counts, to the window a few times a second."""
 
-    def __init__(self, job: Job, stage: str, campaign: Campaign | None = None) -> None:
+    def __init__(
+        self, job: Job, stage: str, campaign: Campaign | None = None, *, counted: bool = True
+    ) -> None:
+        self._counted = counted
         self._job, self._stage, self._campaign = job, stage, campaign
         self._first: tuple[float, int] | None = None
         self._due = 0.0
@@ -259,7 +274,7 @@ class _Reporter:
         if now < self._due:
             return
         since, before = self._first
-        progress = Progress(self._stage, done, total)
+        progress = Progress(self._stage, done, total, counted=self._counted)
         if self._campaign:
             self._job.reported.emit(Results.of(self._campaign))
         self._job.reported.emit(

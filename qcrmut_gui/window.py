@@ -23,6 +23,7 @@ from qcrmut_gui.panels.plots import PlotsPanel
 from qcrmut_gui.panels.score import ProgressStrip, ScorePanel
 from qcrmut_gui.panels.settings import SettingsPanel
 from qcrmut_gui.panels.start import StartPage
+from qcrmut_gui.panels.study import StudyPanel
 from qcrmut_gui.panels.suite import SuitePanel
 from qcrmut_gui.panels.survivors import SurvivorsPanel
 from qcrmut_gui.recovery import Recovery
@@ -56,6 +57,7 @@ class MainWindow(QMainWindow):
         self.suite = SuitePanel(document, background)
         self.survivors = SurvivorsPanel(document, self.runner, background)
         self.matrix = MatrixPanel(document, self.runner, background)
+        self.study = StudyPanel(document, self.runner, background)
         self.plots = PlotsPanel(document, background)
         self.progress = ProgressStrip(self.runner)
         self.tabs = QTabWidget(documentMode=True)
@@ -138,6 +140,7 @@ class MainWindow(QMainWindow):
             ("Tests", self.suite),
             ("Plots", self.plots),
             ("Kill matrix", self.matrix),
+            ("Study", self.study),
         ):
             self.tabs.addTab(page, title)
         top = self._split("top", self.circuit, self.score, (700, 300))

@@ -6,7 +6,7 @@ from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Statevector
 
-from qcrmut_engine import Circuit, Test, examples, load
+from qcrmut_engine import Circuit, Settings, Test, examples, load
 from qcrmut_engine.circuits.gates import GATES
 from qcrmut_engine.mutation.scope import DEFAULT_ANGLES
 
@@ -30,6 +30,18 @@ def long_circuit(qubits, gates):
     random = np.random.default_rng(1)
     pairs = (random.permutation(qubits)[:2] for _ in range(gates // 2))
     return circuit_of(qubits, "".join(f"ry(0.3) q[{a}]; cx q[{a}],q[{b}];" for a, b in pairs))
+
+
+def paper_subject(folder, row):
+    """The circuit and settings of a row of reference.csv. `bv` has an oracle for each secret."""
+    circuit = load(folder / "circuits" / f"{row['circuit']}.qasm")
+    if row["circuit"] == "bv":
+        oracles = {f"{secret:06b}": QuantumCircuit(7) for secret in range(64)}
+        for secret, oracle in oracles.items():
+            for qubit in (qubit for qubit in range(6) if secret[~qubit] == "1"):
+                oracle.cx(qubit, 6)
+        circuit = circuit.with_fillings("oracle", oracles)
+    return circuit, Settings(measure=[int(qubit) for qubit in row["measure"].split()])
 
 
 def example_path(name):

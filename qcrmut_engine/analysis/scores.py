@@ -62,13 +62,23 @@ def estimate(strata: Sequence[Stratum]) -> Estimate | None:
     return Estimate(100 * value, 100 * low * known, 100 * (high * known + (1 - known)))
 
 
+def binomial_width(score: float, mutants: int) -> float:
+    """The width of Wilson's 95% interval for a plain sample, in points."""
+    low, high = _wilson(score / 100, score / 100 * (1 - score / 100) / mutants, 1 / mutants)
+    return 100 * (high - low)
+
+
 def _wilson(value: float, variance: float, unit_variance: float) -> tuple[float, float]:
     """Wilson's interval, for the size of a plain sample that would have this variance."""
     if unit_variance == 0:
         return value, value
     spread = value * (1 - value)
-    # With few survivors, or few changes between neighbours, the variance is itself a poor guess.
-    inverse = max(variance / spread, unit_variance / 8) if spread > 1e-12 else unit_variance
+    # With few changes between neighbours the variance is itself a poor guess. So allow for one
+    # more stray verdict, worth unit², up to the variance of a plain sample.
+    inverse = unit_variance
+    if spread > 1e-12:
+        cautious = min(unit_variance, (variance + unit_variance**2) / spread)
+        inverse = max(variance / spread, cautious, unit_variance / 8)
     pull = _Z**2 * inverse
     centre = (value + pull / 2) / (1 + pull)
     half = _Z * math.sqrt(spread * inverse + pull * inverse / 4) / (1 + pull)

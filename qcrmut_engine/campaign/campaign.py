@@ -18,6 +18,7 @@ from qiskit import QuantumCircuit
 
 from qcrmut_engine.analysis.judges import Judge, false_kill_rate
 from qcrmut_engine.analysis.reasons import Explanation
+from qcrmut_engine.analysis.stopping import looks
 from qcrmut_engine.analysis.verdicts import (
     ERROR,
     KILLED,
@@ -46,7 +47,7 @@ from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.loading import load
 from qcrmut_engine.errors import Cancelled, InputError
 from qcrmut_engine.execution.workers import Workers, borrowed
-from qcrmut_engine.mutation.samplers import Sample, draw_sample
+from qcrmut_engine.mutation.samplers import Sample, draw_first, draw_sample
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.suite.test import Test
 
@@ -76,7 +77,11 @@ class Campaign:
         if sample is None:
             if self.plan.refusal:
                 raise InputError(self.plan.refusal)
-            sample = draw_sample(space, self.plan.budget, settings.sampler, settings.seed)
+            if settings.precision:
+                sizes = looks(settings.precision, space.size)
+                sample = draw_first(space, sizes[0], sizes[-1], settings.seed)
+            else:
+                sample = draw_sample(space, self.plan.budget, settings.sampler, settings.seed)
         self.tests = settings.tests(space.circuit)
         self.table = MutantTable(space, sample, settings, by_site=self.plan.executor == "fast")
         self.baselines: tuple[Baseline, ...] = ()
@@ -140,34 +145,47 @@ class Campaign:
 
         Setting `cancel`, or closing the iterator, stops at once and keeps what is done.
         """
-        table = self.table
-        if len(self.baselines) >= max(len(self.tests), 1) and not table.tally().pending:
+        if len(self.baselines) >= max(len(self.tests), 1) and not self._more_to_do():
             return
         with self._working(workers, cancel) as dispatch:
-            pending = table.pending()
-            dispatch.pool.warm(dispatch.jobs(len(pending)), cancel)
-            started, before = time.perf_counter(), self.seconds
+            dispatch.pool.warm(dispatch.jobs(self.plan.budget["total"]), cancel)
+            since = time.perf_counter() - self.seconds
             if self.settings.test_file:  # which may have changed since the verdicts so far
                 self._collect(dispatch)
             elif len(self.baselines) < len(self.tests):
                 rest = np.arange(len(self.baselines), len(self.tests))
                 self.baselines += tuple(dispatch.baselines(rest))
             self.commit(lambda: entries.baselines_entry(self.baselines), only_one=True)
-            columns, pace = (
-                (table.sample.indices, table.verdicts),
-                dispatch.pace(len(pending), self.baselines),
-            )
-            with dispatch.batches("verdicts", pending, columns, pace=pace) as batches:
-                for rows, result in batches:
-                    if isinstance(result, Failure):
-                        table.errors[int(rows[0])] = result.message
-                        result = verdicts_of(
-                            1, TIMEOUT if result.timed_out and dispatch.may_hang else ERROR
-                        )
-                    table.verdicts[rows] = result
-                    self.seconds = before + time.perf_counter() - started
-                    self.commit(partial(entries.verdicts_entry, table, rows, self.seconds))
-                    yield rows
+            while self._more_to_do():
+                yield from self._judge_pending(dispatch, since)
+
+    def _more_to_do(self) -> bool:
+        """Whether mutants are pending, after drawing more if the precision is not yet reached."""
+        if self.table.tally().pending:
+            return True
+        if (table := self.table.grown()) is None:
+            return False
+        added, self.table = np.arange(len(self.table), len(table)), table
+        self.commit(partial(entries.sample_entry, table, added))
+        return True
+
+    def _judge_pending(self, dispatch: Dispatch, since: float) -> Iterator[Indices]:
+        table, pending = self.table, self.table.pending()
+        columns, pace = (
+            (table.sample.indices, table.verdicts),
+            dispatch.pace(len(pending), self.baselines),
+        )
+        with dispatch.batches("verdicts", pending, columns, pace=pace) as batches:
+            for rows, result in batches:
+                if isinstance(result, Failure):
+                    table.errors[int(rows[0])] = result.message
+                    result = verdicts_of(
+                        1, TIMEOUT if result.timed_out and dispatch.may_hang else ERROR
+                    )
+                table.verdicts[rows] = result
+                self.seconds = time.perf_counter() - since
+                self.commit(partial(entries.verdicts_entry, table, rows, self.seconds))
+                yield rows
 
     def _collect(self, dispatch: Dispatch) -> None:
         found = tuple(dispatch.baselines())
@@ -336,19 +354,23 @@ class Campaign:
 
     def summary(self) -> Summary:
         table, findings = self.table, self.table.findings
-        false_kills = None
+        operators, false_kills = table.tallies("operator"), None
+        drawn = {
+            name: t.killed + t.survived + t.errors + t.pending for name, t in operators.items()
+        }
+        budget = {name: drawn.get(name, 0) for name in self.plan.budget} | {"total": len(table)}
         if self.settings.judge == "chi2-raw" and self.baselines:
             drawn_tests = sum(test.outcomes > 1 for test in self.baselines)
             false_kills = 100 * false_kill_rate(self.settings.alpha, drawn_tests)
         return Summary(
             **vars(table.tally()),
-            plan=replace(self.plan, tests=self.plan.tests or len(self.baselines)),
+            plan=replace(self.plan, tests=self.plan.tests or len(self.baselines), budget=budget),
             adjusted_score=table.tally(~findings.equivalent & ~findings.dismissed()).score,
             estimate=table.estimate(),
             reasons=findings.counts(),
             unexplained=len(findings.unexplained()),
             dismissed=len(findings.notes),
-            operators=self.tallies("operator"),
+            operators=operators,
             false_kill_rate=false_kills,
             executor=self.plan.executor,
             seconds=self.seconds,

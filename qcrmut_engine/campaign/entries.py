@@ -15,8 +15,10 @@ from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.campaign.table import MutantTable
 from qcrmut_engine.circuits import serialization
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.mutation.samplers import Sample
 from qcrmut_engine.suite.file import read_test, record_of
 
+_DRAWN = np.dtype([("index", "<i8"), ("weight", "<f8")])
 _ROW_VERDICT = np.dtype([("row", "<i8"), ("verdict", VERDICT)])
 
 
@@ -31,6 +33,17 @@ def read_setup(entry: Entry) -> tuple[Circuit, Settings]:
     fields = entry.fields["settings"] | {"jobs": None, "scheduler": None}
     suite = fields["suite"] and [read_test(test) for test in fields["suite"]]
     return serialization.loads(entry.data), Settings(**fields | {"suite": suite})
+
+
+def sample_entry(table: MutantTable, rows: Indices) -> Entry:
+    drawn = np.empty(len(rows), _DRAWN)
+    drawn["index"], drawn["weight"] = table.sample.indices[rows], table.sample.weights[rows]
+    return Entry("sample", {}, drawn.tobytes())
+
+
+def read_sample(log: Iterable[Entry]) -> Sample:
+    drawn = np.frombuffer(b"".join(entry.data for entry in log if entry.kind == "sample"), _DRAWN)
+    return Sample(drawn["index"].astype(np.int64), drawn["weight"].astype(float))
 
 
 def baselines_entry(baselines: Sequence[Baseline]) -> Entry:

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from qcrmut_engine.analysis.stopping import looks
 from qcrmut_engine.campaign.cost import cost_of
 from qcrmut_engine.campaign.settings import Settings, is_noisy, scope_of
 from qcrmut_engine.circuits.circuit import Circuit
@@ -48,6 +51,10 @@ def plan_for(space: Space, settings: Settings) -> Plan:
     automatic = default_budget(space, settings.min_share)
     budget = space.size if settings.exhaustive else settings.mutants or automatic
     split = split_budget(space, budget, settings.min_share)
+    if settings.precision:  # at most this many, drawn evenly from the whole space
+        budget = looks(settings.precision, space.size)[-1]
+        ends = (space.starts * (budget / max(space.size, 1))).round().astype(int)
+        split = dict(zip(space.sizes, np.diff(ends).tolist(), strict=True))
     short = [op for op, needed in needed_for_coverage(space).items() if split[op] < needed]
     tests, total = settings.tests(circuit), sum(split.values())
     cost = cost_of(circuit, settings, tests, total, space.size)
@@ -58,7 +65,9 @@ def plan_for(space: Space, settings: Settings) -> Plan:
         )
     elif budget > space.size:
         notices.append(f"The space holds only {plural(space.size, 'mutant')}, so all are run.")
-    if short:
+    if by_chance := bool(settings.precision) and budget < space.size:
+        notices.append(f"Up to {budget:,} mutants are drawn at random, so some gates may get none.")
+    elif short:
         notices.append(
             f"A budget of {budget:,} is too small for coverage: {', '.join(short)} cannot reach "
             f"every gate or gap. "
@@ -90,7 +99,7 @@ def plan_for(space: Space, settings: Settings) -> Plan:
         {operator: space.sizes[operator] for operator in shown} | {"total": space.size},
         {operator: split[operator] for operator in shown} | {"total": total},
         len(tests),
-        not short,
+        not short and not by_chance,
         cost.executor,
         round(cost.seconds(total), 1),
         cost.worker_bytes,

@@ -12,16 +12,13 @@ from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.file import CampaignFile, Entry, damaged
 from qcrmut_engine.campaign.results import Baseline
 from qcrmut_engine.campaign.settings import Settings, scope_of, with_suite
-from qcrmut_engine.campaign.table import MutantTable
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.files import PathLike
-from qcrmut_engine.mutation.samplers import Sample
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.suite.file import read_test, record_of
 
 Draft = tuple[Circuit, Settings]
 _ROWS_AN_ENTRY = 1 << 18
-_DRAWN = np.dtype([("index", "<i8"), ("weight", "<f8")])
 
 
 def save_campaign(campaign: Campaign, path: PathLike, *, draft: Draft | None = None) -> None:
@@ -60,13 +57,12 @@ def _entries_of(campaign: Campaign, draft: Draft | None) -> Iterator[Entry]:
         executor=campaign.plan.executor,
         versions=campaign.versions,
         fair=table.fair,
-        mutations=_fingerprint(table),
+        mutations=_fingerprint(table.records),
+        rows=len(table),
     )
     for start in range(0, len(table), _ROWS_AN_ENTRY):
         rows = np.arange(start, min(start + _ROWS_AN_ENTRY, len(table)))
-        drawn = np.empty(len(rows), _DRAWN)
-        drawn["index"], drawn["weight"] = table.sample.indices[rows], table.sample.weights[rows]
-        yield Entry("sample", {}, drawn.tobytes())
+        yield entries.sample_entry(table, rows)
         yield entries.verdicts_entry(table, rows, campaign.seconds)
         if len(explained := rows[table.findings.numbers[rows] > 0]):
             yield entries.explanations_entry(table, explained)
@@ -87,13 +83,12 @@ def _replay(log: list[Entry]) -> Campaign:
     # The stored tests and mutants count, even if this version would draw others from the seed.
     if (tests := tuple(map(read_test, head.fields["tests"]))) != settings.tests(circuit):
         settings = with_suite(settings, tests)
-    drawn = np.frombuffer(b"".join(entry.data for entry in log if entry.kind == "sample"), _DRAWN)
-    sample = Sample(drawn["index"].astype(np.int64), drawn["weight"].astype(float))
+    sample = entries.read_sample(log)
     campaign = Campaign.of_sample(Space(circuit, scope_of(settings)), settings, sample)
     campaign.plan = replace(campaign.plan, executor=head.fields["executor"])
     campaign.versions, table = head.fields["versions"], campaign.table
     table.fair = head.fields["fair"]
-    if _fingerprint(table) != head.fields["mutations"]:
+    if _fingerprint(table.records[: head.fields.get("rows")]) != head.fields["mutations"]:
         raise ValueError("The stored numbers no longer stand for the same mutations.")
     for entry in log:
         if entry.kind == "verdicts":
@@ -112,5 +107,5 @@ def _replay(log: list[Entry]) -> Campaign:
     return campaign
 
 
-def _fingerprint(table: MutantTable) -> int:
-    return zlib.crc32(table.records.astype(table.records.dtype.newbyteorder("<")).tobytes())
+def _fingerprint(records: np.ndarray) -> int:
+    return zlib.crc32(records.astype(records.dtype.newbyteorder("<")).tobytes())

@@ -32,6 +32,7 @@ class Settings:
     seed: int | float = 1
     mutants: int | None = None
     exhaustive: bool = False
+    precision: float | None = None
     operators: tuple[str, ...] = GATE_OPERATORS
     gates: tuple[str, ...] | None = None
     arities: tuple[int, ...] | None = None
@@ -70,8 +71,12 @@ class Settings:
                 f"{f' to {most}' if most < math.inf else ''}, not {value}.",
             )
         _require(
-            not (self.exhaustive and self.mutants),
-            "A campaign is either exhaustive or has a number of mutants. Choose one.",
+            bool(self.exhaustive) + (self.mutants is not None) + (self.precision is not None) <= 1,
+            "The budget is a number of mutants, a precision, or exhaustive. Choose one.",
+        )
+        _require(
+            self.precision is None or (_finite(self.precision) and 0.01 <= self.precision <= 50),
+            f"The precision must be from 0.01 to 50 points, not {self.precision}.",
         )
         _require(bool(self.operators), "No operator is chosen. Choose at least one.")
         for operator in self.operators:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcrmut_engine.analysis.scores import Estimate, Stratum, estimate, percent
+from qcrmut_engine.analysis.stopping import interval, is_within, looks
 from qcrmut_engine.analysis.verdicts import (
     ERROR,
     KILLED,
@@ -24,7 +25,7 @@ from qcrmut_engine.campaign.survivors import Findings
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.mutation.insertions import gate_kinds
 from qcrmut_engine.mutation.mutation import GATE_NAMES, INSERT, OPERATORS, gate_numbers, inserts
-from qcrmut_engine.mutation.samplers import Sample
+from qcrmut_engine.mutation.samplers import Sample, draw_first
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.seeds import generator
 
@@ -32,7 +33,7 @@ _RUN = 4096
 
 
 class MutantTable:
-    """Rows are in the order of the space, so each operator's lie together."""
+    """Rows are in the order of the space, or with a precision in the order drawn."""
 
     def __init__(self, space: Space, sample: Sample, settings: Settings, *, by_site: bool) -> None:
         self.by_site = by_site
@@ -96,20 +97,36 @@ class MutantTable:
     def estimate(self, among: Mask | None = None) -> Estimate | None:
         status = self.verdicts["status"].copy()
         scored = status < ERROR if among is None else (status < ERROR) & among
-        found = estimate(list(self._strata(status != SURVIVED, scored)))
+        found = self._estimate(status != SURVIVED, scored)
         if found is None or self.fair or not (waiting := status == PENDING).any():
             return found
         # What is done says nothing of the rest, so allow for all of them surviving, or none.
-        ends = (
-            estimate(
-                list(self._strata(np.where(waiting, end, status != SURVIVED), scored | waiting))
-            )
-            or found
+        none, every = (
+            self._estimate(np.where(waiting, end, status != SURVIVED), scored | waiting) or found
             for end in (False, True)
         )
-        return Estimate(
-            found.value, min(next(ends).low, found.value), max(next(ends).high, found.value)
+        return Estimate(found.value, min(none.low, found.value), max(every.high, found.value))
+
+    def grown(self) -> "MutantTable | None":
+        """A table with more mutants, if the precision asks for more. Rows keep their numbers."""
+        if not (precision := self.settings.precision) or is_within(self.estimate(), precision):
+            return None
+        sizes = looks(precision, self.space.size)
+        if (size := next((size for size in sizes if size > len(self)), None)) is None:
+            return None
+        table = MutantTable(
+            self.space,
+            draw_first(self.space, size, sizes[-1], self.settings.seed),
+            self.settings,
+            by_site=self.by_site,
         )
+        table.verdicts[: len(self)], table.errors = self.verdicts, self.errors
+        table.findings.notes = self.findings.notes
+        explained = np.flatnonzero(self.findings.numbers > 0)
+        table.findings.record(
+            explained, (self.findings.explanations[n] for n in self.findings.numbers[explained])
+        )
+        return table
 
     def curve(self) -> list[tuple[int, Estimate]]:
         """The estimate after ever more of the scored mutants."""
@@ -122,6 +139,17 @@ class MutantTable:
             if value := self.estimate(among):
                 curve.append((count, value))
         return curve
+
+    def _estimate(self, killed: Mask, scored: Mask) -> Estimate | None:
+        if not self.settings.precision:
+            return estimate(list(self._strata(killed, scored)))
+        if not (count := int(scored.sum())):
+            return None
+        last = scored.all() and len(self) == looks(self.settings.precision, self.space.size)[-1]
+        found = interval(int((killed & scored).sum()), count, last=bool(last))
+        return (
+            Estimate(found.value, found.value, found.value) if count == self.space.size else found
+        )
 
     def _strata(self, killed: Mask, scored: Mask) -> Iterator[Stratum]:
         cuts = np.searchsorted(self.sample.indices, self.space.starts)

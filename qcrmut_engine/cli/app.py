@@ -13,7 +13,7 @@ from qcrmut_engine.campaign.file import check_replaceable
 from qcrmut_engine.campaign.plan import plan
 from qcrmut_engine.campaign.saving import save_campaign
 from qcrmut_engine.circuits.examples import examples
-from qcrmut_engine.cli import stored, suites, terminal
+from qcrmut_engine.cli import stored, studies, suites, terminal
 from qcrmut_engine.cli.options import File, Options
 from qcrmut_engine.cli.outputs import (
     Exit,
@@ -28,6 +28,7 @@ from qcrmut_engine.errors import BaselineError, QCRMutError
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.add_typer(suites.commands)
 app.add_typer(stored.commands)
+app.add_typer(studies.commands)
 
 
 def _show_version(asked: bool) -> None:

@@ -61,6 +61,9 @@ class Options:
         None
     )
     exhaustive: Annotated[bool, _mutants(None, "Run the whole space.", "--exhaustive")] = False
+    precision: Annotated[
+        float | None, _mutants("X", "Run until the interval is within ±X points.")
+    ] = None
     no_reduction: Annotated[
         bool, _mutants(None, "Insert at every gap, even if it draws the same.", "--no-reduction")
     ] = False
@@ -109,6 +112,7 @@ class Options:
             "seed": _parsed(self.seed, parse_seed),
             "mutants": self.mutants,
             "exhaustive": self.exhaustive,
+            "precision": self.precision,
             "reduction": not self.no_reduction,
             "min_share": self.min_share,
             "operators": _parsed(self.operators, _words),

@@ -11,6 +11,7 @@ from rich.progress import (
     BarColumn,
     MofNCompleteColumn,
     Progress,
+    TaskProgressColumn,
     TextColumn,
     TimeRemainingColumn,
 )
@@ -62,13 +63,13 @@ def show_table(header: Iterable[str], lines: Iterable[Iterable[object]]) -> None
 
 
 @contextlib.contextmanager
-def progress(title: str) -> Iterator[Callable[[int, int], None]]:
+def progress(title: str, *, counted: bool = True) -> Iterator[Callable[[int, int], None]]:
     """A progress bar, and the function that tells it how much is done out of how much."""
     console = _console(stderr=True)
     columns = (
         TextColumn(title, markup=False),
         BarColumn(),
-        MofNCompleteColumn(),
+        MofNCompleteColumn() if counted else TaskProgressColumn(),
         TimeRemainingColumn(),
     )
     with Progress(

@@ -64,18 +64,20 @@ class Sites:
     def gaps(self, qubit_set: int) -> Indices:
         return np.flatnonzero(self.opens[self.sets[qubit_set]].any(axis=0))
 
-    def sets_at(self, gap: int) -> Indices:
-        return np.flatnonzero(self.opens[:, gap][self.sets].any(axis=1))
-
     @cached_property
     def sets_per_gap(self) -> Indices:
         qubits = len(self.opens)
         missing = np.array([math.comb(qubits - k, self.arity) for k in range(qubits + 1)])
         return len(self.sets) - missing[self.opens.sum(axis=0)]
 
-    def index(self, qubit_set: int, gap: int, variant: int) -> int:
-        earlier = np.count_nonzero(self.opens[self.sets[qubit_set], :gap].any(axis=0))
-        return int(self.starts[qubit_set] + earlier) * self.variants + variant
+    def indices_at(self, gaps: Indices, choices: Indices, variants: Indices) -> Indices:
+        """The numbers of these variants, each on the `choice`-th qubit set open at its gap."""
+        sets, ranks = np.empty_like(choices), np.empty_like(choices)
+        for gap, rows in groups(gaps):
+            sets[rows] = np.flatnonzero(self.opens[:, gap][self.sets].any(axis=1))[choices[rows]]
+        for qubit_set, rows in groups(sets):
+            ranks[rows] = np.searchsorted(self.gaps(qubit_set), gaps[rows])
+        return (self.starts[sets] + ranks) * self.variants + variants
 
     def records(self, indices: Indices) -> NDArray[np.void]:
         site, variant = np.divmod(indices, self.variants)

@@ -18,7 +18,7 @@ Drawn = tuple[Indices, Floats]
 
 @dataclass(frozen=True)
 class Sample:
-    """Sorted numbers in the space, and how many of its mutants each one stands for."""
+    """Numbers in the space, and how many of its mutants each one stands for."""
 
     indices: Indices
     weights: Floats
@@ -40,6 +40,12 @@ def draw_sample(space: Space, split: Mapping[str, int], sampler: str, seed: Seed
         indices.append(start + drawn[0][order])
         weights.append(drawn[1][order])
     return Sample(np.concatenate(indices), np.concatenate(weights))
+
+
+def draw_first(space: Space, count: int, most: int, seed: Seed) -> Sample:
+    """The first of `most` uniform draws from the whole space, in the order drawn."""
+    indices = generator(seed, "sequence").choice(space.size, most, replace=False)[:count]
+    return Sample(indices, np.ones(count))
 
 
 def _slices(size: int, count: int, random: Generator) -> Drawn:
@@ -92,20 +98,21 @@ def _spread(block: Insertions, count: int, random: Generator) -> Drawn:
 
 def _incremental(block: Insertions, count: int, random: Generator) -> Drawn:
     """Gate and angles, then gap, then qubits, each weighted by the mutants that it leads to."""
-    gap_starts = [starts_of(sites.sets_per_gap) for sites in block.by_arity]
-    drawn: dict[int, None] = {}
-    repeats = 0
-    while len(drawn) < count and repeats < _TRIES:
-        arity = _weighted(block.starts, random)
-        sites = block.by_arity[arity]
-        variant = int(random.integers(sites.variants))
-        gap = _weighted(gap_starts[arity], random)
-        index = int(block.starts[arity]) + sites.index(
-            _pick(sites.sets_at(gap), random), gap, variant
-        )
-        repeats = repeats + 1 if index in drawn else 0
-        drawn[index] = None
-    taken = np.sort(np.fromiter(drawn, np.int64))
+    taken = np.empty(0, np.int64)
+    for _try in range(_TRIES):
+        if len(taken) == count:
+            break
+        drawn = [taken]
+        arities, _ = locate(block.starts, random.integers(block.size, size=count - len(taken)))
+        for arity, rows in groups(arities):
+            sites = block.by_arity[arity]
+            variants = random.integers(sites.variants, size=len(rows))
+            gaps, _ = locate(
+                starts_of(sites.sets_per_gap), random.integers(sites.count, size=len(rows))
+            )
+            choices = random.integers(sites.sets_per_gap[gaps])
+            drawn.append(block.starts[arity] + sites.indices_at(gaps, choices, variants))
+        taken = np.unique(np.concatenate(drawn))
     # The k-th number not yet taken is k plus the count of taken ones that come before it.
     rest = random.choice(block.size - len(taken), count - len(taken), replace=False)
     rest += np.searchsorted(taken - np.arange(len(taken)), rest, side="right")
@@ -124,28 +131,24 @@ def _cover_gaps(block: Insertions, drawn: Drawn, random: Generator) -> Drawn:
         return drawn
     shuffled = random.permutation(len(indices))
     spare = np.delete(shuffled, np.unique(gaps[shuffled], return_index=True)[1])
-    for row, gap in zip(random.permutation(spare), missed.tolist(), strict=False):
-        sizes = [sites.sets_per_gap[gap] * sites.variants for sites in block.by_arity]
-        arity = _weighted(starts_of(sizes), random)
+    moved = random.permutation(spare)[: len(missed)]
+    gaps[moved] = missed
+    ends = np.cumsum(
+        [sites.sets_per_gap[missed] * sites.variants for sites in block.by_arity], axis=0
+    )
+    for arity, rows in groups((random.integers(ends[-1]) >= ends).sum(axis=0)):
         sites = block.by_arity[arity]
-        variant = int(random.integers(sites.variants))
-        indices[row] = block.starts[arity] + sites.index(
-            _pick(sites.sets_at(gap), random), gap, variant
+        choices, variants = (
+            random.integers(sites.sets_per_gap[missed[rows]]),
+            random.integers(sites.variants, size=len(rows)),
         )
-        gaps[row] = gap
+        indices[moved[rows]] = block.starts[arity] + sites.indices_at(
+            missed[rows], choices, variants
+        )
     # Moving favours small gaps, so make each gap's draws stand for that gap and no more.
     if len(missed) > len(indices) / 100:
         weights = block.per_gap[gaps] / np.bincount(gaps)[gaps]
     return indices, weights
-
-
-def _weighted(starts: Indices, random: Generator) -> int:
-    """One of consecutive blocks, in proportion to its size."""
-    return int(np.searchsorted(starts, random.integers(starts[-1]), side="right")) - 1
-
-
-def _pick(options: Indices, random: Generator) -> int:
-    return int(options[random.integers(len(options))])
 
 
 SAMPLERS: dict[str, Callable[[Insertions, int, Generator], Drawn]] = {

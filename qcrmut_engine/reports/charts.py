@@ -118,8 +118,10 @@ class Bars(Chart):
         if self.notes and room > 6.5 * max(map(len, self.notes)):
             axes.bar_label(bars, self.notes, fontsize=7.5, padding=2)
         step = int(11 // room) + 1
-        labels = [text if len(text) < 26 else f"{text[:12]}…{text[-12:]}" for text in self.labels]
-        upright = room < 8 * max(map(len, labels), default=0)
+        labels = [text if len(text) < 28 else f"{text[:12]}…{text[-12:]}" for text in self.labels]
+        upright = room < 6.5 * max(
+            (len(line) for text in labels for line in text.split("\n")), default=0
+        )
         axes.set_xticks(range(0, count, step), labels[::step], rotation=90 * upright, fontsize=8)
         axes.set(xlim=(-0.6 - (count < 3), count - 0.4 + (count < 3)))
         if self.top:

@@ -136,6 +136,8 @@ class AdvancedSettings(QWidget):
             if settings.exhaustive
             else None
         )
+        if settings.precision:
+            whole = "To reach a precision, mutants are drawn evenly from the whole space."
         exact = "The exact judge draws no shots." if settings.judge == "exact" else None
         own = "The pytest tests decide this." if settings.test_file else None
         has_model = self._document.circuit and self._document.circuit.noise_model

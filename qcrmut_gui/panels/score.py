@@ -73,12 +73,10 @@ class ProgressStrip(QWidget):
     def _show(self, progress: Progress) -> None:
         self.bar.setRange(0, progress.total)
         self.bar.setValue(progress.done)
-        parts = [
-            f"{progress.stage}: {progress.done:,} of {progress.total:,}"
-            if progress.total
-            else f"{progress.stage}…"
-        ]
+        parts = [f"{progress.stage}…"]
+        if progress.total and progress.counted:
+            parts = [f"{progress.stage}: {progress.done:,} of {progress.total:,}"]
         if rate := progress.rate:
-            parts.append(f"{rate:,.{0 if rate >= 10 else 2}f} mutants a second")
+            parts += [f"{rate:,.{0 if rate >= 10 else 2}f} mutants a second"] * progress.counted
             parts.append(f"{format_duration((progress.total - progress.done) / rate)} left")
         self.words.setText(" · ".join(parts))

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QFrame, QGridLayout, QScro
 from qcrmut_engine import Plan, format_duration, parse_seed, plural
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.advanced import AdvancedSettings
-from qcrmut_gui.panels.fields import ComboBox, TextField, parse_whole
+from qcrmut_gui.panels.fields import ComboBox, TextField, parse_decimal, parse_whole
 from qcrmut_gui.widgets import STRETCH, Label, MainButton, allow, column, holding, row, tool
 
 _OPERATORS = {
@@ -19,7 +19,12 @@ _OPERATORS = {
     "delete-measurement": "Take out a measurement, so that its bit reads 0.",
 }
 _SHORT_NAMES = {"insert-measurement": "+ Measure", "delete-measurement": "− Measure"}
-_BUDGETS = {"automatic": "Automatic", "number": "A number", "exhaustive": "Exhaustive"}
+_BUDGETS = {
+    "automatic": "Automatic",
+    "number": "A number",
+    "precision": "Until precise",
+    "exhaustive": "Exhaustive",
+}
 
 
 class SettingsPanel(QWidget):
@@ -37,10 +42,19 @@ class SettingsPanel(QWidget):
         self.budget.setToolTip("How many mutants to run. Automatic reaches every gate and gap.")
         self.budget.activated.connect(self._choose_budget)
         self.mutants = TextField(document, "mutants", "Mutants", parse_whole)
+        self.precision = TextField(
+            document,
+            "precision",
+            "Precision",
+            parse_decimal,
+            "{:g}".format,
+            tip="Run until the 95% interval is within this many points of the score",
+        )
         self._form = QFormLayout()
         self._form.addRow("&Seed", self.seed)
         self._form.addRow("&Budget", self.budget)
         self._form.addRow("&Mutants", self.mutants)
+        self._form.addRow("&Within ±", self.precision)
         self.operators: dict[str, QCheckBox] = {}
         self.cells: dict[str, tuple[Label, Label]] = {}
         self.outlook = Label(tone="muted", wrap=True)
@@ -103,7 +117,12 @@ class SettingsPanel(QWidget):
             document.plan.budget["total"] if document.plan else 0, 100_000
         )
         number = max(start, 1) if kind == "number" else None
-        document.set_settings("Change budget", mutants=number, exhaustive=kind == "exhaustive")
+        document.set_settings(
+            "Change budget",
+            mutants=number,
+            precision=2 if kind == "precision" else None,
+            exhaustive=kind == "exhaustive",
+        )
 
     def _choose_operators(self) -> None:
         chosen = [name for name, box in self.operators.items() if box.isChecked()]
@@ -111,9 +130,13 @@ class SettingsPanel(QWidget):
 
     def _show(self) -> None:
         settings, plan = self._document.settings, self._document.plan
-        self.budget.choose(
-            "exhaustive" if settings.exhaustive else "number" if settings.mutants else "automatic"
-        )
+        kinds = {
+            "exhaustive": settings.exhaustive,
+            "number": settings.mutants,
+            "precision": settings.precision,
+        }
+        self.budget.choose(next((kind for kind, chosen in kinds.items() if chosen), "automatic"))
+        self._form.setRowVisible(self.precision, settings.precision is not None)
         self._form.setRowVisible(self.mutants, settings.mutants is not None)
         for name, box in self.operators.items():
             box.setChecked(name in settings.operators)

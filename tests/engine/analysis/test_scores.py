@@ -33,3 +33,8 @@ def test_a_plain_sample_has_wilsons_interval(killed):
 def test_an_operator_without_verdicts_could_have_any_score():
     found = estimate([stratum(10, 5, 5), stratum(10, 0, 0)])
     assert (found.low, found.high) == (25, 75)
+
+
+def test_a_few_like_verdicts_in_a_large_stratum_prove_little():
+    found = estimate([stratum(10_000, 3, 0), stratum(10, 5, 5)])
+    assert found.low < 50

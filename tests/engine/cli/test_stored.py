@@ -34,3 +34,14 @@ def test_examples_by_name(qcrmut):
     assert "example:ghz" in qcrmut("examples").out
     assert "Choose from bell" in qcrmut("plan", "example:nothing", code=2).err
     assert qcrmut("plan", "example:ghz", "--json").json()["qubits"] == 6
+
+
+def test_study(qcrmut, bell, tmp_path):
+    outputs = ("--csv", tmp_path / "study.csv", "--figures", tmp_path / "figures")
+    (circuit,) = qcrmut("study", tmp_path, "--seeds", 3, "--json", *outputs).json()["circuits"]
+    spread = circuit["configurations"]["spread"]
+    assert len(spread["scores"]) == len(spread["estimates"]) == 3
+    assert spread["rmse"] < 5 < circuit["exhaustive_score"] < 100
+    assert len((tmp_path / "study.csv").read_text().splitlines()) == 1 + 5 * 3
+    assert len(list((tmp_path / "figures").iterdir())) == 4
+    assert "need 6 circuits" in qcrmut("study", bell, "--seeds", 2).out

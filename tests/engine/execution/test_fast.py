@@ -1,14 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 
-from qcrmut_engine import Campaign, Circuit, Settings, Test, load, plan
+from qcrmut_engine import Campaign, Circuit, Settings, Test, plan
 from qcrmut_engine.execution.fast import fast_executor
 from qcrmut_engine.mutation.scope import Scope
 from qcrmut_engine.mutation.space import Space
-from tests.circuits import circuit_of, circuits, ghz, random_test, true_distribution
+from tests.circuits import circuit_of, circuits, ghz, paper_subject, random_test, true_distribution
 
 
 def assert_true(circuit, indices, tests):
@@ -71,18 +73,7 @@ def test_exhaustive_kills_equal_the_reference(workers, shared, reference):
     counted = [name for name, row in reference.items() if row["killed"]]
     assert len(counted) == 19
     for name in counted:
-        row, circuit = reference[name], load(shared / f"paper/circuits/{name}.qasm")
-        if name == "bv":
-            circuit = circuit.with_fillings("oracle", {str(s): secret_oracle(s) for s in range(64)})
-        measure = [int(qubit) for qubit in row["measure"].split()]
-        campaign = Campaign(circuit, Settings(exhaustive=True, judge="exact", measure=measure))
+        circuit, chosen = paper_subject(shared / "paper", row := reference[name])
+        campaign = Campaign(circuit, replace(chosen, exhaustive=True, judge="exact"))
         assert sum(map(len, campaign.stream(workers))) == int(row["space"])
         assert abs(campaign.summary().killed - int(row["killed"])) <= int(row["borderline"]), name
-
-
-def secret_oracle(secret):
-    oracle = QuantumCircuit(7)
-    for bit in range(6):
-        if secret >> bit & 1:
-            oracle.cx(bit, 6)
-    return oracle

@@ -1,0 +1,67 @@
+"""Comparing sampled scores with exhaustive ones, and with each other."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+FEWEST_PAIRS = 6  # with n pairs, a two-sided p is at least 2 / 2ⁿ: over 0.05 up to n = 5
+_SIZES = ((0.147, "negligible"), (0.33, "small"), (0.474, "medium"), (float("inf"), "large"))
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Two lists of scores, paired by circuit. Where a figure is None, `note` says why."""
+
+    rmse: float | None
+    wilcoxon_p: float | None
+    cliffs_delta: float | None
+    effect: str | None
+    note: str = ""
+
+
+def rmse(values: ArrayLike, truth: ArrayLike) -> float:
+    return float(np.sqrt(np.mean((np.asarray(values) - truth) ** 2)))
+
+
+def cliffs_delta(first: Sequence[float], second: Sequence[float]) -> float:
+    """How much likelier a value of `first` is to be above one of `second` than below it."""
+    return float(np.sign(np.subtract.outer(first, second).round(9)).mean())
+
+
+def effect_size(delta: float) -> str:
+    return next(label for limit, label in _SIZES if abs(delta) < limit)
+
+
+def compare(first: Sequence[float], second: Sequence[float]) -> Comparison:
+    if not first:
+        return Comparison(
+            None, None, None, None, "No circuit scores under 100, so there is nothing to compare."
+        )
+    error, differences = rmse(first, second), np.subtract(first, second).round(9)
+    if len(first) < FEWEST_PAIRS:
+        note = (
+            f"The Wilcoxon test and Cliff's δ need {FEWEST_PAIRS} circuits that score under 100; "
+            f"here there are {len(first)}."
+        )
+        return Comparison(error, None, None, None, note.replace("there are 1.", "there is one."))
+    delta = cliffs_delta(first, second)
+    if not differences.any():
+        return Comparison(
+            error,
+            None,
+            delta,
+            effect_size(delta),
+            "The scores are equal, so there is nothing to test.",
+        )
+    return Comparison(
+        error, signed_rank_p(differences[differences != 0]), delta, effect_size(delta)
+    )
+
+
+def signed_rank_p(differences: np.ndarray) -> float:
+    """The two-sided Wilcoxon signed-rank test of differences that are not zero."""
+    from scipy import stats  # slow to import, and only studies need it
+
+    return float(stats.wilcoxon(differences).pvalue)

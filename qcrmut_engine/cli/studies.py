@@ -1,0 +1,105 @@
+"""The study command."""
+
+import signal
+import threading
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qcrmut_engine.campaign.study import Study, study
+from qcrmut_engine.cli import terminal
+from qcrmut_engine.cli.options import Options
+from qcrmut_engine.cli.outputs import Json, check_targets
+from qcrmut_engine.cli.spreading import in_panel, spread
+from qcrmut_engine.errors import InputError
+from qcrmut_engine.reports.studies import study_chart, study_tables, write_study_csv
+
+commands = typer.Typer()
+
+_output = in_panel("Output")
+_CIRCUIT_SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".qpy")
+_SHOWN_ROWS = 30
+
+
+@commands.command("study")
+@spread(options=Options)
+def _study(
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="Circuits, or folders of OpenQASM and QPY files."),
+    ],
+    options: Options,
+    seeds: Annotated[
+        int, typer.Option(metavar="N", help="How many: whole and decimal in turn.")
+    ] = 20,
+    json: Json = False,
+    csv: Annotated[
+        Path | None, _output("F", "Write a row for each circuit, configuration and seed.")
+    ] = None,
+    figures: Annotated[
+        Path | None, _output("FOLDER", "Write the plots there, as PNG and PDF.")
+    ] = None,
+) -> None:
+    """Measure how well samples stand for the whole space, over samplers and seeds."""
+    paths = [path for file in files for path in _circuits_in(file)]
+    for path in paths:
+        check_targets(path, csv)
+    if figures:
+        _make_folder(figures)
+    subjects = [options.read(path) for path in paths]
+    cancel = threading.Event()
+    before = signal.signal(signal.SIGINT, lambda *_: cancel.set())  # keeps the circuits done
+    try:
+        with terminal.progress("Study", counted=False) as progress:
+            result = study(subjects, seeds, cancel=cancel, progress=progress)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    if json:
+        terminal.show_json(result.to_dict())
+    else:
+        _show(result)
+    if csv:
+        write_study_csv(result, csv)
+    if figures:
+        _save_figures(result, figures)
+    if not result.complete:
+        raise KeyboardInterrupt
+
+
+def _circuits_in(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    if found := sorted(file for file in path.iterdir() if file.suffix.lower() in _CIRCUIT_SUFFIXES):
+        return found
+    raise InputError(f"{path} holds no OpenQASM or QPY file. Name Python files one by one.")
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot make the folder {folder}: {error.strerror}. Choose another."
+        ) from error
+
+
+def _show(result: Study) -> None:
+    for title, table in study_tables(result).items():
+        terminal.say(title, "bold")
+        terminal.say(table.note)
+        rows = table.rows[: _SHOWN_ROWS if title == "Seed pairs" else None]
+        if rows:
+            terminal.show_table(table.header, rows)
+        if len(rows) < len(table.rows):
+            terminal.say(f"… and {len(table.rows) - len(rows)} more pairs; --json lists them all.")
+
+
+def _save_figures(result: Study, folder: Path) -> None:
+    charts = {"configurations": study_chart(result)}
+    for number, circuit in enumerate(result.circuits):
+        name = "".join(letter if letter.isalnum() else "_" for letter in circuit.name)
+        charts[f"seeds-{number + 1}-{name}"] = study_chart(result, number)
+    for name, chart in charts.items():
+        for suffix in ("png", "pdf"):
+            chart.save(folder / f"{name}.{suffix}")

@@ -1,0 +1,156 @@
+"""A study as tables, files and charts."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from qcrmut_engine.analysis.statistics import Comparison
+from qcrmut_engine.campaign.study import Study
+from qcrmut_engine.files import PathLike, replacing
+from qcrmut_engine.reports.charts import Bars, Chart, Ink, legend_above
+from qcrmut_engine.reports.table import write_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_COMPARED = ("RMSE", "Wilcoxon p", "Cliff's δ", "Effect")
+
+
+@dataclass(frozen=True)
+class StudyTable:
+    """Text for people to read. `note` says what the table shows, and why a figure is missing."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str
+
+
+def study_tables(study: Study) -> dict[str, StudyTable]:
+    """By title."""
+    circuits = []
+    for circuit in study.circuits:
+        own = circuit.configurations[study.sampler]
+        figures = (circuit.exhaustive_score, own.rmse, own.coverage, own.width, own.binomial_width)
+        circuits.append(
+            [circuit.name, f"{circuit.space:,}", f"{own.mutants:,}", *(f"{f:.2f}" for f in figures)]
+        )
+    return {
+        "Circuits": StudyTable(
+            ("Circuit", "Space", "Budget", "Score", "RMSE", "Held (%)", "Width", "Binomial"),
+            circuits,
+            f"The exhaustive score, the error of the estimate under {study.sampler}, how often its "
+            "95% interval held the score, and its width beside a binomial interval's.",
+        ),
+        "Configurations": _comparisons(
+            "Configuration",
+            study.configurations,
+            "Against the exhaustive scores under 100: the mean RMSE, and tests on the first seed. "
+            "spread gives its estimate, and the paper's four their plain score.",
+        ),
+        "Seed pairs": _comparisons(
+            "Seeds",
+            {
+                f"{first:g}, {second:g}": found
+                for (first, second), found in study.seed_pairs.items()
+            },
+            "The first 20 seeds against each other."
+            if study.seed_pairs
+            else "One seed has no other to be compared with.",
+        ),
+    }
+
+
+def write_study_csv(study: Study, path: PathLike) -> None:
+    """A line for each circuit, configuration and seed."""
+    header = (
+        "circuit",
+        "configuration",
+        "seed",
+        "mutants",
+        "score",
+        "estimate",
+        "low",
+        "high",
+        "exhaustive_score",
+    )
+    lines = (
+        (
+            circuit.name,
+            name,
+            seed,
+            samples.mutants,
+            score,
+            at.value,
+            at.low,
+            at.high,
+            circuit.exhaustive_score,
+        )
+        for circuit in study.circuits
+        for name, samples in circuit.configurations.items()
+        for seed, score, at in zip(study.seeds, samples.scores, samples.estimates, strict=True)
+    )
+    write_table(path, header, lines)
+
+
+def write_study_json(study: Study, path: PathLike) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(json.dumps(study.to_dict(), indent=2, allow_nan=False), encoding="utf-8")
+
+
+def study_chart(study: Study, circuit: int | None = None) -> Chart:
+    """The seeds of the circuit with this number, or with None the error of each configuration."""
+    if circuit is None:
+        errors = {name: found.rmse or 0 for name, found in study.configurations.items()}
+        labels = [name.replace("-no-", ",\nno ") for name in errors]
+        return Bars(
+            "Error by configuration",
+            "Configuration",
+            "Mean RMSE (points)",
+            labels,
+            {"RMSE": list(errors.values())},
+            [f"{e:.2f}" for e in errors.values()],
+        )
+    one = study.circuits[circuit]
+    budget = one.configurations[study.sampler].mutants
+    return _Seeds(
+        one.name, "Mutants run", "Estimated score (%)", one.curves, one.exhaustive_score, budget
+    )
+
+
+@dataclass(frozen=True)
+class _Seeds(Chart):
+    curves: Sequence[Sequence[tuple[int, float]]]
+    exhaustive: float
+    budget: int
+
+    def _plot(self, axes: "Axes", ink: Ink, width: int) -> None:
+        faint = max(0.12, min(0.8, 6 / len(self.curves)))
+        for number, curve in enumerate(self.curves):
+            x, y = zip(*curve, strict=True)
+            axes.plot(
+                x,
+                y,
+                color=ink.first,
+                alpha=faint,
+                lw=1,
+                marker=".",
+                ms=3,
+                label="A seed" if not number else None,
+            )
+        axes.axhline(self.exhaustive, color=ink.second, lw=1.8, ls="--", label="Exhaustive")
+        axes.axvline(self.budget, color=ink.text, lw=1, ls=":", label="Budget")
+        axes.set_xlim(left=0)
+        legend_above(axes)
+
+
+def _comparisons(title: str, found: dict[str, Comparison], about: str) -> StudyTable:
+    def cell(value: float | None, digits: int) -> str:
+        return "–" if value is None else f"{value:.{digits}f}"
+
+    rows = [
+        [name, cell(c.rmse, 2), cell(c.wilcoxon_p, 3), cell(c.cliffs_delta, 3), c.effect or "–"]
+        for name, c in found.items()
+    ]
+    notes = dict.fromkeys(comparison.note for comparison in found.values() if comparison.note)
+    return StudyTable((title, *_COMPARED), rows, " ".join((about, *notes)))
