@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QWidget
 from qcrmut_engine import (
     InputError,
     Selection,
-    command_line,
     save_suite,
     write_csv,
     write_html,
     write_operator_csv,
     write_pytest,
 )
+from qcrmut_engine._presentation import command_line
 from qcrmut_gui.background import Background
 from qcrmut_gui.dialogs import ask_to_save
 from qcrmut_gui.document import Document

@@ -7,7 +7,8 @@ import numpy as np
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from qcrmut_engine import Campaign, InputError, export_mutants, plural
+from qcrmut_engine import Campaign, InputError, export_mutants
+from qcrmut_engine._presentation import plural
 from qcrmut_gui.background import Background, Job
 from qcrmut_gui.dialogs import Form, ask_for_folder, file_stem
 from qcrmut_gui.panels.fields import ComboBox

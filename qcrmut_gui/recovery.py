@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from qcrmut_engine import Campaign, InputError, save_campaign, save_draft
+from qcrmut_engine import Campaign, InputError, save_campaign
+from qcrmut_engine._presentation import save_draft
 from qcrmut_gui.document import State
 from qcrmut_gui.leftovers import Folder
 from qcrmut_gui.stored import draft_beside, stand_in

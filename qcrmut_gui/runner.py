@@ -9,17 +9,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from qcrmut_engine import (
-    Campaign,
-    InputError,
-    Limits,
-    Strengthened,
-    Test,
-    describe_strengthening,
-    format_percent,
-    plural,
-    strengthen,
-)
+from qcrmut_engine import Campaign, InputError, Limits, Strengthened, Test, strengthen
+from qcrmut_engine._presentation import describe_strengthening, format_percent, plural
 from qcrmut_gui.background import Background, Callback, Job, Lane
 from qcrmut_gui.document import Document, Results, despite_its_file
 from qcrmut_gui.recovery import Recovery

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QFormLayout, QToolButton, QWidget
 
-from qcrmut_engine import format_angle, format_numbers, parse_angle, parse_numbers
+from qcrmut_engine._presentation import format_angle, format_numbers, parse_angle, parse_numbers
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.fields import (
     TextField,

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from qcrmut_engine import describe_score, format_duration, format_percent, score_chart
+from qcrmut_engine._presentation import describe_score, format_duration, format_percent, score_chart
 from qcrmut_gui.background import Background
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.chart import ChartView

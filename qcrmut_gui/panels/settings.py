@@ -4,7 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QFrame, QGridLayout, QScrollArea, QWidget
 
-from qcrmut_engine import Plan, format_duration, parse_seed, plural
+from qcrmut_engine import Plan
+from qcrmut_engine._presentation import format_duration, parse_seed, plural
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.advanced import AdvancedSettings
 from qcrmut_gui.panels.fields import ComboBox, TextField, parse_decimal, parse_whole

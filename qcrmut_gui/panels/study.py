@@ -17,14 +17,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from qcrmut_engine import (
-    Circuit,
-    Settings,
-    Study,
+from qcrmut_engine import Circuit, Settings, Study, load, study
+from qcrmut_engine._presentation import (
     StudyTable,
-    load,
     plural,
-    study,
     study_chart,
     study_tables,
     write_study_csv,

@@ -6,10 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QSplitter, QTableView, QWidget
 
-from qcrmut_engine import (
-    Baseline,
-    InputError,
-    Test,
+from qcrmut_engine import Baseline, InputError, Test
+from qcrmut_engine._presentation import (
     baseline,
     format_numbers,
     outcome_chart,

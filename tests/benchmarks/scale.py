@@ -19,7 +19,8 @@ from types import SimpleNamespace
 import psutil
 from qiskit import qasm2
 
-from qcrmut_engine import Campaign, Settings, Workers, load, plan, save_circuit
+from qcrmut_engine import Campaign, Settings, Workers, load, plan
+from qcrmut_engine._presentation import save_circuit
 from tests.benchmarks import plain_loop
 from tests.benchmarks.executors import timed
 from tests.circuits import circuit_of, example, ghz, long_circuit

@@ -4,7 +4,8 @@ import shlex
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from qcrmut_engine import Settings, format_duration
+from qcrmut_engine import Settings
+from qcrmut_engine._presentation import format_duration
 from qcrmut_engine.cli import main
 from qcrmut_gui.panels.suite_model import BASIS
 from tests.circuits import qasm

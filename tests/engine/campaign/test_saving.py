@@ -20,9 +20,9 @@ from qcrmut_engine import (
     load_suite,
     open_campaign,
     save_campaign,
-    save_draft,
     write_csv,
 )
+from qcrmut_engine._presentation import save_draft
 from tests.circuits import ghz, qasm
 
 VERSION_1 = Path(__file__).parents[2] / "fixtures" / "v1"
@@ -80,6 +80,7 @@ def command(*arguments, **options):
 
 
 @posix
+@pytest.mark.slow
 def test_a_run_cut_off_in_every_way_resumes_to_the_same_csv(workers, tmp_path):
     import resource
 

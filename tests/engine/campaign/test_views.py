@@ -2,7 +2,8 @@ from collections import Counter
 
 import pytest
 
-from qcrmut_engine import Campaign, Selection, Settings, score_chart
+from qcrmut_engine import Campaign, Selection, Settings
+from qcrmut_engine._presentation import score_chart
 from tests.circuits import circuit_of
 
 

@@ -1,4 +1,5 @@
-from qcrmut_engine import Lock, carry_locks
+from qcrmut_engine import Lock
+from qcrmut_engine._presentation import carry_locks
 from tests.circuits import circuit_of
 
 

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from qiskit.quantum_info import DensityMatrix, Kraus
 
-from qcrmut_engine import Campaign, Selection, Settings, Test, plan, text_diff
+from qcrmut_engine import Campaign, Selection, Settings, Test, plan
+from qcrmut_engine._presentation import text_diff
 from qcrmut_engine.circuits.gates import GATES
 from tests.circuits import circuit_of, circuits
 

@@ -7,16 +7,8 @@ import shlex
 import pytest
 from qiskit import QuantumCircuit, QuantumRegister
 
-from qcrmut_engine import (
-    Campaign,
-    Circuit,
-    Settings,
-    Test,
-    describe_score,
-    load,
-    placeholder,
-    write_html,
-)
+from qcrmut_engine import Campaign, Circuit, Settings, Test, load, placeholder, write_html
+from qcrmut_engine._presentation import describe_score
 from qcrmut_engine.analysis.verdicts import ERROR, SURVIVED
 from qcrmut_engine.cli import main
 from qcrmut_engine.mutation.mutation import OPERATORS

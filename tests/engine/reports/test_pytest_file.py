@@ -5,16 +5,8 @@ import sys
 import pytest
 from qiskit import qpy
 
-from qcrmut_engine import (
-    Campaign,
-    InputError,
-    Settings,
-    Test,
-    load,
-    save_circuit,
-    strengthen,
-    write_pytest,
-)
+from qcrmut_engine import Campaign, InputError, Settings, Test, load, strengthen, write_pytest
+from qcrmut_engine._presentation import save_circuit
 from tests.circuits import circuit_of, example_path, qasm
 
 

@@ -11,7 +11,8 @@ from qiskit.quantum_info import Operator, random_unitary
 from qiskit.transpiler.preset_passmanagers import generate_preset_pass_manager
 from qiskit_aer import AerSimulator
 
-from qcrmut_engine import Circuit, InputError, circuit_code, load, placeholder, save_circuit
+from qcrmut_engine import Circuit, InputError, load, placeholder
+from qcrmut_engine._presentation import circuit_code, save_circuit
 from qcrmut_engine.circuits.gates import GATES
 from tests.circuits import circuit_of
 
