@@ -1,13 +1,11 @@
 """A campaign: the mutants drawn for a circuit, and their verdicts as they come."""
 
 import contextlib
-import math
 import os
 import platform
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
-from dataclasses import replace
 from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
@@ -16,16 +14,10 @@ from typing import Any, Self
 import numpy as np
 from qiskit import QuantumCircuit
 
-from qcrmut_engine.analysis.judges import Judge, false_kill_rate
 from qcrmut_engine.analysis.reasons import Explanation
 from qcrmut_engine.analysis.stopping import looks
 from qcrmut_engine.analysis.verdicts import (
     ERROR,
-    KILLED,
-    NO_TEST,
-    PENDING,
-    STATUSES,
-    SURVIVED,
     TIMEOUT,
     verdicts_of,
 )
@@ -34,15 +26,16 @@ from qcrmut_engine.campaign import entries
 from qcrmut_engine.campaign.batches import Failure
 from qcrmut_engine.campaign.cost import cost_of
 from qcrmut_engine.campaign.dispatch import Dispatch, Progress, dispatching
+from qcrmut_engine.campaign.explanations import beyond_trying, explained
 from qcrmut_engine.campaign.file import CampaignFile, Entry
 from qcrmut_engine.campaign.plan import plan_for
 from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
-from qcrmut_engine.campaign.selection import Selection, select
-from qcrmut_engine.campaign.settings import Settings, needs_shots, scope_of, with_suite
-from qcrmut_engine.campaign.survivors import NOT_EXPLAINED, Group
+from qcrmut_engine.campaign.selection import Selection, row_of, select
+from qcrmut_engine.campaign.settings import Settings, scope_of, with_suite
+from qcrmut_engine.campaign.survivors import Group
 from qcrmut_engine.campaign.table import MutantTable
-from qcrmut_engine.campaign.trials.explaining import LADDER_TESTS, explain_survivors
 from qcrmut_engine.campaign.trials.trial import Terms
+from qcrmut_engine.campaign.views import mutants_of, summary_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.loading import load
 from qcrmut_engine.errors import Cancelled, InputError
@@ -211,41 +204,27 @@ class Campaign:
         progress: Progress | None = None,
     ) -> None:
         """Find why the survivors among these rows, or all, survive. A cancel keeps what is done."""
-        table, findings = self.table, self.table.findings
-        waiting = findings.unexplained()
+        waiting = self.table.findings.unexplained()
         if rows is not None:
             waiting = np.intersect1d(waiting, np.fromiter(rows, np.int64))
         if not len(waiting):
             return
-        if self.settings.test_file or needs_shots(self.circuit, self.settings):
-            what = (
-                "the tests are code"
-                if self.settings.test_file
-                else "the circuit is dynamic or noisy"
-            )
-            tried = f"it is not the original's operation, and as {what} nothing more was tried"
-            findings.record(waiting, [Explanation("unknown", tried=tried)])
-            self.commit(partial(entries.explanations_entry, table, waiting))
+        if unknown := beyond_trying(self.circuit, self.settings):
+            self._record(waiting, [unknown])
             return
-        waiting = waiting[np.argsort(table.records["position"][waiting], kind="stable")]
-        columns = (table.sample.indices, ~np.isnan(table.verdicts["p_value"]))
-        with self._working(workers, cancel) as dispatch:
-            pace = dispatch.pace(len(waiting), thoroughness=LADDER_TESTS // len(self.tests) + 2)
-            done = 0
-            dispatch.pool.warm(pace.jobs, cancel)
-            with dispatch.batches(explain_survivors, waiting, columns, pace=pace) as batches:
-                for batch, result in batches:
-                    if isinstance(result, Failure):
-                        result = [
-                            Explanation(
-                                "unknown", tried=f"trying other tests failed ({result.message})"
-                            )
-                        ]
-                    findings.record(batch, result)
-                    self.commit(partial(entries.explanations_entry, table, batch))
-                    done += len(batch)
-                    if progress:
-                        progress(done, len(waiting))
+        done = 0
+        with (
+            self._working(workers, cancel) as dispatch,
+            contextlib.closing(explained(dispatch, self.table, waiting)) as batches,
+        ):
+            for batch, explanations in batches:
+                self._record(batch, explanations)
+                if progress:
+                    progress(done := done + len(batch), len(waiting))
+
+    def _record(self, rows: Indices, explanations: Iterable[Explanation]) -> None:
+        self.table.findings.record(rows, explanations)
+        self.commit(partial(entries.explanations_entry, self.table, rows))
 
     def extended(self, tests: Iterable[Test]) -> "Campaign":
         """This campaign with more tests. Only the mutants that they can affect are pending again.
@@ -260,19 +239,7 @@ class Campaign:
         settings = with_suite(self.settings, (*self.tests, *added))
         longer = Campaign.of_sample(self.table.space, settings, self.table.sample)
         longer.baselines, longer.seconds = self.baselines, self.seconds
-        longer.table.fair = False
-        longer.table.errors = dict(self.table.errors)
-        longer.table.findings.notes = dict(self.table.findings.notes)
-        verdicts = longer.table.verdicts
-        verdicts[:] = self.table.verdicts
-        # More tests share α, so a narrow kill may no longer be one.
-        threshold = Judge(self.settings.judge, self.settings.alpha, len(longer.tests)).threshold
-        narrow = (verdicts["status"] == KILLED) & (verdicts["p_value"] >= threshold)
-        verdicts[narrow] = verdicts_of(1, PENDING)
-        again = (verdicts["status"] == SURVIVED) & bool(added)
-        if self.settings.judge != "chi2-raw":
-            again &= ~self.table.findings.equivalent
-        verdicts["status"][again] = PENDING
+        longer.table.take_over(self.table, len(longer.tests), more_tests=bool(added))
         return longer
 
     def has_mutants_of(self, other: "Campaign") -> bool:
@@ -288,12 +255,7 @@ class Campaign:
 
     def find(self, mutant_id: str) -> int:
         """The row of the mutant with this id."""
-        for mutant in self.mutants(
-            self.select(Selection(text=mutant_id)) if "-" in mutant_id else ()
-        ):
-            if mutant.id.lower() == mutant_id.strip().lower():
-                return mutant.row
-        raise InputError(f"The campaign has no mutant '{mutant_id}'. Take an id from its CSV.")
+        return row_of(self.table, mutant_id)
 
     def mutant(self, row: int) -> Mutant:
         return next(self.mutants([row]))
@@ -301,34 +263,7 @@ class Campaign:
     def mutants(self, rows: Iterable[int] | None = None) -> Iterator[Mutant]:
         """These rows, or all of them, made one at a time."""
         chosen = np.arange(len(self)) if rows is None else np.fromiter(rows, np.int64)
-        table, findings = self.table, self.table.findings
-        names = [baseline.name for baseline in self.baselines]
-        for start in range(0, len(chosen), 4096):
-            part = chosen[start : start + 4096]
-            for row, mutation, (status, test, p_value, _), number in zip(
-                part.tolist(),
-                table.space.mutations(table.records[part]),
-                table.verdicts[part].tolist(),
-                findings.numbers[part].tolist(),
-                strict=True,
-            ):
-                drawn = status != PENDING and not math.isnan(p_value)
-                yield Mutant(
-                    row,
-                    mutation,
-                    mutation.describe(self.circuit),
-                    mutation.source_line(self.circuit),
-                    STATUSES[status],
-                    None if test == NO_TEST or status == PENDING else test,
-                    names[test] if status == KILLED else None,
-                    p_value if drawn else None,
-                    self.baselines[test].shots if drawn else None,
-                    table.errors.get(row),
-                    findings.explanations[number]
-                    if status == SURVIVED and number != NOT_EXPLAINED
-                    else None,
-                    findings.notes.get(row),
-                )
+        return mutants_of(self.table, self.baselines, chosen)
 
     def survivors(self) -> Iterator[Mutant]:
         return self.mutants(np.flatnonzero(self.table.findings.survivors()))
@@ -353,28 +288,7 @@ class Campaign:
         return self.table.tallies(by)
 
     def summary(self) -> Summary:
-        table, findings = self.table, self.table.findings
-        operators, false_kills = table.tallies("operator"), None
-        drawn = {
-            name: t.killed + t.survived + t.errors + t.pending for name, t in operators.items()
-        }
-        budget = {name: drawn.get(name, 0) for name in self.plan.budget} | {"total": len(table)}
-        if self.settings.judge == "chi2-raw" and self.baselines:
-            drawn_tests = sum(test.outcomes > 1 for test in self.baselines)
-            false_kills = 100 * false_kill_rate(self.settings.alpha, drawn_tests)
-        return Summary(
-            **vars(table.tally()),
-            plan=replace(self.plan, tests=self.plan.tests or len(self.baselines), budget=budget),
-            adjusted_score=table.tally(~findings.equivalent & ~findings.dismissed()).score,
-            estimate=table.estimate(),
-            reasons=findings.counts(),
-            unexplained=len(findings.unexplained()),
-            dismissed=len(findings.notes),
-            operators=operators,
-            false_kill_rate=false_kills,
-            executor=self.plan.executor,
-            seconds=self.seconds,
-        )
+        return summary_of(self.table, self.baselines, self.plan, self.seconds)
 
 
 def baseline(

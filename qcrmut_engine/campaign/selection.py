@@ -84,6 +84,17 @@ def select(table: MutantTable, test_names: Sequence[str], selection: Selection) 
     return rows[np.argsort(-key.astype(float) if selection.descending else key, kind="stable")]
 
 
+def row_of(table: MutantTable, mutant_id: str) -> int:
+    wanted = mutant_id.strip().lower()
+    if match := _ID.fullmatch(wanted):
+        rows = np.flatnonzero(table.records["position"] == int(match[2]))
+        mutations = table.space.mutations(table.records[rows])
+        for row, mutation in zip(rows.tolist(), mutations, strict=True):
+            if mutation.id.lower() == wanted:
+                return int(row)
+    raise InputError(f"The campaign has no mutant '{mutant_id}'. Take an id from its CSV.")
+
+
 def _sort_key(table: MutantTable, column: str) -> np.ndarray:
     records, verdicts = table.records, table.verdicts
     if column in ("status", "p_value"):

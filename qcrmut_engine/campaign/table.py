@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qcrmut_engine.analysis.judges import Judge
 from qcrmut_engine.analysis.scores import Estimate, Stratum, estimate, percent
 from qcrmut_engine.analysis.stopping import interval, is_within, looks
 from qcrmut_engine.analysis.verdicts import (
@@ -127,6 +128,21 @@ class MutantTable:
             explained, (self.findings.explanations[n] for n in self.findings.numbers[explained])
         )
         return table
+
+    def take_over(self, other: "MutantTable", tests: int, *, more_tests: bool) -> None:
+        """Keep what still holds of the same mutants' results, now that the suite has `tests`."""
+        self.fair, self.errors = False, dict(other.errors)
+        self.findings.notes = dict(other.findings.notes)
+        verdicts, settings = self.verdicts, self.settings
+        verdicts[:] = other.verdicts
+        # More tests share α, so a narrow kill may no longer be one.
+        threshold = Judge(settings.judge, settings.alpha, tests).threshold
+        narrow = (verdicts["status"] == KILLED) & (verdicts["p_value"] >= threshold)
+        verdicts[narrow] = verdicts_of(1, PENDING)
+        again = (verdicts["status"] == SURVIVED) & more_tests
+        if settings.judge != "chi2-raw":
+            again &= ~other.findings.equivalent
+        verdicts["status"][again] = PENDING
 
     def curve(self) -> list[tuple[int, Estimate]]:
         """The estimate after ever more of the scored mutants."""

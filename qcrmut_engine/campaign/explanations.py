@@ -1,0 +1,42 @@
+"""Getting the explanations of a campaign's survivors."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from qcrmut_engine.analysis.reasons import Explanation
+from qcrmut_engine.arrays import Indices
+from qcrmut_engine.campaign.batches import Failure
+from qcrmut_engine.campaign.dispatch import Dispatch
+from qcrmut_engine.campaign.settings import Settings, needs_shots
+from qcrmut_engine.campaign.table import MutantTable
+from qcrmut_engine.campaign.trials.explaining import LADDER_TESTS, explain_survivors
+from qcrmut_engine.circuits.circuit import Circuit
+
+
+def beyond_trying(circuit: Circuit, settings: Settings) -> Explanation | None:
+    """What is said of every inequivalent survivor, if no other tests can be tried on them."""
+    if settings.test_file:
+        what = "the tests are code"
+    elif needs_shots(circuit, settings):
+        what = "the circuit is dynamic or noisy"
+    else:
+        return None
+    tried = f"it is not the original's operation, and as {what} nothing more was tried"
+    return Explanation("unknown", tried=tried)
+
+
+def explained(
+    dispatch: Dispatch, table: MutantTable, rows: Indices
+) -> Generator[tuple[Indices, list[Explanation]], None, None]:
+    """Batches of these survivors, with their explanations."""
+    rows = rows[np.argsort(table.records["position"][rows], kind="stable")]
+    columns = (table.sample.indices, ~np.isnan(table.verdicts["p_value"]))
+    pace = dispatch.pace(len(rows), thoroughness=LADDER_TESTS // len(dispatch.terms.suite) + 2)
+    dispatch.pool.warm(pace.jobs, dispatch.cancel)
+    with dispatch.batches(explain_survivors, rows, columns, pace=pace) as batches:
+        for batch, result in batches:
+            if isinstance(result, Failure):
+                tried = f"trying other tests failed ({result.message})"
+                result = [Explanation("unknown", tried=tried)]
+            yield batch, result
