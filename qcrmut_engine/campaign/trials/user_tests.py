@@ -8,11 +8,16 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from qiskit import QuantumCircuit
+from qiskit.circuit import Measure
+from qiskit.quantum_info import Kraus
 
 from qcrmut_engine.analysis.verdicts import KILLED, SURVIVED, Verdicts, verdicts_of
 from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.results import Baseline, Observation
 from qcrmut_engine.campaign.trials.trial import Terms, Trial
+from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.instruction import Instruction
+from qcrmut_engine.circuits.readout import flattened
 from qcrmut_engine.errors import BaselineError, InputError
 from qcrmut_engine.execution.lowering import NOT_NATIVE
 from qcrmut_engine.mutation.mutation import Mutation
@@ -87,11 +92,32 @@ class UserTestsTrial(Trial):
     def _built(self, mutation: Mutation | None) -> QuantumCircuit:
         if mutation is None:
             return self.circuit.to_qiskit()
+        if mutation.operator == "insert-measurement":
+            return _measured_unseen(self.circuit, mutation).to_qiskit()
         built = mutation.apply(self.circuit).to_qiskit()
         # A test that runs Aer without transpiling would crash on these, and so kill falsely.
         if mutation.added and mutation.gate in NOT_NATIVE:
             return built.decompose([mutation.added.operation.base_class])
         return built
+
+
+def _measured_unseen(circuit: Circuit, mutation: Mutation) -> Circuit:
+    """The mutant on the original's own bits: one more would show in every count, and kill falsely.
+
+    The result goes to a bit that only a final measurement uses, and writes over. With no such bit,
+    the measurement is given as its channel, which needs none but which only simulators take.
+    """
+    used = {clbit for item in circuit.body for clbit in item.clbits}
+    spare = [clbit for _, clbit in circuit.measurements if clbit not in used]
+    if spare:
+        unseen = Instruction(Measure(), mutation.qubits, (spare[0],))
+    else:
+        channel = Kraus([np.diag([1, 0]), np.diag([0, 1])])
+        unseen = Instruction(channel.to_instruction(), mutation.qubits)
+    instructions = tuple(
+        unseen if item.clbits == (-1,) else item for item in mutation.apply(circuit).instructions
+    )
+    return flattened(circuit, instructions, measurements=circuit.measurements)
 
 
 def _forget_modules_beside(path: Path) -> None:

@@ -1,7 +1,7 @@
 import pytest
 
 from qcrmut_engine import BaselineError, Campaign, InputError, Settings, kill_matrix
-from tests.circuits import ghz
+from tests.circuits import circuit_of, ghz
 
 TESTS = """
 import pytest
@@ -62,3 +62,21 @@ def test_a_file_that_is_no_suite(workers, tmp_path, text, message):
         (tmp_path / "checks.py").write_text(text)
     with pytest.raises(InputError, match=message):
         Campaign(ghz(2), Settings(test_file=tmp_path / "checks.py", jobs=1)).run(workers)
+
+
+@pytest.mark.parametrize(
+    ("ending", "measuring"),
+    [("", "circuit.measure_all(inplace=False)"), ("creg c[2]; measure q -> c;", "circuit")],
+)
+def test_an_inserted_measurement_adds_no_bit_to_the_counts(workers, tmp_path, ending, measuring):
+    (tmp_path / "checks.py").write_text(
+        "from qiskit_aer import AerSimulator\n"
+        "def test_counts(circuit):\n"
+        f"    result = AerSimulator().run({measuring}, shots=64, seed_simulator=1).result()\n"
+        "    assert set(result.get_counts()) == {'10'}\n"
+    )
+    chosen = Settings(test_file=tmp_path / "checks.py", operators=["insert-measurement"], jobs=1)
+    circuit = circuit_of(2, f"h q[0]; h q[0]; x q[1]; {ending}")
+    campaign = Campaign(circuit, chosen).run(workers)
+    assert campaign.summary().survived == 4
+    assert [m.id for m in campaign.mutants() if m.status == "killed"] == ["I1-measure-q0"]
