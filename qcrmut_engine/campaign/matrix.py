@@ -2,12 +2,12 @@
 
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qcrmut_engine.analysis.cover import small_cover
-from qcrmut_engine.analysis.verdicts import KILLED
+from qcrmut_engine.analysis.verdicts import KILLED, TIMEOUT
 from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.batches import Failure
 from qcrmut_engine.campaign.campaign import Campaign
@@ -45,7 +45,14 @@ def kill_matrix(
     cancel: threading.Event | None = None,
     progress: Progress | None = None,
 ) -> KillMatrix:
-    """Run the killed mutants of a campaign again, with no stop at the first kill."""
+    """Run the killed mutants of a campaign again, with no stop at the first kill.
+
+    One that timed out is run only up to the first test that it fails or hangs on.
+    """
+    if len(campaign.baselines) < max(len(campaign.tests), 1):
+        raise InputError(
+            "The campaign has not run yet, so it has no kill matrix. Run or resume it."
+        )
     if (cells := len(campaign) * len(campaign.baselines)) > _MOST_CELLS:
         raise InputError(
             f"The kill matrix would have {cells:,} cells, and the limit is {_MOST_CELLS:,}. "
@@ -59,6 +66,14 @@ def kill_matrix(
         kills[killed] = kills_of(
             dispatch, campaign.table.sample.indices[killed], progress, campaign.baselines
         )
+        hung = np.flatnonzero(verdicts["status"] == TIMEOUT)
+        for number, test in enumerate(campaign.tests):
+            if not len(hung):
+                break
+            alone = replace(campaign.terms, tests=(test,), judged_as=len(campaign.tests))
+            indices, baseline = campaign.table.sample.indices[hung], campaign.baselines[number]
+            kills[hung, number] = kills_of(dispatch.on(alone), indices, None, [baseline])[:, 0]
+            hung = hung[~kills[hung, number]]
     kills[killed, verdicts["test"][killed]] = True  # known even if the mutant failed to run now
     return KillMatrix(campaign, kills)
 
@@ -75,7 +90,9 @@ def kills_of(
     dispatch.pool.warm(pace.jobs, dispatch.cancel)
     with dispatch.batches("kills", np.arange(len(indices)), (indices,), pace=pace) as batches:
         for rows, result in batches:
-            kills[rows] = False if isinstance(result, Failure) else result
+            if isinstance(result, Failure):  # a hang can be put down to a test only if it is alone
+                result = result.timed_out and dispatch.may_hang and kills.shape[1] == 1
+            kills[rows] = result
             done += len(rows)
             if progress:
                 progress(done, len(indices))

@@ -14,6 +14,7 @@ from qcrmut_engine import (
     Mutation,
     Settings,
     Test,
+    kill_matrix,
     load,
 )
 from qcrmut_engine.analysis.samples import two_sample_p_value
@@ -114,9 +115,12 @@ def test_a_mutant_that_loops_for_ever_times_out_and_counts_as_killed(workers):
     built.measure(1, 0)
     with built.while_loop((built.clbits[0], 0)):
         built.measure(0, 0)
-    campaign = Campaign(Circuit.from_qiskit(built), Settings(inputs="zero", operators=["delete"]))
+    suite = [Test("10", measured=[1]), Test("00", measured=[1])]  # the first never enters the loop
+    campaign = Campaign(Circuit.from_qiskit(built), Settings(suite=suite, operators=["delete"]))
     summary = campaign.run(workers).summary()
     assert (campaign.mutant(0).status, summary.killed, summary.score) == ("timeout", 1, 100)
+    matrix = kill_matrix(campaign, workers=workers)
+    assert (matrix.idle_tests(), matrix.minimised()) == ([0], (suite[1],))
 
 
 def test_a_modules_noise_reaches_an_inserted_gate_but_not_the_tests_own():
