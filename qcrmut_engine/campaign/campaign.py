@@ -229,7 +229,8 @@ class Campaign:
     def extended(self, tests: Iterable[Test]) -> "Campaign":
         """This campaign with more tests. Only the mutants that they can affect are pending again.
 
-        Running it gives what a fresh campaign with the longer suite would.
+        Running it gives what a fresh campaign with the longer suite would, except that one with
+        a precision keeps all the mutants drawn so far.
         """
         if self.settings.test_file:
             raise InputError(
@@ -248,10 +249,17 @@ class Campaign:
 
     def dismiss(self, row: int, note: str | None) -> None:
         """Leave a mutant out of `adjusted_score`, with a note that says why. None takes it back."""
-        notes, row = dict(self.table.findings.notes), range(len(self))[row]
-        notes.pop(row, None)
-        self.table.findings.notes = notes if note is None else notes | {row: note}
-        self.commit(lambda: entries.notes_entry(self.table.findings.notes.items()), only_one=True)
+        self._note(range(len(self))[row], note)
+
+    def dismiss_id(self, mutant_id: str, note: str) -> None:
+        """Dismiss a mutant that is drawn, or that may yet be on the way to the precision."""
+        self._note(row_of(self.table.at_most(), mutant_id), note)
+
+    def _note(self, row: int, note: str | None) -> None:
+        findings = self.table.findings
+        notes = {other: text for other, text in findings.all_notes.items() if other != row}
+        findings.keep_notes(notes if note is None else notes | {row: note})
+        self.commit(lambda: entries.notes_entry(findings.all_notes.items()), only_one=True)
 
     def find(self, mutant_id: str) -> int:
         """The row of the mutant with this id."""

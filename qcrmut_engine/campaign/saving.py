@@ -67,7 +67,7 @@ def _entries_of(campaign: Campaign, draft: Draft | None) -> Iterator[Entry]:
         if len(explained := rows[table.findings.numbers[rows] > 0]):
             yield entries.explanations_entry(table, explained)
     yield entries.baselines_entry(campaign.baselines)
-    yield entries.notes_entry(table.findings.notes.items())
+    yield entries.notes_entry(table.findings.all_notes.items())
     yield _draft_entry(campaign, draft)
 
 
@@ -99,7 +99,7 @@ def _replay(log: list[Entry]) -> Campaign:
         elif entry.kind == "baselines":
             campaign.baselines = tuple(Baseline(**fields) for fields in entry.fields["tests"])
         elif entry.kind == "notes":
-            table.findings.notes = dict(entry.fields["notes"])
+            table.findings.keep_notes(dict(entry.fields["notes"]))
         elif entry.kind == "draft":
             campaign.draft = entries.read_setup(entry) if entry.fields else None
             if campaign.draft and entry.fields.get("same_circuit"):

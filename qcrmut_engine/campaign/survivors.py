@@ -1,7 +1,7 @@
 """What is known about a campaign's survivors, and how they fall into groups."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -49,6 +49,12 @@ class Findings:
         self.explanations: list[Explanation] = [_EQUIVALENT]
         self._numbers = {_EQUIVALENT: 0}
         self.notes: dict[int, str] = {}
+        self.all_notes: dict[int, str] = {}
+
+    def keep_notes(self, notes: Mapping[int, str]) -> None:
+        """`all_notes` also has those of rows that a campaign with a precision has yet to draw."""
+        self.all_notes = dict(notes)
+        self.notes = {row: note for row, note in notes.items() if row < len(self._records)}
 
     @cached_property
     def equivalent(self) -> Mask:

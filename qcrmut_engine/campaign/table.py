@@ -108,6 +108,14 @@ class MutantTable:
         )
         return Estimate(found.value, min(none.low, found.value), max(every.high, found.value))
 
+    def at_most(self) -> "MutantTable":
+        """A table of all the mutants that this one may grow to, for looking them up."""
+        if not self.settings.precision:
+            return self
+        most = looks(self.settings.precision, self.space.size)[-1]
+        sample = draw_first(self.space, most, most, self.settings.seed)
+        return MutantTable(self.space, sample, self.settings, by_site=self.by_site)
+
     def grown(self) -> "MutantTable | None":
         """A table with more mutants, if the precision asks for more. Rows keep their numbers."""
         if not (precision := self.settings.precision) or is_within(self.estimate(), precision):
@@ -122,7 +130,7 @@ class MutantTable:
             by_site=self.by_site,
         )
         table.verdicts[: len(self)], table.errors = self.verdicts, self.errors
-        table.findings.notes = self.findings.notes
+        table.findings.keep_notes(self.findings.all_notes)
         explained = np.flatnonzero(self.findings.numbers > 0)
         table.findings.record(
             explained, (self.findings.explanations[n] for n in self.findings.numbers[explained])
@@ -132,7 +140,7 @@ class MutantTable:
     def take_over(self, other: "MutantTable", tests: int, *, more_tests: bool) -> None:
         """Keep what still holds of the same mutants' results, now that the suite has `tests`."""
         self.fair, self.errors = False, dict(other.errors)
-        self.findings.notes = dict(other.findings.notes)
+        self.findings.keep_notes(other.findings.all_notes)
         verdicts, settings = self.verdicts, self.settings
         verdicts[:] = other.verdicts
         # More tests share α, so a narrow kill may no longer be one.

@@ -139,11 +139,16 @@ class Options:
         }
         return Settings(**{name: value for name, value in chosen.items() if value is not None})
 
+    def sources(self, path: Path) -> list[Path]:
+        """The files that are read, and that no output may replace. A suite may replace a suite."""
+        fillings = (text.partition("=")[2] for text in self.fillings or ())
+        return [path, *(Path(name) for name in (self.spec, self.tests, *fillings) if name)]
+
     def campaign(self, path: Path) -> Campaign:
         campaign = Campaign(*self.read(path))
         for text in self.dismiss or ():
             mutant, note = _assignment(text, "--dismiss", "'I0-z-q0=a phase on the input'")
-            campaign.dismiss(campaign.find(mutant), note)
+            campaign.dismiss_id(mutant, note)
         return campaign
 
     def read(self, path: Path) -> tuple[Circuit, Settings]:

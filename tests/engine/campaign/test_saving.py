@@ -160,3 +160,17 @@ def test_verdicts_never_go_into_another_campaigns_file(workers, saved):
     with pytest.raises(InputError, match="another campaign"):
         first.run(workers)
     assert (first.path, open_campaign(saved).summary().pending) == (None, 256)
+
+
+def test_a_mutant_of_a_later_look_is_dismissed_before_it_is_drawn(workers, tmp_path):
+    chosen = Settings(precision=15, jobs=1)
+    whole = Campaign(ghz(2), chosen).run(workers)
+    late, campaign = whole.mutant(len(whole) - 1), Campaign(ghz(2), chosen)
+    assert late.row >= len(campaign)
+    campaign.dismiss_id(late.id, "harmless")
+    assert campaign.summary().dismissed == 0
+    save_campaign(campaign, tmp_path / "a.qcrmut")
+    resumed = open_campaign(tmp_path / "a.qcrmut").run(workers)
+    assert (resumed.mutant(late.row).note, resumed.summary().dismissed) == ("harmless", 1)
+    with pytest.raises(InputError, match="no mutant"):
+        campaign.dismiss_id("D9-h-q0", "a typo")
