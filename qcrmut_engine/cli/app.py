@@ -71,7 +71,8 @@ def _run(
     explain: Explain = None,
 ) -> None:
     """Run a campaign, and show which mutants survive and why."""
-    outputs.check(file, save)
+    for source in options.sources(file):
+        outputs.check(source, save)
     if save:
         check_replaceable(save)
     campaign = options.campaign(file)

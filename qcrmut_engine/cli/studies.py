@@ -44,7 +44,8 @@ def _study(
     """Measure how well samples stand for the whole space, over samplers and seeds."""
     paths = [path for file in files for path in _circuits_in(file)]
     for path in paths:
-        check_targets(path, csv)
+        for source in options.sources(path):
+            check_targets(source, csv)
     if figures:
         _make_folder(figures)
     subjects = [options.read(path) for path in paths]

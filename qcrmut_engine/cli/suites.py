@@ -19,6 +19,7 @@ from qcrmut_engine.cli.outputs import (
     judge,
 )
 from qcrmut_engine.cli.spreading import in_panel, spread
+from qcrmut_engine.errors import InputError
 from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.reports.pytest_file import write_pytest
 from qcrmut_engine.suite.candidates import Limits
@@ -48,7 +49,7 @@ def _strengthen(
     max_shots: Annotated[int | None, _limit("N", "Default: --shots, or the shot rule.")] = None,
 ) -> None:
     """Add a few tests that kill every survivor that can be killed."""
-    check_targets(file, out, pytest)
+    _check(file, options, out, pytest)
     campaign = options.campaign(file)
     own = limits_of(options.settings())
     limits = Limits(
@@ -80,7 +81,7 @@ def _minimise(
     file: File, options: Options, out: Out, pytest: Pytest = None, json: Json = False
 ) -> None:
     """Keep a few of the tests that kill all that the whole suite does."""
-    check_targets(file, out, pytest)
+    _check(file, options, out, pytest)
     campaign = options.campaign(file)
     with Workers() as workers:
         judge(campaign, workers, False)
@@ -102,7 +103,7 @@ def _suite(
     pytest: Pytest = None,
 ) -> None:
     """List the tests, save them, or export them for pytest. Runs no mutant."""
-    check_targets(file, out, pytest)
+    _check(file, options, out, pytest)
     circuit, settings = options.read(file)
     tests = settings.tests(circuit)
     if out:
@@ -111,6 +112,16 @@ def _suite(
         write_pytest(circuit, settings, pytest)
     for number, test in enumerate(() if out or pytest else tests, 1):
         terminal.say(f"{number:>4}  {test.name}")
+
+
+def _check(file: Path, options: Options, *targets: Path | None) -> None:
+    if options.tests is not None:
+        raise InputError(
+            "pytest tests are code, and cannot be listed, added to or cut down as a suite. Leave "
+            "out --tests, or use qcrmut run --matrix to see which of them kill nothing."
+        )
+    for source in options.sources(file):
+        check_targets(source, *targets)
 
 
 def _save_suite(

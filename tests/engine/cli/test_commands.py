@@ -80,3 +80,11 @@ def test_an_original_that_fails_its_suite(qcrmut, bell, tmp_path):
     save_suite([Test("00"), Test("01", expected={"01": 1})], tmp_path / "suite.json")
     done = qcrmut("run", bell, "--suite", tmp_path / "suite.json", "--jobs", 1, code=4)
     assert "fails test 2 (input 01): outcome 01 has probability 0," in done.err
+
+
+@pytest.mark.parametrize("command", ["suite", "strengthen", "minimise"])
+def test_pytest_tests_make_no_suite_file(qcrmut, bell, tmp_path, command):
+    out = tmp_path / "suite.json"
+    done = qcrmut(command, bell, "--tests", tmp_path / "checks.py", "--out", out, code=2)
+    assert "Leave out --tests" in done.err
+    assert not out.exists()

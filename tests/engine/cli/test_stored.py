@@ -1,3 +1,6 @@
+from qcrmut_engine import Campaign, load, save_campaign
+
+
 def test_save_report_show_dismiss_export_and_fail_under(qcrmut, bell, tmp_path):
     saved, page = tmp_path / "bell.qcrmut", tmp_path / "bell.html"
     ran = qcrmut(
@@ -28,6 +31,8 @@ def test_no_output_is_written_over_the_input(qcrmut, bell):
     text = bell.read_text()
     assert "written over" in qcrmut("run", bell, "--csv", bell, code=2).err
     assert bell.read_text() == text
+    spec = bell.with_name("spec.csv")
+    assert "written over" in qcrmut("run", bell, "--spec", spec, "--csv", spec, code=2).err
 
 
 def test_examples_by_name(qcrmut):
@@ -45,3 +50,9 @@ def test_study(qcrmut, bell, tmp_path):
     assert len((tmp_path / "study.csv").read_text().splitlines()) == 1 + 5 * 3
     assert len(list((tmp_path / "figures").iterdir())) == 4
     assert "need 6 circuits" in qcrmut("study", bell, "--seeds", 2).out
+
+
+def test_a_campaign_that_never_ran_has_no_kill_matrix(qcrmut, bell, tmp_path):
+    save_campaign(Campaign(load(bell)), saved := tmp_path / "bell.qcrmut")
+    done = qcrmut("report", saved, "--matrix", tmp_path / "m.csv", code=2)
+    assert "has not run yet" in done.err
