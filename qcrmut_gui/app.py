@@ -18,6 +18,7 @@ from qcrmut_gui.theme import apply_theme, stored_scheme
 from qcrmut_gui.window import MainWindow
 
 _NO_DISPLAY = "There is no display to open the window on. Use the command line: qcrmut --help"
+_TITLE_BAR = 40  # pixels; the real height is not known until the window is on show
 
 
 def launch() -> int:
@@ -51,7 +52,11 @@ def open_window(app: QApplication, recovery_folder: Path | None = None) -> MainW
     apply_theme(app, stored_scheme())
     window = MainWindow(recovery_folder)
     report_errors_in(window)
-    window.show()
+    room = window.screen().availableSize()
+    if window.height() + _TITLE_BAR > room.height() or window.width() > room.width():
+        window.showMaximized()  # or the status bar would be off the screen
+    else:
+        window.show()
     # A full collection would walk all of Qiskit's objects, and stall the window as it did.
     gc.freeze()
     # Painting takes the GIL hundreds of times, and each time waits this long for a busy thread.

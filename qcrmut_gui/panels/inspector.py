@@ -57,7 +57,7 @@ class Inspector(QStackedWidget):
         layout.setStretch(1, 1)
         self.addWidget(note("Select a mutant to see it beside the original."))
         self.addWidget(holding(layout))
-        self.setMinimumWidth(360)
+        self.setMinimumWidth(310)  # the window must fit 960 pixels: a full-HD screen at 200%
 
     def show_mutant(self, mutant: Mutant | None) -> None:
         campaign = self._document.campaign

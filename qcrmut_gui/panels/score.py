@@ -1,5 +1,6 @@
 """The score in plain words, with its plot and the progress of a run."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from qcrmut_engine._presentation import describe_score, format_duration, format_percent, score_chart
@@ -10,6 +11,7 @@ from qcrmut_gui.runner import Progress, Runner
 from qcrmut_gui.widgets import STRETCH, Label, ShortLabel, column, row, tool
 
 _BEFORE_A_RUN = "Press Run to put small faults into the circuit and see how many its tests catch."
+_WAITING = "The score comes with a campaign's first verdicts."
 
 
 class ScorePanel(QWidget):
@@ -23,17 +25,21 @@ class ScorePanel(QWidget):
         self._save = tool(self.plot.save)
         heading = row(self.score, self.state, STRETCH, self._save)
         self.setLayout(column(heading, self.words, self.plot, margin=8, spacing=2))
-        self.setMinimumWidth(300)
-        document.campaign_changed.connect(lambda: self.plot.clear(_BEFORE_A_RUN))
+        self.setMinimumWidth(280)
+        document.campaign_changed.connect(self._clear_plot)
         document.results_changed.connect(self._show_plot)
         for signal in (document.results_changed, document.changed, runner.state_changed):
             signal.connect(self._show_words)
-        self.plot.clear(_BEFORE_A_RUN)
         self._show_words()
+
+    def _clear_plot(self) -> None:
+        self.plot.clear(_WAITING if self._runner.running else _BEFORE_A_RUN)
 
     def _show_words(self) -> None:
         results = self._document.results
         summary = results.summary if results else None
+        if results is None:
+            self._clear_plot()
         if summary and summary.score is not None:
             self.score.say(
                 f"Score {format_percent(summary.score)}",
@@ -62,6 +68,7 @@ class ProgressStrip(QWidget):
     def __init__(self, runner: Runner) -> None:
         super().__init__()
         self.words = ShortLabel()
+        self.words.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.bar = QProgressBar(textVisible=False)
         self.bar.setFixedSize(200, 12)
         self.bar.setAccessibleName("Progress")
