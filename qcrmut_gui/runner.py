@@ -15,6 +15,7 @@ from qcrmut_gui.background import Background, Callback, Job, Lane
 from qcrmut_gui.document import Document, Results, despite_its_file
 from qcrmut_gui.recovery import Recovery
 
+BUSY = "Wait for the run to end, or cancel it."
 OWN_TESTS = "The tests are your pytest file's. Change them there."
 _REPORT_SECONDS = 0.25
 
@@ -65,7 +66,7 @@ class Runner(QObject):
     @property
     def _why_not_current(self) -> str | None:
         if self.running:
-            return "Wait for the run to end, or cancel it."
+            return BUSY
         if self._document.results is None:
             return "Run a campaign first."
         return "The results are stale. Run again first." if self._document.stale else None

@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QRectF, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPalette, QPen
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QButtonGroup,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -124,6 +125,15 @@ def chip(text: str) -> QToolButton:
     made.setCheckable(True)
     made.setAttribute(Qt.WidgetAttribute.WA_Hover)
     return made
+
+
+def chips(parent: QWidget, titles: Iterable[str]) -> QButtonGroup:
+    """Chips numbered from 0, with the first one chosen."""
+    group = QButtonGroup(parent)
+    for number, title in enumerate(titles):
+        group.addButton(chip(title), number)
+    group.button(0).setChecked(True)
+    return group
 
 
 class _Chip(QToolButton):

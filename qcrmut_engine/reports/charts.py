@@ -126,6 +126,9 @@ class Bars(Chart):
         axes.set(xlim=(-0.6 - (count < 3), count - 0.4 + (count < 3)))
         if self.top:
             axes.set(ylim=(0, self.top * 1.12), yticks=[self.top * k / 4 for k in range(5)])
+        elif self.notes:
+            axes.margins(y=0.12)  # room for the tallest bar's note
+            axes.set_ylim(bottom=0)
         if len(self.series) > 1:
             legend_above(axes)
 

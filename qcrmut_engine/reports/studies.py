@@ -39,19 +39,20 @@ def study_tables(study: Study) -> dict[str, StudyTable]:
         "Circuits": StudyTable(
             ("Circuit", "Space", "Budget", "Score", "RMSE", "Held (%)", "Width", "Binomial"),
             circuits,
-            f"The exhaustive score, the error of the estimate under {study.sampler}, how often its "
-            "95% interval held the score, and its width beside a binomial interval's.",
+            f"Score: of every mutant. RMSE: the error of a sample's estimate ({study.sampler} "
+            "sampler). Held: how often its 95% interval held the score. Width: of that interval, "
+            "beside a binomial one's.",
         ),
         "Configurations": _comparisons(
             "Configuration",
             study.configurations,
-            "Against the exhaustive scores under 100: the mean RMSE, and tests on the first seed. "
-            "spread gives its estimate, and the paper's four their plain score.",
+            "Each way of sampling against the exhaustive scores under 100: the mean RMSE, and "
+            "tests on the first seed. spread is judged by its estimate, the others by their score.",
         ),
         "Seed pairs": _comparisons(
             "Seeds",
             {
-                f"{first:g}, {second:g}": found
+                f"{first:g} and {second:g}": found
                 for (first, second), found in study.seed_pairs.items()
             },
             "The first 20 seeds against each other."
@@ -101,20 +102,21 @@ def write_study_json(study: Study, path: PathLike) -> None:
 def study_chart(study: Study, circuit: int | None = None) -> Chart:
     """The seeds of the circuit with this number, or with None the error of each configuration."""
     if circuit is None:
-        errors = {name: found.rmse or 0 for name, found in study.configurations.items()}
+        errors = {name: found.rmse for name, found in study.configurations.items()}
         labels = [name.replace("-no-", ",\nno ") for name in errors]
         return Bars(
             "Error by configuration",
             "Configuration",
             "Mean RMSE (points)",
             labels,
-            {"RMSE": list(errors.values())},
-            [f"{e:.2f}" for e in errors.values()],
+            {"RMSE": [error or 0 for error in errors.values()]},
+            [_cell(error, 2) for error in errors.values()],
         )
     one = study.circuits[circuit]
     budget = one.configurations[study.sampler].mutants
+    x_label = f"Mutants of {one.name} run"  # the window draws no title
     return _Seeds(
-        one.name, "Mutants run", "Estimated score (%)", one.curves, one.exhaustive_score, budget
+        one.name, x_label, "Estimated score (%)", one.curves, one.exhaustive_score, budget
     )
 
 
@@ -144,12 +146,13 @@ class _Seeds(Chart):
         legend_above(axes)
 
 
-def _comparisons(title: str, found: dict[str, Comparison], about: str) -> StudyTable:
-    def cell(value: float | None, digits: int) -> str:
-        return "–" if value is None else f"{value:.{digits}f}"
+def _cell(value: float | None, digits: int) -> str:
+    return "–" if value is None else f"{value:.{digits}f}"
 
+
+def _comparisons(title: str, found: dict[str, Comparison], about: str) -> StudyTable:
     rows = [
-        [name, cell(c.rmse, 2), cell(c.wilcoxon_p, 3), cell(c.cliffs_delta, 3), c.effect or "–"]
+        [name, _cell(c.rmse, 2), _cell(c.wilcoxon_p, 3), _cell(c.cliffs_delta, 3), c.effect or "–"]
         for name, c in found.items()
     ]
     notes = dict.fromkeys(comparison.note for comparison in found.values() if comparison.note)

@@ -2,13 +2,13 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QButtonGroup, QWidget
+from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine._presentation import score_chart
 from qcrmut_gui.background import Background
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.chart import ChartView
-from qcrmut_gui.widgets import STRETCH, chip, column, row, tool
+from qcrmut_gui.widgets import STRETCH, chips, column, row, tool
 
 _PLOTS = {
     "operator": "By operator",
@@ -23,10 +23,7 @@ class PlotsPanel(QWidget):
         super().__init__()
         self._document = document
         self.plot = ChartView(background, "Score plot")
-        self._choices = QButtonGroup(self)
-        for number, title in enumerate(_PLOTS.values()):
-            self._choices.addButton(chip(title), number)
-        self._choices.button(0).setChecked(True)
+        self._choices = chips(self, _PLOTS.values())
         save = tool(self.plot.save, with_text=True)
         self.setLayout(
             column(row(*self._choices.buttons(), STRETCH, save, spacing=4), self.plot, margin=4)

@@ -8,7 +8,6 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
-    QButtonGroup,
     QHeaderView,
     QSpinBox,
     QSplitter,
@@ -30,14 +29,14 @@ from qcrmut_gui.background import Background
 from qcrmut_gui.dialogs import CIRCUIT_FILES, ask_to_open_several, ask_to_save
 from qcrmut_gui.document import Document, portable
 from qcrmut_gui.panels.chart import ChartView
-from qcrmut_gui.runner import Runner
+from qcrmut_gui.runner import BUSY, Runner
 from qcrmut_gui.widgets import (
     STRETCH,
     Label,
     ShortLabel,
     allow,
     button,
-    chip,
+    chips,
     column,
     holding,
     menu_button,
@@ -46,8 +45,8 @@ from qcrmut_gui.widgets import (
 
 _TABLES = ("Circuits", "Configurations", "Seed pairs")
 _ABOUT = (
-    "A study runs each circuit exhaustively, once, and then shows how close the scores of small "
-    "samples come, over samplers and seeds. It uses the settings on the left."
+    "A study shows how far the score of a sample can be trusted.\nIt runs every mutant of each "
+    "circuit once, with the settings on the left, and compares samplers and seeds with that."
 )
 
 
@@ -59,9 +58,10 @@ class StudyPanel(QWidget):
         self._tables: dict[str, StudyTable] = {}
         self.study: Study | None = None
         self.subjects = ShortLabel()
-        self.clear = button("Clear", partial(self._choose, []), "Study only the open circuit")
+        self.clear = button("Clear", partial(self._choose, []))
         self.seeds = QSpinBox(minimum=1, maximum=10_000, value=20)
         self.seeds.setAccessibleName("Seeds")
+        self.seeds.setToolTip("How many samples to draw with each sampler")
         self.start = button("Start study", self._start)
         self.plot = ChartView(background, "Study plot")
         self.export = menu_button(
@@ -85,10 +85,7 @@ class StudyPanel(QWidget):
             self.subjects, add, self.clear, Label("Seeds"), self.seeds, self.start, self.export
         )
         top.setStretch(0, 1)
-        self._views = QButtonGroup(self)
-        for number, title in enumerate(_TABLES):
-            self._views.addButton(chip(title), number)
-        self._views.button(0).setChecked(True)
+        self._views = chips(self, _TABLES)
         self.table = self._make_table()
         self.note = Label(tone="muted", wrap=True)
         self._left = holding(
@@ -99,7 +96,7 @@ class StudyPanel(QWidget):
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(self._left)
         splitter.addWidget(self.plot)
-        splitter.setSizes([580, 420])
+        splitter.setSizes([530, 470])
         layout = column(top, splitter, margin=6)
         layout.setStretch(1, 1)
         self.setLayout(layout)
@@ -142,12 +139,7 @@ class StudyPanel(QWidget):
         circuit = self._document.circuit
         names = [circuit.name if circuit else "", *(path.stem for path in self._others(circuit))]
         self.subjects.setText(f"{plural(len(names), 'circuit')}: {', '.join(names)}")
-        allow(
-            self.start,
-            "Wait for the run to end, or cancel it."
-            if self._runner.running
-            else self._document.problem,
-        )
+        allow(self.start, BUSY if self._runner.running else self._document.problem)
         allow(
             self.clear,
             None if self._paths else "No circuit has been added.",
@@ -179,7 +171,7 @@ class StudyPanel(QWidget):
             result = study(subjects, seeds, **control)
             return result, study_tables(result)
 
-        self._runner.perform("Study", work, self._show, counted=False)
+        self._runner.perform("Running the study", work, self._show, counted=False)
 
     def _show(self, outcome: tuple[Study, dict[str, StudyTable]]) -> None:
         if not outcome[0].circuits:
@@ -206,8 +198,11 @@ class StudyPanel(QWidget):
                     item.setTextAlignment(
                         Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
                     )
-        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        header = table.horizontalHeader()
+        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        if names := table.horizontalHeaderItem(0):
+            names.setTextAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         table.selectRow(0)
         self.note.setText(shown.note)
         self._show_plot()
