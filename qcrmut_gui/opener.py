@@ -176,10 +176,10 @@ class Opener(QObject):
 
     def _replace(self, circuit: Circuit) -> None:
         assert self._document.circuit is not None and circuit.source is not None
+        words = f"Reloaded {circuit.source.path.name}."
         circuit, lost = carry_locks(self._document.circuit, circuit)
         self._document.edit("Reload", circuit)
         self._background.said.emit("")
-        words = f"Reloaded {circuit.source.path.name}." if circuit.source else "Reloaded."
         if lost:
             words += f" These placeholders no longer fit, and were released: {', '.join(lost)}."
         self.noticed.emit("\n".join((words, *circuit.notices)))

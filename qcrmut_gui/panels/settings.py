@@ -55,7 +55,7 @@ class SettingsPanel(QWidget):
         self._form.addRow("&Seed", self.seed)
         self._form.addRow("&Budget", self.budget)
         self._form.addRow("&Mutants", self.mutants)
-        self._form.addRow("&Within ±", self.precision)
+        self._form.addRow("± &points", self.precision)
         self.operators: dict[str, QCheckBox] = {}
         self.cells: dict[str, tuple[Label, Label]] = {}
         self.outlook = Label(tone="muted", wrap=True)
@@ -158,4 +158,4 @@ def _outlook(plan: Plan) -> str:
     coverage = "Reaches every gate and gap that these operators can. " if plan.covered else ""
     time = format_duration(plan.expected_seconds)
     tests = plural(plan.tests, "test") if plan.tests else "quick pytest tests"
-    return f"{coverage}With {tests}, expect {time} on {plan.executor}."
+    return f"{coverage}With {tests}, expect {time} on the {plan.executor} executor."

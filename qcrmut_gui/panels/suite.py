@@ -86,7 +86,7 @@ class SuitePanel(QWidget):
         document.changed.connect(self._show)
 
     def offer(self, files: Iterable[QAction]) -> None:
-        self.files = menu_button("File", files)
+        self.files = menu_button("Load or save", files)
         self.buttons.addWidget(self.files)
 
     def showEvent(self, event: QShowEvent) -> None:

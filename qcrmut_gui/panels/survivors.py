@@ -12,7 +12,7 @@ from qcrmut_gui.background import Background, Lane
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.remedy import FROM_THE_ORIGINAL
 from qcrmut_gui.runner import Runner
-from qcrmut_gui.widgets import STRETCH, Label, allow, button, column, holding, note, row
+from qcrmut_gui.widgets import STRETCH, Label, ShortLabel, allow, button, column, holding, note, row
 
 _NAMED_TESTS = 2
 
@@ -66,14 +66,12 @@ class SurvivorsPanel(QScrollArea):
     def _card(self, group: Group) -> QWidget:
         named = "; ".join(test.name for test in group.tests[:_NAMED_TESTS])
         more = len(group.tests) - _NAMED_TESTS
-        detail = f"Add {named}{f'; and {more} more' if more > 0 else ''}." if named else ""
+        words = column(Label(group.sentence, bold=True, wrap=True), spacing=1)
         if group.reason not in ("too-few-shots", "unknown"):  # their sentences differ by mutant
-            detail = f"{Explanation(group.reason).sentence} {detail}"
-        words = column(
-            Label(group.sentence, bold=True, wrap=True),
-            Label(detail, tone="muted", wrap=True),
-            spacing=1,
-        )
+            words.addWidget(Label(Explanation(group.reason).sentence, tone="muted", wrap=True))
+        if named:  # on a line of its own, since wrapping would cut an input such as ++++ in two
+            rest = f"; and {more} more" if more > 0 else ""
+            words.addWidget(ShortLabel(f"Not in the suite yet: {named}{rest}.", tone="muted"))
         line = row(
             words,
             button("Show", partial(self.group_chosen.emit, group), "List these mutants"),
