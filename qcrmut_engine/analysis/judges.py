@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 from qcrmut_engine.analysis.expectation import FEWEST_COUNTS, ZERO, Expectation, steady
 from qcrmut_engine.arrays import Floats, Mask
@@ -56,7 +56,7 @@ def shots_to_see(distributions: Floats, expectation: Expectation, threshold: flo
     possible, impossible = expectation.split(distributions)
     freedom = max(len(expectation.outcomes) - 1, 1)
     # The statistic's mean is its degrees of freedom plus shots × Σ (q − p)² / p.
-    wanted = special.chdtri(freedom, threshold) - freedom + 2 * math.sqrt(2 * freedom) + 10
+    wanted = scipy.special.chdtri(freedom, threshold) - freedom + 2 * math.sqrt(2 * freedom) + 10
     per_shot = ((possible - expectation.probabilities) ** 2 / expectation.probabilities).sum(axis=1)
     needed = 1 / np.maximum(np.maximum(per_shot / wanted, impossible / 4), 1 / _ROUND_SHOTS[-1])
     needed = np.maximum(steady(needed), expectation.shots + 1)
@@ -73,12 +73,12 @@ def p_value(counts: Counts, expectation: Expectation) -> Floats:
     p_values = np.ones(len(counts))
     if len(expected) > 1:
         statistic = ((observed - expected) ** 2 / expected).sum(axis=1)
-        p_values = special.chdtrc(len(expected) - 1, statistic)
+        p_values = scipy.special.chdtrc(len(expected) - 1, statistic)
     share = expectation.counts[rare].sum() / expectation.shots
     if 0 < len(rare) < counts.shape[1] and share * expectation.shots < FEWEST_COUNTS:
         # Outcomes too rare for a bin of their own would hide in a common one's, however often
         # they came. So they get an exact binomial test too, and the two tests share α.
-        tail = special.bdtrc(counts[:, rare].sum(axis=1) - 1, expectation.shots, share)
+        tail = scipy.special.bdtrc(counts[:, rare].sum(axis=1) - 1, expectation.shots, share)
         p_values = np.minimum(1, 2 * np.minimum(p_values, tail)) if len(expected) > 1 else tail
     return p_values
 

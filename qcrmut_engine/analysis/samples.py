@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import special
+import scipy
 
 from qcrmut_engine.analysis.expectation import FEWEST_COUNTS, merge_rare
 
@@ -23,4 +23,6 @@ def two_sample_p_value(observed: Sample, reference: Sample) -> float:
     if cells.shape[1] == 1:
         return 1.0
     expected = np.outer(cells.sum(axis=1), cells.sum(axis=0)) / cells.sum()
-    return float(special.chdtrc(cells.shape[1] - 1, ((cells - expected) ** 2 / expected).sum()))
+    return float(
+        scipy.special.chdtrc(cells.shape[1] - 1, ((cells - expected) ** 2 / expected).sum())
+    )

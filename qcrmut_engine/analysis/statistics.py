@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 FEWEST_PAIRS = 6  # with n pairs, a two-sided p is at least 2 / 2ⁿ: over 0.05 up to n = 5
@@ -62,6 +63,4 @@ def compare(first: Sequence[float], second: Sequence[float]) -> Comparison:
 
 def signed_rank_p(differences: np.ndarray) -> float:
     """The two-sided Wilcoxon signed-rank test of differences that are not zero."""
-    from scipy import stats  # slow to import, and only studies need it
-
-    return float(stats.wilcoxon(differences).pvalue)
+    return float(scipy.stats.wilcoxon(differences).pvalue)

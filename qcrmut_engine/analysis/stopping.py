@@ -8,7 +8,7 @@ least 95% of campaigns.
 
 import math
 
-from scipy import special
+import scipy
 
 from qcrmut_engine.analysis.scores import Estimate
 
@@ -20,7 +20,7 @@ _LAST_RISK = 0.05 - _EARLY_LOOKS * _EARLY_RISK
 def looks(precision: float, space: int) -> list[int]:
     """The sample sizes. The last is enough even at a score of 50, or is the whole space."""
     margin = precision / 100
-    enough = math.ceil((special.ndtri(_LAST_RISK / 2) / (2 * margin)) ** 2 + 2 / margin)
+    enough = math.ceil((scipy.special.ndtri(_LAST_RISK / 2) / (2 * margin)) ** 2 + 2 / margin)
     sizes = (-(-enough >> halvings) for halvings in reversed(range(_EARLY_LOOKS + 1)))
     return sorted({min(size, space) for size in sizes})
 
@@ -28,8 +28,8 @@ def looks(precision: float, space: int) -> list[int]:
 def interval(killed: int, scored: int, *, last: bool) -> Estimate:
     """Clopper and Pearson's. Drawing without repeats only makes it safer."""
     tail = (_LAST_RISK if last else _EARLY_RISK) / 2
-    low = special.betaincinv(killed, scored - killed + 1, tail) if killed else 0
-    high = special.betaincinv(killed + 1, scored - killed, 1 - tail) if killed < scored else 1
+    low = scipy.special.betaincinv(killed, scored - killed + 1, tail) if killed else 0
+    high = scipy.special.betaincinv(killed + 1, scored - killed, 1 - tail) if killed < scored else 1
     return Estimate(100 * killed / scored, 100 * float(low), 100 * float(high))
 
 

@@ -137,7 +137,7 @@ class Findings:
                 if suggested.total() < len(rows)
                 else "all " * (len(rows) > 1)
             )
-            how = "one test" if len(suggested) == 1 else f"{len(suggested)} tests"
+            how = "one new test" if len(suggested) == 1 else f"{len(suggested)} new tests"
             sentence += f", {who}caught by {how}"
         elif reason == "equivalent":
             sentence += ", which no test can catch"

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import math
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
@@ -90,7 +91,10 @@ class Outputs:
         if summary.adjusted_score is None or summary.pending:
             problem = "The campaign is unfinished or has no score, so it does not reach"
         elif summary.adjusted_score < self.fail_under:
-            problem = f"The adjusted score, {summary.adjusted_score:.2f}%, is under"
+            problem = (
+                f"The adjusted score, {math.floor(100 * summary.adjusted_score) / 100:.2f}%, "
+                "is under"
+            )
         else:
             return
         terminal.say(f"{problem} {self.fail_under:g}%.", "red", stderr=True)

@@ -42,6 +42,11 @@ def _study(
     ] = None,
 ) -> None:
     """Measure how well samples stand for the whole space, over samplers and seeds."""
+    if options.dismiss or options.no_reduction:
+        raise InputError(
+            "A study scores every mutant, with reduction and without. Leave out --dismiss "
+            "and --no-reduction."
+        )
     paths = [path for file in files for path in _circuits_in(file)]
     for path in paths:
         for source in options.sources(path):

@@ -5,6 +5,7 @@ so only the rest of the circuit is simulated again.
 """
 
 import bisect
+import importlib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
@@ -60,7 +61,8 @@ def simulate(method: str, circuits: Sequence[QuantumCircuit], **options: Any) ->
 
 @cache
 def warm_up() -> None:
-    """Pay for Aer's first call as a worker starts."""
+    """Pay for first calls as a worker starts. Processes that judge nothing never load SciPy's."""
+    importlib.import_module("scipy.special")
     for method, save in (("unitary", SaveUnitary), ("statevector", SaveStatevector)):
         circuit = QuantumCircuit(1)
         circuit.append(save(1), [0])

@@ -7,14 +7,17 @@ the original's distribution under every test.
 
 import argparse
 import csv
+import time
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from qcrmut_engine import Campaign, Selection, Workers
+from qcrmut_engine import Campaign, Selection, Workers, study
+from qcrmut_engine._presentation import study_tables
 from tests.circuits import paper_subject
 
+STUDIED = ("littlebv", "qram", "ce", "iqft", "bv", "ghz", "graphstate", "qftentangled")
 JUDGES = ("exact", "chi2", "chi2-raw")
 
 
@@ -38,16 +41,39 @@ def compared(folder, row, workers):
     return cells + [f"{100 * kills.mean():.1f}" if len(kills) else "–" for kills in false_kills]
 
 
+def show(header, rows):
+    print("|", " | ".join(header), "|\n|" + " --- |" * len(header))
+    for cells in rows:
+        print("|", " | ".join(cells), "|", flush=True)
+    print()
+
+
+def show_study(folder, rows, workers):
+    subjects = [paper_subject(folder, row) for row in rows if row["circuit"] in STUDIED]
+    seconds = []
+    for seeds in (1, 100):
+        started = time.perf_counter()
+        result = study(subjects, seeds, workers=workers)
+        seconds.append(time.perf_counter() - started)
+    for table in list(study_tables(result).values())[:2]:
+        show(table.header, table.rows)
+    print(f"100 seeds took {seconds[1]:.0f} s, {seconds[1] / seconds[0]:.1f}× one seed.")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
+    parser.add_argument("--study", action="store_true", help="100 seeds on eight circuits instead")
+    arguments = parser.parse_args()
+    with (arguments.folder / "reference.csv").open(newline="") as file:
+        rows = list(csv.DictReader(file))
     header = ["Circuit", "Space", "Paper's", "Paper's score", *(f"`{judge}`" for judge in JUDGES)]
     header += [f"False, `{judge}`" for judge in JUDGES]
-    print("|", " | ".join(header), "|\n|" + " --- |" * len(header))
-    with (folder / "reference.csv").open(newline="") as file, Workers() as workers:
-        for row in csv.DictReader(file):
-            print("|", " | ".join(compared(folder, row, workers)), "|", flush=True)
+    with Workers() as workers:
+        if arguments.study:
+            show_study(arguments.folder, rows, workers)
+        else:
+            show(header, (compared(arguments.folder, row, workers) for row in rows))
 
 
 if __name__ == "__main__":

@@ -94,12 +94,14 @@ def test_a_run_cut_off_in_every_way_resumes_to_the_same_csv(workers, tmp_path):
     pending = [6000]
     for harm in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL, "full disk", signal.SIGKILL):
         size = path.stat().st_size
-        full = (
-            (lambda size=size: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)))
-            if harm == "full disk"
-            else None
-        )
-        process = command("resume", path, "--jobs", 1, preexec_fn=full)
+        full = harm == "full disk"
+
+        def prepare(limit=size if full else None):
+            signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job inherits it ignored
+            if limit:
+                resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
+
+        process = command("resume", path, "--jobs", 1, preexec_fn=prepare)
         if not full:
             while path.stat().st_size == size and process.poll() is None:
                 time.sleep(0.005)
@@ -109,7 +111,7 @@ def test_a_run_cut_off_in_every_way_resumes_to_the_same_csv(workers, tmp_path):
         errors = process.communicate()[1]
         assert process.returncode == {signal.SIGKILL: -9, signal.SIGINT: 130}.get(harm, 2), errors
         assert "Traceback" not in errors
-        assert ("Cannot write" in errors) == bool(full)
+        assert ("Cannot write" in errors) == full
         assert not [
             c for c in psutil.wait_procs(children, 20)[1] if c.status() != psutil.STATUS_ZOMBIE
         ]
