@@ -63,12 +63,12 @@ def running(window):
     document, runner = window.document, window.runner
     for name, circuit, settings in (
         ("qft, exhaustive on Aer", example("qft"), Settings(exhaustive=True, executor="aer")),
-        ("700 gates", long_circuit(7, 700), Settings()),
+        ("700 gates", long_circuit(7, 700), Settings(executor="aer")),
         ("22 qubits", ghz(22), Settings(inputs="zero")),
     ):
         start(window, circuit, settings)
         yield f"Longest stall, {name}", wait(lambda: False, 12)[1], 0.1
-        assert document.results, name
+        assert document.results and runner.running, name
         yield f"Cancel, {name}", timed(runner.cancel, lambda: not runner.running), 1
 
 

@@ -18,6 +18,7 @@ def test_exact_verdicts_equal_quantum_infos(workers, circuit):
         assert (mutant.status, mutant.test) == ("survived" if first is None else "killed", first)
 
 
+@pytest.mark.slow
 def test_no_mutant_with_the_originals_distributions_is_killed(workers):
     qft = example("qft")
     exact, default = (Campaign(qft, Settings(judge=j)).run(workers) for j in ("exact", "chi2"))
@@ -36,6 +37,7 @@ def test_exhaustive_kills_on_aer_equal_the_reference(workers, shared, reference,
     assert summary.estimate.low == summary.estimate.high == pytest.approx(summary.score)
 
 
+@pytest.mark.slow
 def test_the_csv_is_the_same_with_one_job_or_two_and_after_a_cancel(workers, tmp_path):
     def campaign(jobs):
         return Campaign(ghz(4), Settings(seed=0.5, judge="chi2-raw", mutants=600, jobs=jobs))

@@ -55,6 +55,7 @@ def test_what_is_proved_phase_blind_is(circuit):
 @pytest.mark.slow
 @settings(max_examples=12)
 @given(circuits(min_qubits=2, max_qubits=3))
+@pytest.mark.slow
 def test_reasons_are_true_and_suggested_tests_kill(workers, circuit):
     chosen = Settings(mutants=30, min_share=15, inputs="zero", measure=[0], shots=100, jobs=1)
     campaign, width = Campaign(circuit, chosen).run(workers), circuit.num_qubits

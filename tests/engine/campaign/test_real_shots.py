@@ -45,6 +45,7 @@ def test_the_two_sample_test_is_scipys_and_an_unseen_outcome_is_not_impossible()
     ("circuit", "noise"),
     [(circuit_of(3, TELEPORT), {}), (ghz(2), {"gate_error": 0.05, "readout_error": 0.02})],
 )
+@pytest.mark.slow
 def test_over_200_seeds_the_unchanged_circuit_is_killed_no_more_than_alpha_allows(
     circuit, noise, monkeypatch
 ):

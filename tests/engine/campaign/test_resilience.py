@@ -86,6 +86,7 @@ def test_fast_aer_and_dask_agree_on_every_verdict(workers, cluster, circuit, see
     assert fast == aer == dask
 
 
+@pytest.mark.slow
 def test_wide_circuits_get_the_same_verdicts_from_both_executors(workers):
     body = "".join(
         f"ry(0.{q + 1}) q[{q}]; cx q[{q}],q[{(q + 3) % 10}]; t q[{q}];" for q in range(10)

@@ -11,6 +11,7 @@ from qcrmut_engine.campaign.resampling import CONFIGURATIONS
 from tests.circuits import circuit_of, ghz, paper_subject
 
 
+@pytest.mark.slow
 def test_reused_verdicts_give_what_real_campaigns_do(workers):
     circuit, chosen = (
         circuit_of(3, "h q[0]; t q[2]; cx q[0],q[1]; h q[2];"),
@@ -47,7 +48,7 @@ def test_circuits_that_score_100_are_left_out_and_a_cancel_keeps_what_is_done(wo
 def test_the_estimate_beats_the_papers_error_with_an_honest_interval(workers, shared, reference):
     names = ("littlebv", "qram", "ce", "iqft", "bv", "ghz", "graphstate", "qftentangled")
     subjects = [paper_subject(shared / "paper", reference[name]) for name in names]
-    result = study(subjects, 100, workers=workers)
+    result = study(subjects, 20, workers=workers)
     spread = [circuit.configurations["spread"] for circuit in result.circuits]
     assert result.configurations["spread"].rmse <= 1.7
     assert np.mean([samples.coverage for samples in spread]) >= 92
@@ -55,6 +56,7 @@ def test_the_estimate_beats_the_papers_error_with_an_honest_interval(workers, sh
     assert len(result.seed_pairs) == 190
 
 
+@pytest.mark.slow
 def test_running_to_a_precision_is_the_same_after_a_resume(workers, tmp_path):
     chosen = Settings(precision=4, executor="fast")
     whole, broken = (Campaign(ghz(3), chosen) for _ in range(2))

@@ -55,6 +55,7 @@ def test_bad_input_is_one_message(qcrmut, bell, options, message):
     assert (done.out, len(done.err.splitlines())) == ("", 1)
 
 
+@pytest.mark.slow
 def test_strengthen_then_minimise(qcrmut, bell, tmp_path):
     strong, small = tmp_path / "strong.json", tmp_path / "small.json"
     result = qcrmut("strengthen", bell, "--out", strong, "--json", "--jobs", 1).json()

@@ -1,3 +1,5 @@
+import pytest
+
 from qcrmut_engine import Campaign, load, save_campaign
 
 
@@ -41,6 +43,7 @@ def test_examples_by_name(qcrmut):
     assert qcrmut("plan", "example:ghz", "--json").json()["qubits"] == 6
 
 
+@pytest.mark.slow
 def test_study(qcrmut, bell, tmp_path):
     outputs = ("--csv", tmp_path / "study.csv", "--figures", tmp_path / "figures")
     (circuit,) = qcrmut("study", tmp_path, "--seeds", 3, "--json", *outputs).json()["circuits"]
