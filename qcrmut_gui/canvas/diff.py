@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLabel, QSizePolicy, QVBo
 
 from qcrmut_engine import Circuit, Instruction
 from qcrmut_gui.canvas.descriptions import headline
-from qcrmut_gui.canvas.layout import Diagram, Slot
+from qcrmut_gui.canvas.layout import Diagram, Slot, slots_of
 from qcrmut_gui.canvas.scene import Change
 from qcrmut_gui.canvas.symbols import Notation
 from qcrmut_gui.canvas.zooming import ZoomingView
@@ -23,7 +23,7 @@ def aligned(
 ) -> tuple[Diagram, Diagram]:
     """Both sides get a slot of the same size at the change, so everything else packs alike."""
     notation = Notation(original)
-    slots = [Slot.of(notation.symbol(item)) for item in original.instructions]
+    slots = list(slots_of(original))
     indices = [at for at, slot in enumerate(slots) if slot.symbol.look != "barrier"]
     at = indices[position] if removed else indices[position - 1] + 1 if position else 0
     pair = [slots.pop(at)] if removed else []

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF
@@ -64,6 +65,13 @@ def symbol_width(symbol: Symbol) -> float:
     return max(BOX, text + (36 if len(symbol.targets) > 1 else 12))
 
 
+@lru_cache(maxsize=2)
+def slots_of(circuit: Circuit) -> tuple[Slot, ...]:
+    """Kept, because the inspector lays the same circuit out again for every mutant."""
+    notation = Notation(circuit)
+    return tuple(Slot.of(notation.symbol(item)) for item in circuit.instructions)
+
+
 class Diagram:
     """A circuit laid out. `slots` stands in for its instructions, to draw a mutant."""
 
@@ -71,7 +79,7 @@ class Diagram:
         self, circuit: Circuit, notation: Notation, slots: Sequence[Slot] | None = None
     ) -> None:
         if slots is None:
-            slots = [Slot.of(notation.symbol(item)) for item in circuit.instructions]
+            slots = slots_of(circuit)
         self.labels = notation.labels
         self.num_qubits = circuit.num_qubits
         self.gutter = MARGIN + max(text_width(label, Face.TITLE) for label in self.labels) + 10
