@@ -71,7 +71,7 @@ def _run(
     explain: Explain = None,
 ) -> None:
     """Run a campaign, and show which mutants survive and why."""
-    for source in options.sources(file):
+    for source in (*options.sources(file), *map(Path, filter(None, [options.suite]))):
         outputs.check(source, save)
     if save:
         check_replaceable(save)

@@ -37,6 +37,11 @@ def test_no_output_is_written_over_the_input(qcrmut, bell):
     assert "written over" in qcrmut("run", bell, "--spec", spec, "--csv", spec, code=2).err
 
 
+def test_no_report_is_written_over_the_suite(qcrmut, bell, tmp_path):
+    qcrmut("suite", bell, "--out", suite := tmp_path / "suite.json")
+    assert "written over" in qcrmut("run", bell, "--suite", suite, "--csv", suite, code=2).err
+
+
 def test_examples_by_name(qcrmut):
     assert "example:ghz" in qcrmut("examples").out
     assert "Choose from bell" in qcrmut("plan", "example:nothing", code=2).err
