@@ -1,5 +1,7 @@
 """Failures that are not bugs of ours. Each message names the cause and the way out."""
 
+import threading
+
 
 class QCRMutError(Exception):
     """Base of every failure whose message is fit to show to a user."""
@@ -37,3 +39,8 @@ class BaselineError(QCRMutError):
 
 class Cancelled(QCRMutError):
     """The caller's `cancel` event was set before there was a result."""
+
+
+def raise_if_cancelled(cancel: threading.Event | None, message: str) -> None:
+    if cancel is not None and cancel.is_set():
+        raise Cancelled(message)

@@ -101,23 +101,25 @@ class Campaign:
         self.file = None
 
     def commit(self, entry: Callable[[], Entry], *, only_one: bool = False) -> None:
-        """After a failure the file is behind, so it is let go. The campaign loses nothing."""
         if file := self.file:
-            try:
+            with self._detaching_on_failure():
                 file.append(entry(), only_one=only_one)
-            except InputError:
-                self.detach()
-                raise
+
+    @contextlib.contextmanager
+    def _detaching_on_failure(self) -> Iterator[None]:
+        """After a failure the file is behind, so it is let go. The campaign loses nothing."""
+        try:
+            yield
+        except InputError:
+            self.detach()
+            raise
 
     @contextlib.contextmanager
     def _working(self, workers: Workers | None, cancel: Event | None) -> Iterator[Dispatch]:
         with contextlib.ExitStack() as stack:
             if self.file:
-                try:
+                with self._detaching_on_failure():
                     stack.enter_context(self.file.held())
-                except InputError:
-                    self.detach()
-                    raise
             dispatch = stack.enter_context(dispatching(self.terms, workers, cancel))
             with contextlib.suppress(Cancelled):
                 yield dispatch

@@ -58,7 +58,7 @@ class Dispatch:
         rows: Indices,
         columns: Sequence[Any],
         *constants: Any,
-        pace: Pace | None = None,
+        pace: Pace,
     ) -> contextlib.closing[Generator[tuple[Indices, Any], None, None]]:
         """Call the task with each batch's part of the arrays in `columns`, then the constants."""
 
@@ -68,9 +68,7 @@ class Dispatch:
                 on_trial, self.terms.packed, task, *parts, *constants, limit=limit
             )
 
-        return contextlib.closing(
-            run_batches(self.pool, rows, submit, pace or self.pace(len(rows)), self.cancel)
-        )
+        return contextlib.closing(run_batches(self.pool, rows, submit, pace, self.cancel))
 
     @property
     def may_hang(self) -> bool:

@@ -13,7 +13,7 @@ from qcrmut_engine.campaign.dispatch import Progress, dispatching
 from qcrmut_engine.campaign.matrix import kills_of
 from qcrmut_engine.campaign.settings import Settings, needs_shots
 from qcrmut_engine.campaign.trials.explaining import ROOM_FOR_TESTS
-from qcrmut_engine.errors import Cancelled
+from qcrmut_engine.errors import raise_if_cancelled
 from qcrmut_engine.execution.workers import Workers, borrowed
 from qcrmut_engine.seeds import generator
 from qcrmut_engine.suite.candidates import (
@@ -85,8 +85,7 @@ def limits_of(settings: Settings) -> Limits:
 def _finished(campaign: Campaign, workers: Workers, cancel: threading.Event | None) -> Campaign:
     for _ in campaign.stream(workers, cancel):
         pass
-    if cancel is not None and cancel.is_set():
-        raise Cancelled("Strengthening was cancelled.")
+    raise_if_cancelled(cancel, "Strengthening was cancelled.")
     return campaign
 
 

@@ -10,7 +10,7 @@ from typing import Any, Protocol, Self, TypeVar
 
 import loky
 
-from qcrmut_engine.errors import Cancelled
+from qcrmut_engine.errors import raise_if_cancelled
 from qcrmut_engine.execution.aer import warm_up
 from qcrmut_engine.processes import ChildProcess
 
@@ -148,8 +148,7 @@ def borrowed(workers: Workers | None) -> AbstractContextManager[Workers]:
 
 def wait_for_any(futures: "list[Future[Any]]", cancel: threading.Event | None) -> None:
     """Wait until one is done, or for a moment."""
-    if cancel is not None and cancel.is_set():
-        raise Cancelled("Cancelled.")
+    raise_if_cancelled(cancel, "Cancelled.")
     wait(futures, POLL_SECONDS, FIRST_COMPLETED)
 
 

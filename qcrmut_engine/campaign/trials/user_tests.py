@@ -17,6 +17,7 @@ from qcrmut_engine.campaign.results import Baseline, Observation
 from qcrmut_engine.campaign.trials.trial import Terms, Trial
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.instruction import Instruction
+from qcrmut_engine.circuits.loading.tracebacks import is_installed
 from qcrmut_engine.circuits.readout import flattened
 from qcrmut_engine.errors import BaselineError, InputError
 from qcrmut_engine.execution.lowering import NOT_NATIVE
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from qcrmut_engine.campaign.trials.pytest_session import Session
 
 T = TypeVar("T")
-_ENGINE = Path(__file__).parents[2]
 
 
 class UserTestsTrial(Trial):
@@ -126,10 +126,6 @@ def _forget_modules_beside(path: Path) -> None:
         file = (
             Path(vars(module).get("__file__") or "/") if hasattr(module, "__dict__") else Path("/")
         )
-        installed = (
-            {"site-packages", "dist-packages"} & set(file.parts)
-            or file.is_relative_to(_ENGINE)
-            or file.is_relative_to(sys.base_prefix)
-        )
+        installed = is_installed(file) or file.is_relative_to(sys.base_prefix)
         if (file.is_relative_to(path.parent) and not installed) or name in ("conftest", path.stem):
             del sys.modules[name]

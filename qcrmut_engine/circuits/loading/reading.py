@@ -15,7 +15,7 @@ from qcrmut_engine.circuits.expansion import expanded
 from qcrmut_engine.circuits.instruction import is_placeholder
 from qcrmut_engine.circuits.loading.parameters import bound, parameter_values
 from qcrmut_engine.circuits.plain import plain_circuit
-from qcrmut_engine.errors import Cancelled, ChoiceNeeded, InputError
+from qcrmut_engine.errors import ChoiceNeeded, InputError, raise_if_cancelled
 
 
 @dataclass(frozen=True)
@@ -122,5 +122,4 @@ def choose(path: Path, choices: Sequence[str], chosen: str | None) -> str:
 
 
 def stop_if(cancel: threading.Event | None) -> None:
-    if cancel is not None and cancel.is_set():
-        raise Cancelled("Loading was cancelled.")
+    raise_if_cancelled(cancel, "Loading was cancelled.")

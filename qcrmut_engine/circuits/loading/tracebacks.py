@@ -34,12 +34,15 @@ def failure(
     return InputError(f"{path.name}{where}: {message}")
 
 
+def is_installed(file: Path) -> bool:
+    """Whether it is a library's or ours. A project's folder often holds its environment too."""
+    return bool({"site-packages", "dist-packages"} & set(file.parts)) or file.is_relative_to(
+        _ENGINE
+    )
+
+
 def _is_users(file: Path, module: Path) -> bool:
-    if file == module:
-        return True
-    # A project's folder often holds its virtual environment too.
-    installed = {"site-packages", "dist-packages"} & set(file.parts) or file.is_relative_to(_ENGINE)
-    return file.is_relative_to(module.parent) and not installed
+    return file == module or (file.is_relative_to(module.parent) and not is_installed(file))
 
 
 def _explain(error: BaseException, way_out: str) -> str:
