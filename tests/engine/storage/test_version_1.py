@@ -1,0 +1,47 @@
+"""Campaigns as the release of format 1 saved them, beside the CSV files that it wrote of them."""
+
+import csv
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from qcrmut_engine import open_campaign, write_csv
+
+FIXTURES = Path(__file__).parents[2] / "fixtures" / "v1"
+UNFINISHED = ["dynamic", "noisy", "reset", "precision", "pytest"]
+
+
+@pytest.fixture
+def opened(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda name: open_campaign(shutil.copy(FIXTURES / f"{name}.qcrmut", tmp_path))
+
+
+def csv_of(campaign):
+    write_csv(campaign, "mutants.csv")
+    return Path("mutants.csv").read_bytes()
+
+
+@pytest.mark.parametrize("name", ["dynamic", "noisy", *(f"{n}-unfinished" for n in UNFINISHED)])
+def test_it_opens_whole(opened, name):
+    assert csv_of(opened(name)) == (FIXTURES / f"{name}.csv").read_bytes()
+
+
+@pytest.mark.parametrize("name", UNFINISHED)
+def test_it_resumes(opened, workers, name):
+    shutil.copy(FIXTURES / "ghz_checks.py", ".")
+    campaign = opened(f"{name}-unfinished")
+    campaign.settings = replace(
+        campaign.settings,
+        test_file=campaign.settings.test_file and Path("ghz_checks.py").absolute(),
+    )
+    done = [mutant for mutant in campaign.mutants() if mutant.status != "pending"]
+    campaign.run(workers)
+    for before in done:
+        after = campaign.mutant(before.row)
+        assert (after.status, after.p_value) == (before.status, before.p_value)
+    with (FIXTURES / f"{name}-resumed.csv").open(encoding="utf-8-sig", newline="") as file:
+        released = [(line["id"], line["status"]) for line in csv.DictReader(file)]
+    assert [(mutant.id, mutant.status) for mutant in campaign.mutants()] == released
