@@ -16,7 +16,11 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-PACKAGES = ("qcrmut_engine", "qcrmut_gui")
+PACKAGES = {
+    "qcrmut_engine": "qcrmut_engine",
+    "qcrmut_gui": "qcrmut_gui",
+    "qcrmut_resources": "resources",
+}
 PIP = (sys.executable, "-I", "-m", "pip", "--disable-pip-version-check", "--no-input", "--quiet")
 SECONDS_FOR_A_STEP = 300
 # An earlier build's file list would put files in the wheel that pyproject.toml leaves out.
@@ -48,9 +52,9 @@ def run(*command: str | Path, folder: Path, environment: dict[str, str] | None =
 
 def package_files(source: Path) -> set[str]:
     return {
-        path.relative_to(source).as_posix()
-        for package in PACKAGES
-        for path in (source / package).rglob("*")
+        f"{package}/{path.relative_to(source / folder).as_posix()}"
+        for package, folder in PACKAGES.items()
+        for path in (source / folder).rglob("*")
         if path.is_file()
     }
 
@@ -115,7 +119,9 @@ def check(scratch: Path) -> None:
 
     driver = shutil.copy(ROOT / "packaging" / "drive_window.py", scratch)
     command = scripts / ("qcrmut-gui.exe" if os.name == "nt" else "qcrmut-gui")
-    summary = installed("python", driver, command, site / "qcrmut_engine" / "examples" / "ghz.py")
+    summary = installed(
+        "python", driver, command, site / "qcrmut_resources" / "examples" / "ghz.py"
+    )
     check_campaign("qcrmut-gui", json.loads(summary))
 
 

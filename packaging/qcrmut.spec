@@ -35,7 +35,7 @@ for package in ("qcrmut_engine", "qcrmut_gui", "qiskit", "qiskit_aer"):
 # It chooses one of its parsers as it is imported, and loads that from the source file.
 data += collect_data_files("openqasm3", include_py_files=True)
 # The examples are opened as files, like a user's own.
-data.append((str(ROOT / "qcrmut_engine" / "examples" / "*.py"), "qcrmut_engine/examples"))
+data.append((str(ROOT / "resources"), "qcrmut_resources"))
 
 analysis = Analysis(
     [str(HERE / "frozen.py")],
@@ -57,6 +57,6 @@ programs = [
 COLLECT(*programs, analysis.binaries, analysis.datas, name="qcrmut")
 
 if sys.platform == "linux":
-    icon = ROOT / "qcrmut_gui" / "resources" / "qcrmut.svg"
+    icon = ROOT / "resources" / "qcrmut.svg"
     for file in (HERE / "qcrmut.desktop", HERE / "qcrmut.xml", icon):
         shutil.copy(file, Path(DISTPATH) / "qcrmut")

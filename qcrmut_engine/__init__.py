@@ -3,19 +3,13 @@
 from qcrmut_engine.analysis.reasons import Explanation
 from qcrmut_engine.analysis.scores import Estimate
 from qcrmut_engine.campaign.campaign import Campaign, run
-from qcrmut_engine.campaign.matrix import KillMatrix, kill_matrix
+from qcrmut_engine.campaign.findings import Group
 from qcrmut_engine.campaign.plan import Plan, plan
 from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
-from qcrmut_engine.campaign.saving import open_campaign, save_campaign
 from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.campaign.settings import Settings
-from qcrmut_engine.campaign.strengthening import Strengthened, strengthen
-from qcrmut_engine.campaign.study import Study, study
-from qcrmut_engine.campaign.survivors import Group
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.examples import examples
 from qcrmut_engine.circuits.instruction import Instruction
-from qcrmut_engine.circuits.loading import load, load_fillings
 from qcrmut_engine.circuits.placeholders import Lock, placeholder
 from qcrmut_engine.errors import (
     BaselineError,
@@ -25,17 +19,23 @@ from qcrmut_engine.errors import (
     ParametersNeeded,
     QCRMutError,
 )
-from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.framework import Experiment, Framework, mutants_in
+from qcrmut_engine.improving.matrix import KillMatrix, kill_matrix
+from qcrmut_engine.improving.strengthening import Strengthened, strengthen
+from qcrmut_engine.loading import load, load_fillings
+from qcrmut_engine.loading.examples import examples
 from qcrmut_engine.mutation.mutation import Mutation
+from qcrmut_engine.reports.csv_files import write_csv, write_operator_csv
 from qcrmut_engine.reports.html import write_html
 from qcrmut_engine.reports.mutant_files import export_mutants
 from qcrmut_engine.reports.pytest_file import write_pytest
-from qcrmut_engine.reports.table import write_csv, write_operator_csv
+from qcrmut_engine.storage.saving import open_campaign, save_campaign
+from qcrmut_engine.studies.study import Study, study
 from qcrmut_engine.suite.candidates import Limits
 from qcrmut_engine.suite.file import load_suite, save_suite
 from qcrmut_engine.suite.specification import load_specification
 from qcrmut_engine.suite.test import Test
+from qcrmut_engine.workers.local import Workers
 
 __all__ = [
     "Baseline",

@@ -1,4 +1,4 @@
-"""Writing a file so that a failure leaves the old one whole."""
+"""Naming a file, and writing it so that a failure leaves the old one whole."""
 
 import contextlib
 import os
@@ -55,3 +55,8 @@ def _explained(path: PathLike) -> Iterator[None]:
         raise InputError(
             f"Cannot write {os.fspath(path)}: {cause}. Choose another place."
         ) from error
+
+
+def file_stem(name: str) -> str:
+    """A user's name for something, as part of a file's name."""
+    return "".join(letter if letter.isalnum() or letter in "-_ " else "_" for letter in name)

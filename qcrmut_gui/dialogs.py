@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from qcrmut_engine import InputError
+from qcrmut_engine.frontend.exports import file_stem
 from qcrmut_gui.widgets import Label, column, holding
 
 _CIRCUITS = "*.py *.ipynb *.qasm *.qasm2 *.qasm3 *.qpy"
@@ -87,10 +88,6 @@ def ask_to_save(
     follow(filters[0])
     dialog.selectFile(f"{file_stem(stem)}.{dialog.defaultSuffix()}")
     dialog.open()
-
-
-def file_stem(name: str) -> str:
-    return "".join(letter if letter.isalnum() or letter in "-_ " else "_" for letter in name)
 
 
 def _file_dialog(

@@ -21,6 +21,7 @@ from qcrmut_engine import (
     Test,
     plan,
 )
+from qcrmut_engine.frontend.editing import has_same_mutants
 
 _NO_INPUTS: dict[str, Any] = dict.fromkeys(("inputs", "input_qubits", "measure", "test_file"))
 State = tuple[Circuit, Settings]
@@ -198,7 +199,7 @@ class Document(QObject):
         self.results = results
         if self.campaign is not before:
             self.same_mutants = bool(
-                before and self.campaign and self.campaign.has_mutants_of(before)
+                before and self.campaign and has_same_mutants(self.campaign, before)
             )
             self.campaign_changed.emit()
         self.results_changed.emit()

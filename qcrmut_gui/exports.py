@@ -15,7 +15,7 @@ from qcrmut_engine import (
     write_operator_csv,
     write_pytest,
 )
-from qcrmut_engine._presentation import command_line
+from qcrmut_engine.frontend.exports import command_line
 from qcrmut_gui.background import Background
 from qcrmut_gui.dialogs import ask_to_save
 from qcrmut_gui.document import Document

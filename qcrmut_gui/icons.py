@@ -1,13 +1,14 @@
 """Line icons in a grey that reads on the light and the dark look alike."""
 
 from functools import cache
-from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
-APP_ICON = Path(__file__).parent / "resources" / "qcrmut.svg"
+from qcrmut_engine.resources import resource
+
+APP_ICON = resource("qcrmut.svg")
 
 _PATHS = {
     "open": "M3 19V5h6l2 3h8v3M3 19l3-8h16l-3 8z",

@@ -8,9 +8,10 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from qcrmut_engine import Campaign, InputError, export_mutants
-from qcrmut_engine._presentation import plural
+from qcrmut_engine.frontend.exports import file_stem
+from qcrmut_engine.frontend.wording import plural
 from qcrmut_gui.background import Background, Job
-from qcrmut_gui.dialogs import Form, ask_for_folder, file_stem
+from qcrmut_gui.dialogs import Form, ask_for_folder
 from qcrmut_gui.panels.fields import ComboBox
 from qcrmut_gui.panels.mutants import MutantsPanel
 from qcrmut_gui.widgets import button, holding, row

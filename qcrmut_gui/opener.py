@@ -10,7 +10,7 @@ from PySide6.QtCore import QFileSystemWatcher, QObject, QSettings, QTimer, Signa
 from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
 from qcrmut_engine import ChoiceNeeded, Circuit, InputError, ParametersNeeded, examples, load
-from qcrmut_engine._presentation import carry_locks
+from qcrmut_engine.frontend.editing import carry_locks
 from qcrmut_gui import stored
 from qcrmut_gui.background import Background, Lane
 from qcrmut_gui.dialogs import OPENABLE_FILES, Form, ask_to_open

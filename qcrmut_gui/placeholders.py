@@ -10,7 +10,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from qcrmut_engine import Circuit, InputError, Lock, load_fillings
-from qcrmut_engine._presentation import format_numbers, parse_numbers, plural
+from qcrmut_engine.frontend.parsing import parse_numbers
+from qcrmut_engine.frontend.wording import format_numbers, plural
 from qcrmut_gui.background import Background, Lane
 from qcrmut_gui.dialogs import CIRCUIT_FILES, Form, ask_to_open
 from qcrmut_gui.document import Document

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from qcrmut_engine import Campaign, InputError, save_campaign
-from qcrmut_engine._presentation import save_draft
+from qcrmut_engine.frontend.editing import detach, draft_of, save_draft
 from qcrmut_gui.document import State
 from qcrmut_gui.leftovers import Folder
 from qcrmut_gui.stored import draft_beside, stand_in
@@ -83,7 +83,7 @@ class Recovery:
                 save_campaign(campaign, self._folder.next_file(), draft=draft)
                 self._let_go(unless=campaign)
                 self._folder.prune()
-            elif draft != campaign.draft:
+            elif draft != draft_of(campaign):
                 save_draft(campaign, draft)
         except (InputError, OSError):
             return False
@@ -91,7 +91,7 @@ class Recovery:
 
     def _let_go(self, unless: Campaign | None = None) -> None:
         if self._kept is not None and self._kept is not unless:
-            self._kept.detach()
+            detach(self._kept)
         self._kept = unless
 
     def _clear(self) -> None:

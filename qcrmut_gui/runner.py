@@ -10,7 +10,8 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from qcrmut_engine import Campaign, InputError, Limits, Strengthened, Test, strengthen
-from qcrmut_engine._presentation import describe_strengthening, format_percent, plural
+from qcrmut_engine.frontend.editing import is_quick_to_explain
+from qcrmut_engine.frontend.wording import describe_strengthening, format_percent, plural
 from qcrmut_gui.background import Background, Callback, Job, Lane
 from qcrmut_gui.document import Document, Results, despite_its_file
 from qcrmut_gui.recovery import Recovery
@@ -221,7 +222,7 @@ class Runner(QObject):
         with self._recovery.streaming(campaign):
             despite_its_file(campaign, partial(self._stream, campaign, job))
         results = Results.of(campaign)
-        if job.cancel.is_set() or not campaign.quick_to_explain:
+        if job.cancel.is_set() or not is_quick_to_explain(campaign):
             return results
         job.reported.emit(results)
         return self._explain(campaign, job)

@@ -15,6 +15,7 @@ from qcrmut_engine import (
     open_campaign,
     save_campaign,
 )
+from qcrmut_engine.frontend.editing import detach, draft_of
 from qcrmut_gui.document import Results, State, fits
 
 SUFFIX = ".qcrmut"
@@ -44,12 +45,13 @@ def is_campaign_file(path: Path) -> bool:
 
 def read(path: Path) -> Stored:
     campaign = open_campaign(path)
-    campaign.detach()  # only Save changes the user's file
+    detach(campaign)  # only Save changes the user's file
     dismissed = campaign.mutants(campaign.select(Selection(status="dismissed")))
     notes = {mutant.id: mutant.note or "" for mutant in dismissed}
-    if campaign.draft and not campaign.baselines and not notes:
-        return Stored(campaign.draft, None, {})
-    shown = campaign.draft or (campaign.circuit, campaign.settings)
+    draft = draft_of(campaign)
+    if draft and not campaign.baselines and not notes:
+        return Stored(draft, None, {})
+    shown = draft or (campaign.circuit, campaign.settings)
     return Stored(shown, Results.of(campaign), notes)
 
 

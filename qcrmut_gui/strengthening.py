@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from qcrmut_engine import Limits
-from qcrmut_engine._presentation import format_numbers
+from qcrmut_engine.frontend.wording import format_numbers
 from qcrmut_gui.dialogs import Form
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.fields import optional_numbers, parse_whole

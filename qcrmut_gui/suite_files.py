@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from qcrmut_engine import Circuit, load_specification, load_suite
-from qcrmut_engine._presentation import format_numbers
+from qcrmut_engine.frontend.wording import format_numbers
 from qcrmut_gui.background import Background, Lane
 from qcrmut_gui.dialogs import Form, ask_to_open
 from qcrmut_gui.document import Document

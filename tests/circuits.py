@@ -7,8 +7,10 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Statevector
 
 from qcrmut_engine import Circuit, Settings, Test, examples, load
+from qcrmut_engine.campaign.settings import scope_of
 from qcrmut_engine.circuits.gates import GATES
 from qcrmut_engine.mutation.scope import DEFAULT_ANGLES
+from qcrmut_engine.mutation.space import Space
 
 
 def qasm(qubits, body=""):
@@ -96,3 +98,7 @@ def first_difference(circuit, mutant, tests):
         if np.abs(difference).sum() / 2 > 1e-9:
             return number
     return None
+
+
+def space_of(circuit, **settings):
+    return Space(circuit, scope_of(Settings(**settings)))

@@ -6,6 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from qcrmut_engine import Workers
+from qcrmut_engine.processes import ChildProcess
+from tests import warm_processes
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -32,6 +34,20 @@ def shared():
 def reference(shared):
     with (shared / "paper" / "reference.csv").open(newline="") as file:
         return {row["circuit"]: row for row in csv.DictReader(file)}
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shared_processes():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("qcrmut_engine.workers.local.ChildProcess", warm_processes.LentProcess)
+        yield
+    warm_processes.end_spare()
+
+
+@pytest.fixture
+def own_processes(monkeypatch):
+    """For a test of how worker processes start and end: none is shared with other tests."""
+    monkeypatch.setattr("qcrmut_engine.workers.local.ChildProcess", ChildProcess)
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from qcrmut_engine.arrays import Mask, groups
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.execution.matrices import Amplitudes, gate_matrices, matrix_of, on_qubits
-from qcrmut_engine.mutation.mutation import ATTRIBUTE, DELETE, INSERT, NAME, Mutation
+from qcrmut_engine.mutation.mutation import Mutation
+from qcrmut_engine.mutation.operators import inserts, on_measurements
 from qcrmut_engine.mutation.space import Space
 
 _EQUAL = 1e-10
@@ -23,11 +24,12 @@ Local = tuple[Amplitudes, tuple[int, ...]]  # a matrix, and its qubits
 def equivalent(space: Space, records: NDArray[np.void]) -> Mask:
     """Which mutants have the original's unitary, up to a global phase."""
     found = np.zeros(len(records), bool)
-    inserts = np.flatnonzero(records["operator"] == INSERT)
-    for code, rows in groups(records["gate"][inserts]):
+    on_gates = ~on_measurements(records)
+    added = np.flatnonzero(on_gates & inserts(records))
+    for code, rows in groups(records["gate"][added]):
         idle = _is_identity(gate_matrices(code, space.scope.angles))
-        found[inserts[rows]] = idle[records["angles"][inserts[rows]]]
-    edits = np.flatnonzero(np.isin(records["operator"], (DELETE, NAME, ATTRIBUTE)))
+        found[added[rows]] = idle[records["angles"][added[rows]]]
+    edits = np.flatnonzero(on_gates & ~inserts(records))
     for position, rows in groups(records["position"][edits]):
         old, chosen = space.circuit.body[position], records[edits[rows]]
         if old.gate is None:
@@ -97,11 +99,10 @@ def _ends_diagonal(change: Local, gates: Iterable[Instruction], *, backwards: bo
         wider = tuple(dict.fromkeys((*qubits, *item.qubits)))
         if matrix is not None and len(wider) <= _WIDEST_FOLLOWED:
             gate, was = on_qubits(gate, item.qubits, wider), on_qubits(matrix, qubits, wider)
-            if np.abs((moved := gate @ was @ gate.conj().T) - was).max() > _EQUAL:
+            moved = gate @ was @ gate.conj().T
+            if np.abs(moved - was).max() > _EQUAL:
                 matrix, qubits = moved, wider
-        elif (matrix is None or _is_diagonal(matrix)) and np.count_nonzero(
-            np.abs(gate) > _EQUAL
-        ) == len(gate):
+        elif (matrix is None or _is_diagonal(matrix)) and _only_permutes(gate):
             # A gate that only permutes basis states keeps a diagonal diagonal, however wide.
             if not _is_diagonal(gate):
                 matrix, qubits = None, wider
@@ -120,17 +121,16 @@ def _is_diagonal(matrix: Amplitudes) -> bool:
     return bool(np.abs(matrix - np.diag(matrix.diagonal())).max() < _EQUAL)
 
 
+def _only_permutes(matrix: Amplitudes) -> bool:
+    return bool(np.count_nonzero(np.abs(matrix) > _EQUAL) == len(matrix))
+
+
 def _has_idle_qubit(matrix: Amplitudes) -> bool:
     width = len(matrix).bit_length() - 1
     for qubit in range(width):
         sides = (len(matrix) >> qubit + 1, 2, 1 << qubit)
         blocks = np.moveaxis(matrix.reshape(*sides, *sides), (1, 4), (0, 1))
-        if (
-            max(
-                np.abs(part).max()
-                for part in (blocks[0, 1], blocks[1, 0], blocks[0, 0] - blocks[1, 1])
-            )
-            < _EQUAL
-        ):
+        differences = (blocks[0, 1], blocks[1, 0], blocks[0, 0] - blocks[1, 1])
+        if all(np.abs(part).max() < _EQUAL for part in differences):
             return True
     return False

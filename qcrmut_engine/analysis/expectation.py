@@ -20,7 +20,7 @@ def shots_for(smallest_probability: float) -> int:
     return min(max(shots, FEWEST_SHOTS), MOST_SHOTS)
 
 
-def steady(probabilities: Floats) -> Floats:
+def rounded_for_drawing(probabilities: Floats) -> Floats:
     """Probabilities without their last digits, which differ between executors.
 
     A random draw can turn on whether two outcomes are exactly as likely, or exactly impossible.
@@ -58,7 +58,7 @@ class Expectation:
 
     @cached_property
     def counts(self) -> Floats:
-        rounded = np.maximum(steady(self.probabilities), ZERO)
+        rounded = np.maximum(rounded_for_drawing(self.probabilities), ZERO)
         return rounded / rounded.sum() * self.shots
 
     @cached_property

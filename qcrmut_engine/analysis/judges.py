@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from qcrmut_engine.analysis.expectation import FEWEST_COUNTS, ZERO, Expectation, steady
+from qcrmut_engine.analysis.expectation import FEWEST_COUNTS, ZERO, Expectation, rounded_for_drawing
 from qcrmut_engine.arrays import Floats, Mask
 from qcrmut_engine.seeds import Keys, mix, multinomials, uniforms
 
@@ -59,7 +59,7 @@ def shots_to_see(distributions: Floats, expectation: Expectation, threshold: flo
     wanted = scipy.special.chdtri(freedom, threshold) - freedom + 2 * math.sqrt(2 * freedom) + 10
     per_shot = ((possible - expectation.probabilities) ** 2 / expectation.probabilities).sum(axis=1)
     needed = 1 / np.maximum(np.maximum(per_shot / wanted, impossible / 4), 1 / _ROUND_SHOTS[-1])
-    needed = np.maximum(steady(needed), expectation.shots + 1)
+    needed = np.maximum(rounded_for_drawing(needed), expectation.shots + 1)
     return _ROUND_SHOTS[np.searchsorted(_ROUND_SHOTS[:-1], needed)]
 
 
@@ -105,7 +105,7 @@ def false_kill_rate(alpha: float, drawn_tests: int) -> float:
 
 def _shots_before_impossible(impossible: Floats, keys: Keys) -> Floats:
     """A geometric draw. Most kills need nothing more, so they are spared a multinomial."""
-    chance = np.minimum(steady(impossible), 1)
+    chance = np.minimum(rounded_for_drawing(impossible), 1)
     with np.errstate(divide="ignore"):
         return np.where(
             chance >= ZERO, np.floor(np.log(uniforms(keys)) / np.log1p(-chance)), np.inf
@@ -113,5 +113,5 @@ def _shots_before_impossible(impossible: Floats, keys: Keys) -> Floats:
 
 
 def _draw(weights: Floats, shots: int, keys: Keys) -> Counts:
-    rounded = steady(weights)
+    rounded = rounded_for_drawing(weights)
     return multinomials(keys, shots, rounded / rounded.sum(axis=1, keepdims=True))

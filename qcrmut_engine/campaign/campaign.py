@@ -5,8 +5,8 @@ import os
 import platform
 import threading
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator
-from functools import cache, partial
+from collections.abc import Generator, Iterable, Iterator
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any, Self
@@ -19,30 +19,30 @@ from qcrmut_engine.analysis.stopping import looks
 from qcrmut_engine.analysis.verdicts import (
     ERROR,
     TIMEOUT,
+    Verdicts,
     verdicts_of,
 )
 from qcrmut_engine.arrays import Indices
-from qcrmut_engine.campaign import entries
-from qcrmut_engine.campaign.batches import Failure
-from qcrmut_engine.campaign.cost import cost_of
-from qcrmut_engine.campaign.dispatch import Dispatch, Progress, dispatching
+from qcrmut_engine.campaign.dispatch import Dispatcher, Progress, dispatching
+from qcrmut_engine.campaign.evaluators.evaluator import EvaluatorSetup
+from qcrmut_engine.campaign.evaluators.tasks import Task, find_verdicts, observe, task
 from qcrmut_engine.campaign.explanations import beyond_trying, explained
-from qcrmut_engine.campaign.file import CampaignFile, Entry
-from qcrmut_engine.campaign.plan import plan_for
+from qcrmut_engine.campaign.findings import Group
+from qcrmut_engine.campaign.listener import Listener
+from qcrmut_engine.campaign.plan import Plan, plan_for
 from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
 from qcrmut_engine.campaign.selection import Selection, row_of, select
 from qcrmut_engine.campaign.settings import Settings, scope_of, with_suite
-from qcrmut_engine.campaign.survivors import Group
 from qcrmut_engine.campaign.table import MutantTable
-from qcrmut_engine.campaign.trials.trial import Terms
 from qcrmut_engine.campaign.views import mutants_of, summary_of
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.loading import load
 from qcrmut_engine.errors import Cancelled, InputError
-from qcrmut_engine.execution.workers import Workers, borrowed
+from qcrmut_engine.loading import load
 from qcrmut_engine.mutation.samplers import Sample, draw_first, draw_sample
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.suite.test import Test
+from qcrmut_engine.workers.batches import Failure
+from qcrmut_engine.workers.local import Workers, borrowed
 
 Event = threading.Event
 
@@ -56,80 +56,42 @@ class Campaign:
     def __init__(self, circuit: Circuit, settings: Settings | None = None) -> None:
         started, settings = time.perf_counter(), settings or Settings()
         self._set_up(Space(circuit, scope_of(settings)), settings, None)
-        self.seconds = time.perf_counter() - started
-
-    @classmethod
-    def of_sample(cls, space: Space, settings: Settings, sample: Sample) -> "Campaign":
-        campaign = cls.__new__(cls)
-        campaign._set_up(space, settings, sample)
-        return campaign
+        self._table.seconds = time.perf_counter() - started
 
     def _set_up(self, space: Space, settings: Settings, sample: Sample | None) -> None:
         self.circuit, self.settings = space.circuit, settings
-        self.plan = plan_for(space, settings)
-        if sample is None:
-            if self.plan.refusal:
-                raise InputError(self.plan.refusal)
-            if settings.precision:
-                sizes = looks(settings.precision, space.size)
-                sample = draw_first(space, sizes[0], sizes[-1], settings.seed)
-            else:
-                sample = draw_sample(space, self.plan.budget, settings.sampler, settings.seed)
-        self.tests = settings.tests(space.circuit)
-        self.table = MutantTable(space, sample, settings, by_site=self.plan.executor == "fast")
+        self.plan, self._forecast = plan_for(space, settings)
+        self.tests = self._forecast.workload.tests
         self.baselines: tuple[Baseline, ...] = ()
-        self.seconds = 0.0
         self.versions = dict(_versions())
-        self.file: CampaignFile | None = None
-        self.draft: tuple[Circuit, Settings] | None = None
+        sample = sample or _first_sample(space, settings, self.plan)
+        self._table = MutantTable(space, sample, settings, by_site=self._forecast.executor.by_site)
+        self._listener = Listener()
         self._stamp = time.time_ns() if settings.test_file else 0
 
     def __len__(self) -> int:
-        return len(self.table)
-
-    @property
-    def terms(self) -> Terms:
-        return Terms(self.circuit, self.settings, self.plan.executor, stamp=self._stamp)
+        return len(self._table)
 
     @property
     def path(self) -> Path | None:
         """The file that verdicts and notes are committed to, once it is saved or opened."""
-        return self.file.path if self.file else None
-
-    def detach(self) -> None:
-        """Write no more to the file."""
-        self.file = None
-
-    def commit(self, entry: Callable[[], Entry], *, only_one: bool = False) -> None:
-        if file := self.file:
-            with self._detaching_on_failure():
-                file.append(entry(), only_one=only_one)
+        return self._listener.path
 
     @contextlib.contextmanager
-    def _detaching_on_failure(self) -> Iterator[None]:
-        """After a failure the file is behind, so it is let go. The campaign loses nothing."""
-        try:
-            yield
-        except InputError:
-            self.detach()
-            raise
-
-    @contextlib.contextmanager
-    def _working(self, workers: Workers | None, cancel: Event | None) -> Iterator[Dispatch]:
-        with contextlib.ExitStack() as stack:
-            if self.file:
-                with self._detaching_on_failure():
-                    stack.enter_context(self.file.held())
-            dispatch = stack.enter_context(dispatching(self.terms, workers, cancel))
-            with contextlib.suppress(Cancelled):
-                yield dispatch
+    def _working(self, workers: Workers | None, cancel: Event | None) -> Iterator[Dispatcher]:
+        with (
+            self._listener.while_running(),
+            dispatching(setup_of(self), workers, cancel) as dispatcher,
+            contextlib.suppress(Cancelled),
+        ):
+            yield dispatcher
 
     def run(self, workers: Workers | None = None) -> Self:
         """Judge the pending mutants, and then explain the survivors if that is quick."""
         with borrowed(workers) as pool:
             for _ in self.stream(pool):
                 pass
-            if self.quick_to_explain:
+            if is_quick_to_explain(self):
                 self.explain(workers=pool)
         return self
 
@@ -142,60 +104,52 @@ class Campaign:
         """
         if len(self.baselines) >= max(len(self.tests), 1) and not self._more_to_do():
             return
-        with self._working(workers, cancel) as dispatch:
-            dispatch.pool.warm(dispatch.jobs(self.plan.budget["total"]), cancel)
-            since = time.perf_counter() - self.seconds
-            if self.settings.test_file:  # which may have changed since the verdicts so far
-                self._collect(dispatch)
-            elif len(self.baselines) < len(self.tests):
-                rest = np.arange(len(self.baselines), len(self.tests))
-                self.baselines += tuple(dispatch.baselines(rest))
-            self.commit(lambda: entries.baselines_entry(self.baselines), only_one=True)
+        with self._working(workers, cancel) as dispatcher:
+            dispatcher.pool.warm(dispatcher.jobs(self.plan.budget["total"]), cancel)
+            since = time.perf_counter() - self._table.seconds
+            self._complete_baselines(dispatcher)
             while self._more_to_do():
-                yield from self._judge_pending(dispatch, since)
+                yield from self._judge_pending(dispatcher, since)
+
+    def _complete_baselines(self, dispatcher: Dispatcher) -> None:
+        if self.settings.test_file:  # which may have changed since the verdicts so far
+            found = tuple(dispatcher.baselines())
+            before, now = ([test.name for test in tests] for tests in (self.baselines, found))
+            if before and before != now:
+                raise InputError("The pytest file now has other tests. Run a new campaign with it.")
+            self.baselines = found
+        elif len(self.baselines) < len(self.tests):
+            rest = np.arange(len(self.baselines), len(self.tests))
+            self.baselines += tuple(dispatcher.baselines(rest))
+        self._listener.baselines_found(self.baselines)
 
     def _more_to_do(self) -> bool:
         """Whether mutants are pending, after drawing more if the precision is not yet reached."""
-        if self.table.tally().pending:
+        if self._table.tally().pending:
             return True
-        if (table := self.table.grown()) is None:
+        if (table := self._table.grown()) is None:
             return False
-        added, self.table = np.arange(len(self.table), len(table)), table
-        self.commit(partial(entries.sample_entry, table, added))
+        added, self._table = np.arange(len(self._table), len(table)), table
+        self._listener.mutants_drawn(table, added)
         return True
 
-    def _judge_pending(self, dispatch: Dispatch, since: float) -> Iterator[Indices]:
-        table, pending = self.table, self.table.pending()
-        columns, pace = (
-            (table.sample.indices, table.verdicts),
-            dispatch.pace(len(pending), self.baselines),
-        )
-        with dispatch.batches("verdicts", pending, columns, pace=pace) as batches:
+    def _judge_pending(self, dispatcher: Dispatcher, since: float) -> Iterator[Indices]:
+        table, pending = self._table, self._table.pending()
+
+        def task_for(rows: Indices) -> Task[Verdicts]:
+            return task(find_verdicts, table.sample.indices[rows], table.verdicts[rows])
+
+        policy = dispatcher.policy(len(pending), self.baselines)
+        with dispatcher.batches(pending, task_for, policy) as batches:
             for rows, result in batches:
                 if isinstance(result, Failure):
                     table.errors[int(rows[0])] = result.message
-                    result = verdicts_of(
-                        1, TIMEOUT if result.timed_out and dispatch.may_hang else ERROR
-                    )
+                    hung = result.timed_out and dispatcher.may_hang
+                    result = verdicts_of(1, TIMEOUT if hung else ERROR)
                 table.verdicts[rows] = result
-                self.seconds = time.perf_counter() - since
-                self.commit(partial(entries.verdicts_entry, table, rows, self.seconds))
+                table.seconds = time.perf_counter() - since
+                self._listener.verdicts_found(table, rows)
                 yield rows
-
-    def _collect(self, dispatch: Dispatch) -> None:
-        found = tuple(dispatch.baselines())
-        if self.baselines and [test.name for test in found] != [
-            test.name for test in self.baselines
-        ]:
-            raise InputError("The pytest file now has other tests. Run a new campaign with it.")
-        self.baselines = found
-
-    @property
-    def quick_to_explain(self) -> bool:
-        """Whether `explain` would take seconds, or little beside the time of the verdicts."""
-        survivors = len(self.table.findings.unexplained())
-        cost = cost_of(self.circuit, self.settings, self.tests, len(self), self.table.space.size)
-        return cost.explaining_is_quick(survivors, self.seconds)
 
     def explain(
         self,
@@ -206,7 +160,7 @@ class Campaign:
         progress: Progress | None = None,
     ) -> None:
         """Find why the survivors among these rows, or all, survive. A cancel keeps what is done."""
-        waiting = self.table.findings.unexplained()
+        waiting = self._table.findings.unexplained()
         if rows is not None:
             waiting = np.intersect1d(waiting, np.fromiter(rows, np.int64))
         if not len(waiting):
@@ -216,17 +170,18 @@ class Campaign:
             return
         done = 0
         with (
-            self._working(workers, cancel) as dispatch,
-            contextlib.closing(explained(dispatch, self.table, waiting)) as batches,
+            self._working(workers, cancel) as dispatcher,
+            contextlib.closing(explained(dispatcher, self._table, waiting)) as batches,
         ):
             for batch, explanations in batches:
                 self._record(batch, explanations)
+                done += len(batch)
                 if progress:
-                    progress(done := done + len(batch), len(waiting))
+                    progress(done, len(waiting))
 
     def _record(self, rows: Indices, explanations: Iterable[Explanation]) -> None:
-        self.table.findings.record(rows, explanations)
-        self.commit(partial(entries.explanations_entry, self.table, rows))
+        self._table.findings.record(rows, explanations)
+        self._listener.survivors_explained(self._table, rows)
 
     def extended(self, tests: Iterable[Test]) -> "Campaign":
         """This campaign with more tests. Only the mutants that they can affect are pending again.
@@ -240,32 +195,24 @@ class Campaign:
             )
         added = [test for test in dict.fromkeys(tests) if test not in self.tests]
         settings = with_suite(self.settings, (*self.tests, *added))
-        longer = Campaign.of_sample(self.table.space, settings, self.table.sample)
-        longer.baselines, longer.seconds = self.baselines, self.seconds
-        longer.table.take_over(self.table, len(longer.tests), more_tests=bool(added))
+        longer = campaign_of_sample(self._table.space, settings, self._table.sample)
+        longer.baselines = self.baselines
+        longer._table.take_over(self._table, len(longer.tests), more_tests=bool(added))
         return longer
-
-    def has_mutants_of(self, other: "Campaign") -> bool:
-        """Whether each row is the same mutant in both, as after `extended`."""
-        return self.table.sample is other.table.sample
 
     def dismiss(self, row: int, note: str | None) -> None:
         """Leave a mutant out of `adjusted_score`, with a note that says why. None takes it back."""
         self._note(range(len(self))[row], note)
 
-    def dismiss_id(self, mutant_id: str, note: str) -> None:
-        """Dismiss a mutant that is drawn, or that may yet be on the way to the precision."""
-        self._note(row_of(self.table.at_most(), mutant_id), note)
-
     def _note(self, row: int, note: str | None) -> None:
-        findings = self.table.findings
+        findings = self._table.findings
         notes = {other: text for other, text in findings.all_notes.items() if other != row}
         findings.keep_notes(notes if note is None else notes | {row: note})
-        self.commit(lambda: entries.notes_entry(findings.all_notes.items()), only_one=True)
+        self._listener.notes_changed(self._table)
 
     def find(self, mutant_id: str) -> int:
         """The row of the mutant with this id."""
-        return row_of(self.table, mutant_id)
+        return row_of(self._table, mutant_id)
 
     def mutant(self, row: int) -> Mutant:
         return next(self.mutants([row]))
@@ -273,32 +220,84 @@ class Campaign:
     def mutants(self, rows: Iterable[int] | None = None) -> Iterator[Mutant]:
         """These rows, or all of them, made one at a time."""
         chosen = np.arange(len(self)) if rows is None else np.fromiter(rows, np.int64)
-        return mutants_of(self.table, self.baselines, chosen)
+        return mutants_of(self._table, self.baselines, chosen)
 
     def survivors(self) -> Iterator[Mutant]:
-        return self.mutants(np.flatnonzero(self.table.findings.survivors()))
+        return self.mutants(np.flatnonzero(self._table.findings.survivors()))
 
     def groups(self) -> list[Group]:
         """The explained survivors by reason and place, largest group first."""
-        return self.table.findings.groups()
+        return self._table.findings.groups()
 
     def observe(
         self, row: int, test: int, workers: Workers | None = None, cancel: Event | None = None
     ) -> Observation:
         """Run one mutant under one test. The counts are the ones that its verdict rests on."""
-        with dispatching(self.terms, workers, cancel) as dispatch:
-            return dispatch.each("observe", self.table.sample.indices[[row]], test)[0]
+        indices = self._table.sample.indices[[row]]
+        with dispatching(setup_of(self), workers, cancel) as dispatcher:
+            return dispatcher.gather(indices, lambda one: task(observe, one, test))[0]
 
     def select(self, selection: Selection) -> Indices:
         """The numbers of the rows that match, in the order asked for."""
-        return select(self.table, [b.name for b in self.baselines], selection)
+        return select(self._table, [b.name for b in self.baselines], selection)
 
     def tallies(self, by: str) -> dict[Any, Tally]:
         """Counts by `operator`, `gate`, `qubit`, `position` (of changed gates) or `gap`."""
-        return self.table.tallies(by)
+        return self._table.tallies(by)
 
     def summary(self) -> Summary:
-        return summary_of(self.table, self.baselines, self.plan, self.seconds)
+        return summary_of(self._table, self.baselines, self.plan)
+
+
+def _first_sample(space: Space, settings: Settings, plan: Plan) -> Sample:
+    if plan.refusal:
+        raise InputError(plan.refusal)
+    if settings.precision:
+        sizes = looks(settings.precision, space.size)
+        return draw_first(space, sizes[0], sizes[-1], settings.seed)
+    return draw_sample(space, plan.budget, settings.sampler, settings.seed)
+
+
+# What the rest of QCRMut needs of a campaign. These are not members, which would be public.
+
+
+def campaign_of_sample(space: Space, settings: Settings, sample: Sample) -> Campaign:
+    campaign = Campaign.__new__(Campaign)
+    campaign._set_up(space, settings, sample)
+    return campaign
+
+
+def table_of(campaign: Campaign) -> MutantTable:
+    return campaign._table
+
+
+def setup_of(campaign: Campaign) -> EvaluatorSetup:
+    executor = campaign.plan.executor
+    return EvaluatorSetup(campaign.circuit, campaign.settings, executor, stamp=campaign._stamp)
+
+
+def listener_of(campaign: Campaign) -> Listener:
+    return campaign._listener
+
+
+def set_listener(campaign: Campaign, listener: Listener) -> None:
+    campaign._listener = listener
+
+
+def is_quick_to_explain(campaign: Campaign) -> bool:
+    """Whether `explain` would take seconds, or little beside the time of the verdicts."""
+    table = campaign._table
+    return campaign._forecast.explaining_is_quick(len(table.findings.unexplained()), table.seconds)
+
+
+def has_same_mutants(one: Campaign, other: Campaign) -> bool:
+    """Whether each row is the same mutant in both, as after `extended`."""
+    return one._table.sample is other._table.sample
+
+
+def dismiss_by_id(campaign: Campaign, mutant_id: str, note: str) -> None:
+    """Dismiss a mutant that is drawn, or that may yet be on the way to the precision."""
+    campaign._note(row_of(campaign._table.at_most(), mutant_id), note)
 
 
 def baseline(
@@ -311,8 +310,8 @@ def baseline(
 ) -> tuple[Baseline, ...]:
     """Run the original under the tests with these numbers, or under all."""
     numbers = np.fromiter(range(len(settings.tests(circuit))) if tests is None else tests, np.int64)
-    with dispatching(Terms(circuit, settings), workers, cancel) as dispatch:
-        return tuple(dispatch.baselines(numbers))
+    with dispatching(EvaluatorSetup(circuit, settings), workers, cancel) as dispatcher:
+        return tuple(dispatcher.baselines(numbers))
 
 
 def run(circuit: Circuit | QuantumCircuit | str | os.PathLike[str], **settings: Any) -> Campaign:

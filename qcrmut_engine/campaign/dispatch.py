@@ -4,151 +4,143 @@ import contextlib
 import math
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from qcrmut_engine.arrays import Indices
-from qcrmut_engine.campaign.batches import Failure, Pace, run_batches
-from qcrmut_engine.campaign.cost import Cost
+from qcrmut_engine.campaign.evaluators.evaluator import SHOWN_OUTCOMES, EvaluatorSetup
+from qcrmut_engine.campaign.evaluators.tasks import Task, do_task, find_baselines, task
 from qcrmut_engine.campaign.results import Baseline
-from qcrmut_engine.campaign.trials.tasks import Task, on_trial
-from qcrmut_engine.campaign.trials.trial import SHOWN_OUTCOMES, Terms, Trial
 from qcrmut_engine.circuits.readout import may_loop
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.execution.cluster import Cluster
-from qcrmut_engine.execution.workers import Pool, Workers, borrowed
+from qcrmut_engine.workers.batches import BatchPolicy, Failure, run_batches
+from qcrmut_engine.workers.cluster import Cluster
+from qcrmut_engine.workers.local import Workers, borrowed
+from qcrmut_engine.workers.pool import Pool
+
+T = TypeVar("T")
 
 Progress = Callable[[int, int], object]
 """Is told how much is done, and out of how much."""
 
 PATIENCE_SECONDS = 15.0
-_GRACE_SECONDS = 2.0
-_FIRST_RUN_SECONDS = 600.0
+_LOOP_GRACE_SECONDS = 2.0
+_LOOP_SLOWDOWN = 4  # times the baseline, which itself took 8 times a mutant's shots
+_FIRST_PYTEST_SECONDS = 600.0
+_PYTEST_SLOWDOWN = 10
+_PYTEST_BATCH_SECONDS = 1.5  # each batch starts pytest anew
 _SLOWDOWN = 20  # how much slower than expected a busy or slow machine may be
-_WORTH_A_WORKER = 0.02  # seconds
+_MOST_TIMED_MUTANTS = 16  # a larger batch was sized by how quickly the last one ran
+_WORTH_A_WORKER_SECONDS = 0.02
+_WORTH_SHARING_SECONDS = 0.5  # of baselines
 
 
 @dataclass(frozen=True)
-class Dispatch:
+class Dispatcher:
     """Setting `cancel` raises `Cancelled`."""
 
-    terms: Terms
+    setup: EvaluatorSetup
     pool: Pool
     cancel: threading.Event | None
 
-    def on(self, terms: Terms) -> "Dispatch":
-        return replace(self, terms=terms)
-
-    @property
-    def cost(self) -> Cost:
-        return Cost(self.terms.circuit, self.terms.settings, self.terms.suite, self.terms.executor)
+    def on(self, setup: EvaluatorSetup) -> "Dispatcher":
+        return replace(self, setup=setup)
 
     def jobs(self, mutants: int) -> int:
-        settings, cost = self.terms.settings, self.cost
+        settings, forecast = self.setup.settings, self.setup.forecast
         wanted = settings.jobs or self.pool.capacity()
         if not settings.scheduler:
-            wanted = min(wanted, cost.workers_that_fit())
-        return max(1, min(wanted, mutants, math.ceil(mutants * cost.per_mutant / _WORTH_A_WORKER)))
+            wanted = min(wanted, forecast.workers_that_fit())
+        worthwhile = math.ceil(mutants * forecast.cost.per_mutant / _WORTH_A_WORKER_SECONDS)
+        return max(1, min(wanted, mutants, worthwhile))
 
     def batches(
-        self,
-        task: Task,
-        rows: Indices,
-        columns: Sequence[Any],
-        *constants: Any,
-        pace: Pace,
-    ) -> contextlib.closing[Generator[tuple[Indices, Any], None, None]]:
-        """Call the task with each batch's part of the arrays in `columns`, then the constants."""
+        self, rows: Indices, task_for: Callable[[Indices], Task[T]], policy: BatchPolicy
+    ) -> contextlib.closing[Generator[tuple[Indices, T | Failure], None, None]]:
+        """Cut the rows into batches, and have workers do the task for each."""
 
-        def submit(batch: Indices, limit: float) -> Any:
-            parts = (column[batch] for column in columns)
-            return self.pool.submit(
-                on_trial, self.terms.packed, task, *parts, *constants, limit=limit
-            )
+        def submit(batch: Indices, limit: float) -> "Future[T]":
+            return self.pool.submit(do_task, self.setup.packed, task_for(batch), limit=limit)
 
-        return contextlib.closing(run_batches(self.pool, rows, submit, pace, self.cancel))
+        return contextlib.closing(run_batches(self.pool, rows, submit, policy, self.cancel))
 
     @property
     def may_hang(self) -> bool:
         """Whether a mutant can itself be the reason that a run does not end."""
-        return bool(self.terms.settings.test_file) or may_loop(self.terms.circuit)
+        return bool(self.setup.settings.test_file) or may_loop(self.setup.circuit)
 
-    def pace(
+    def policy(
         self, mutants: int, baselines: Sequence[Baseline] = (), *, thoroughness: int = 1
-    ) -> Pace:
+    ) -> BatchPolicy:
         """`thoroughness` is how many times the suite's work a mutant may take."""
-        cost, measured = self.cost, sum(baseline.seconds for baseline in baselines)
-        if self.terms.settings.test_file:  # each batch starts pytest anew
+        settings, cost, jobs = self.setup.settings, self.setup.forecast.cost, self.jobs(mutants)
+        measured = sum(baseline.seconds for baseline in baselines)
 
-            def limit(count: int) -> float:
-                return PATIENCE_SECONDS + 10 * measured * count if baselines else _FIRST_RUN_SECONDS
+        def for_pytest(count: int) -> float:
+            if not baselines:
+                return _FIRST_PYTEST_SECONDS
+            return PATIENCE_SECONDS + _PYTEST_SLOWDOWN * measured * count
 
-            return Pace(self.jobs(mutants), 4, 32, limit, retry_timeouts=False, seconds=1.5)
-        if self.may_hang and baselines:  # which took 8 times a mutant's shots
-            return Pace(
-                self.jobs(mutants),
-                1,
-                1,
-                lambda _: _GRACE_SECONDS + 4 * measured,
-                retry_timeouts=False,
+        def for_a_loop(_: int) -> float:
+            return _LOOP_GRACE_SECONDS + _LOOP_SLOWDOWN * measured
+
+        def as_forecast(count: int) -> float:
+            each = cost.whole_suite * thoroughness
+            expected = cost.baseline + each * min(count, _MOST_TIMED_MUTANTS)
+            return PATIENCE_SECONDS * (2 if settings.scheduler else 1) + _SLOWDOWN * expected
+
+        in_a_second = int(1 / cost.one_test) + 1
+        first = min(cost.first_batch, cost.largest_batch, in_a_second)
+        usual = BatchPolicy(jobs, first, cost.largest_batch, as_forecast)
+        if settings.test_file:
+            return replace(
+                usual, limit=for_pytest, retry_timeouts=False, seconds=_PYTEST_BATCH_SECONDS
             )
-        fixed, each = cost.baseline, cost.per_survivor * thoroughness
-        return Pace(
-            self.jobs(mutants),
-            cost.smallest_batch,
-            cost.largest_batch,
-            lambda count: (
-                PATIENCE_SECONDS * (1 + bool(self.terms.settings.scheduler))
-                + _SLOWDOWN * (fixed + each * min(count, 16))
-            ),
-        )
+        if self.may_hang and baselines:
+            return BatchPolicy(jobs, 1, 1, for_a_loop, retry_timeouts=False)
+        return usual
 
-    def each(self, task: Task, numbers: Indices, *constants: Any) -> list[Any]:
-        """A result for each number, where none can be done without."""
-        cost, results = self.cost, [None] * len(numbers)
-        pace = self.pace(len(numbers) if cost.baseline > 0.5 else 1)
-        pace = replace(pace, smallest=len(numbers) if pace.jobs == 1 else 1, largest=len(numbers))
-        if cost.one_by_one:
-            pace = replace(pace, smallest=1, largest=1, retry_timeouts=False)
-        self.pool.warm(pace.jobs, self.cancel)
-        with self.batches(
-            task, np.arange(len(numbers)), (numbers,), *constants, pace=pace
-        ) as batches:
-            for rows, result in batches:
+    def gather(self, numbers: Indices, task_for: Callable[[Indices], Task[list[T]]]) -> list[T]:
+        """The results for all these numbers, in their order, where none can be done without."""
+        forecast, count = self.setup.forecast, len(numbers)
+        policy = self.policy(count if forecast.cost.baseline > _WORTH_SHARING_SECONDS else 1)
+        policy = replace(policy, smallest=count if policy.jobs == 1 else 1, largest=count)
+        if forecast.executor.one_by_one:
+            policy = replace(policy, smallest=1, largest=1, retry_timeouts=False)
+        self.pool.warm(policy.jobs, self.cancel)
+        from_row: dict[int, list[T]] = {}
+        with self.batches(np.arange(count), lambda rows: task_for(numbers[rows]), policy) as done:
+            for rows, result in done:
                 if isinstance(result, Failure):
                     raise InputError(
-                        f"The circuit cannot be simulated. {result.message} Check that it "
-                        "runs on AerSimulator."
+                        f"The circuit cannot be simulated. {result.message} "
+                        "Check that it runs on AerSimulator."
                     )
-                for row, value in zip(rows.tolist(), result, strict=True):
-                    results[row] = value
-        return results
+                from_row[int(rows[0])] = result
+        return [value for row in sorted(from_row) for value in from_row[row]]
 
     def baselines(
         self, tests: Indices | None = None, shown: int = SHOWN_OUTCOMES
     ) -> list[Baseline]:
-        if self.terms.settings.test_file:
-            return self.each(_all_baselines, np.zeros(1, np.int64))[0]
-        return self.each(
-            "baselines", np.arange(len(self.terms.suite)) if tests is None else tests, shown
-        )
-
-
-def _all_baselines(trial: Trial, tests: Indices) -> list[list[Baseline]]:
-    return [trial.baselines(tests, 0)]
+        if self.setup.settings.test_file:  # one call gives all, as only pytest can count them
+            tests = np.zeros(1, np.int64)
+        elif tests is None:
+            tests = np.arange(len(self.setup.suite))
+        return self.gather(tests, lambda some: task(find_baselines, some, shown))
 
 
 @contextlib.contextmanager
 def dispatching(
-    terms: Terms, workers: Workers | None, cancel: threading.Event | None
-) -> Iterator[Dispatch]:
-    if address := terms.settings.scheduler:
+    setup: EvaluatorSetup, workers: Workers | None, cancel: threading.Event | None
+) -> Iterator[Dispatcher]:
+    if address := setup.settings.scheduler:
         with contextlib.closing(Cluster(address)) as cluster:
-            yield Dispatch(terms, cluster, cancel)
+            yield Dispatcher(setup, cluster, cancel)
     else:
-        if refusal := Cost(terms.circuit, terms.settings, terms.suite, terms.executor).refusal(0):
+        if refusal := setup.forecast.refusal(0):
             raise InputError(refusal)
         with borrowed(workers) as pool:
-            yield Dispatch(terms, pool, cancel)
+            yield Dispatcher(setup, pool, cancel)

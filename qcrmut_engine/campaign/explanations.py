@@ -6,12 +6,13 @@ import numpy as np
 
 from qcrmut_engine.analysis.reasons import Explanation
 from qcrmut_engine.arrays import Indices
-from qcrmut_engine.campaign.batches import Failure
-from qcrmut_engine.campaign.dispatch import Dispatch
+from qcrmut_engine.campaign.dispatch import Dispatcher
+from qcrmut_engine.campaign.evaluators.explaining import LADDER_TESTS, explain_survivors
+from qcrmut_engine.campaign.evaluators.tasks import task
 from qcrmut_engine.campaign.settings import Settings, needs_shots
 from qcrmut_engine.campaign.table import MutantTable
-from qcrmut_engine.campaign.trials.explaining import LADDER_TESTS, explain_survivors
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.workers.batches import Failure
 
 
 def beyond_trying(circuit: Circuit, settings: Settings) -> Explanation | None:
@@ -27,14 +28,17 @@ def beyond_trying(circuit: Circuit, settings: Settings) -> Explanation | None:
 
 
 def explained(
-    dispatch: Dispatch, table: MutantTable, rows: Indices
+    dispatcher: Dispatcher, table: MutantTable, rows: Indices
 ) -> Generator[tuple[Indices, list[Explanation]], None, None]:
     """Batches of these survivors, with their explanations."""
     rows = rows[np.argsort(table.records["position"][rows], kind="stable")]
-    columns = (table.sample.indices, ~np.isnan(table.verdicts["p_value"]))
-    pace = dispatch.pace(len(rows), thoroughness=LADDER_TESTS // len(dispatch.terms.suite) + 2)
-    dispatch.pool.warm(pace.jobs, dispatch.cancel)
-    with dispatch.batches(explain_survivors, rows, columns, pace=pace) as batches:
+    indices, drawn = table.sample.indices, ~np.isnan(table.verdicts["p_value"])
+    suites_worth = LADDER_TESTS // len(dispatcher.setup.suite) + 2
+    policy = dispatcher.policy(len(rows), thoroughness=suites_worth)
+    dispatcher.pool.warm(policy.jobs, dispatcher.cancel)
+    with dispatcher.batches(
+        rows, lambda batch: task(explain_survivors, indices[batch], drawn[batch]), policy
+    ) as batches:
         for batch, result in batches:
             if isinstance(result, Failure):
                 tried = f"trying other tests failed ({result.message})"

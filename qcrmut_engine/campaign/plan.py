@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from qcrmut_engine.analysis.stopping import looks
-from qcrmut_engine.campaign.cost import cost_of
-from qcrmut_engine.campaign.settings import Settings, is_noisy, scope_of
+from qcrmut_engine.campaign.forecast import Forecast, forecast_for
+from qcrmut_engine.campaign.settings import Settings, scope_of, workload_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import plural
+from qcrmut_engine.execution.table import AUTO
 from qcrmut_engine.mutation.budget import default_budget, needed_for_coverage, split_budget
-from qcrmut_engine.mutation.mutation import GATE_OPERATORS
+from qcrmut_engine.mutation.operators import GATE_OPERATORS
 from qcrmut_engine.mutation.space import Space
 
 
@@ -43,66 +44,91 @@ class Plan:
 def plan(circuit: Circuit, settings: Settings | None = None) -> Plan:
     """The space, the budget and its split."""
     settings = settings or Settings()
-    return plan_for(Space(circuit, scope_of(settings)), settings)
+    return plan_for(Space(circuit, scope_of(settings)), settings)[0]
 
 
-def plan_for(space: Space, settings: Settings) -> Plan:
+def plan_for(space: Space, settings: Settings) -> tuple[Plan, Forecast]:
+    """With the forecast behind it, which holds the suite and the executor."""
     circuit = space.circuit
-    automatic = default_budget(space, settings.min_share)
-    budget = space.size if settings.exhaustive else settings.mutants or automatic
-    split = split_budget(space, budget, settings.min_share)
+    budget, split = _budget(space, settings)
+    total = sum(split.values())
+    workload = workload_of(circuit, settings, settings.tests(circuit))
+    forecast = forecast_for(settings, workload, total, space.size)
+    uncovered = _why_not_covered(space, settings, budget, split)
+    notices = (_about_size(space, budget), uncovered, _about_shots(forecast), *_unfilled(circuit))
+    shown = dict.fromkeys((*GATE_OPERATORS, *settings.operators))
+    return Plan(
+        qubits=circuit.num_qubits,
+        instructions=len(circuit.body),
+        mutable=len(circuit.mutable),
+        space={operator: space.sizes[operator] for operator in shown} | {"total": space.size},
+        budget={operator: split[operator] for operator in shown} | {"total": total},
+        tests=len(workload.tests),
+        covered=uncovered is None,
+        executor=forecast.executor.name if settings.executor == AUTO else settings.executor,
+        expected_seconds=round(forecast.seconds(total), 1),
+        worker_bytes=forecast.worker_bytes,
+        refusal=forecast.refusal(total),
+        notices=tuple(filter(None, notices)),
+    ), forecast
+
+
+def _budget(space: Space, settings: Settings) -> tuple[int, dict[str, int]]:
+    """The mutants asked for, and how many of them each operator gets."""
     if settings.precision:  # at most this many, drawn evenly from the whole space
         budget = looks(settings.precision, space.size)[-1]
         ends = (space.starts * (budget / max(space.size, 1))).round().astype(int)
-        split = dict(zip(space.sizes, np.diff(ends).tolist(), strict=True))
-    short = [op for op, needed in needed_for_coverage(space).items() if split[op] < needed]
-    tests, total = settings.tests(circuit), sum(split.values())
-    cost = cost_of(circuit, settings, tests, total, space.size)
-    notices = []
+        return budget, dict(zip(space.sizes, np.diff(ends).tolist(), strict=True))
+    if settings.exhaustive:
+        budget = space.size
+    else:
+        budget = settings.mutants or default_budget(space, settings.min_share)
+    return budget, split_budget(space, budget, settings.min_share)
+
+
+def _about_size(space: Space, budget: int) -> str | None:
     if not space.size:
-        notices.append(
-            "The chosen operators have nothing to mutate. Choose more, or restrict less."
-        )
-    elif budget > space.size:
-        notices.append(f"The space holds only {plural(space.size, 'mutant')}, so all are run.")
-    if by_chance := bool(settings.precision) and budget < space.size:
-        notices.append(f"Up to {budget:,} mutants are drawn at random, so some gates may get none.")
-    elif short:
-        notices.append(
-            f"A budget of {budget:,} is too small for coverage: {', '.join(short)} cannot reach "
-            f"every gate or gap. "
-            + (
-                f"The automatic budget is {automatic:,}."
-                if budget < automatic
-                else "Raise the minimum share."
-            )
-        )
-    if cost.one_by_one and not settings.test_file:
-        kind = (
-            "is simulated with noise"
-            if is_noisy(circuit, settings)
-            else "measures, resets or branches on the way"
-        )
-        notices.append(f"The circuit {kind}, so it runs on real shots, which takes longer.")
+        return "The chosen operators have nothing to mutate. Choose more, or restrict less."
+    if budget > space.size:
+        return f"The space holds only {plural(space.size, 'mutant')}, so all are run."
+    return None
+
+
+def _why_not_covered(
+    space: Space, settings: Settings, budget: int, split: Mapping[str, int]
+) -> str | None:
+    if settings.precision and budget < space.size:
+        return f"Up to {budget:,} mutants are drawn at random, so some gates may get none."
+    short = [op for op, needed in needed_for_coverage(space).items() if split[op] < needed]
+    if not short:
+        return None
+    automatic = default_budget(space, settings.min_share)
+    way_out = (
+        f"The automatic budget is {automatic:,}."
+        if budget < automatic
+        else "Raise the minimum share."
+    )
+    return (
+        f"A budget of {budget:,} is too small for coverage: "
+        f"{', '.join(short)} cannot reach every gate or gap. {way_out}"
+    )
+
+
+def _about_shots(forecast: Forecast) -> str | None:
+    workload = forecast.workload
+    if workload.is_static or workload.test_file:
+        return None
+    kind = (
+        "is simulated with noise" if workload.noise else "measures, resets or branches on the way"
+    )
+    return f"The circuit {kind}, so it runs on real shots, which takes longer."
+
+
+def _unfilled(circuit: Circuit) -> list[str]:
     filled = {name for filling in circuit.fillings.values() for name in filling}
     empty = {i.name: None for i in circuit.body if i.kind == "placeholder" and not i.contents}
-    notices += (
+    return [
         f"Placeholder '{name}' has no filling, so it does nothing. Give it fillings to test with."
         for name in empty
         if name not in filled
-    )
-    shown = dict.fromkeys((*GATE_OPERATORS, *settings.operators))
-    return Plan(
-        circuit.num_qubits,
-        len(circuit.body),
-        len(circuit.mutable),
-        {operator: space.sizes[operator] for operator in shown} | {"total": space.size},
-        {operator: split[operator] for operator in shown} | {"total": total},
-        len(tests),
-        not short and not by_chance,
-        cost.executor,
-        round(cost.seconds(total), 1),
-        cost.worker_bytes,
-        cost.refusal(total),
-        tuple(notices),
-    )
+    ]

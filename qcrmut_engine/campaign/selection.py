@@ -7,23 +7,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from qcrmut_engine.analysis.reasons import REASONS
-from qcrmut_engine.analysis.verdicts import KILLED, NO_TEST, STATUSES, TIMEOUT
+from qcrmut_engine.analysis.verdicts import KILLED, NO_TEST, PENDING, STATUSES, TIMEOUT
 from qcrmut_engine.arrays import Indices, Mask
-from qcrmut_engine.campaign.survivors import PLACES
+from qcrmut_engine.campaign.findings import PLACES
 from qcrmut_engine.campaign.table import MutantTable
 from qcrmut_engine.circuits.gates import GATES
 from qcrmut_engine.circuits.notation import format_angle
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.mutation.mutation import (
+from qcrmut_engine.mutation.operators import (
     GATE_NAMES,
-    KEPT_ANGLES,
+    OPERATOR_NAMES,
     OPERATORS,
     gate_numbers,
     inserts,
 )
+from qcrmut_engine.mutation.records import KEPT_ANGLES
 
 _ID = re.compile(r"([a-z])([0-9]{1,9})-\S*")
-_VERBS = {"name": "replace", "attribute": "replace"}
+_STATUS_CODES = {name: [code] for code, name in enumerate(STATUSES)} | {
+    "killed": [KILLED, TIMEOUT],
+    "done": [code for code in range(len(STATUSES)) if code != PENDING],
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,38 +54,45 @@ class Selection:
 
 
 def select(table: MutantTable, test_names: Sequence[str], selection: Selection) -> Indices:
-    records, status = table.records, table.verdicts["status"]
-    keep = np.ones(len(table), bool)
-    if selection.status == "dismissed":
-        keep &= table.findings.dismissed()
-    elif selection.status is not None:
-        codes = {name: [code] for code, name in enumerate(STATUSES)}
-        codes |= {"killed": [KILLED, TIMEOUT], "done": list(range(len(STATUSES) - 1))}
-        keep &= np.isin(status, codes.get(selection.status, []))
-    if selection.operator is not None:
-        keep &= np.array([name == selection.operator for name in OPERATORS])[records["operator"]]
-    if selection.gate is not None:
-        keep &= np.array([name == selection.gate for name in GATE_NAMES])[gate_numbers(records)]
-    if selection.qubit is not None:
-        keep &= (records["qubits"] == selection.qubit).any(axis=1)
-    if selection.reason is not None:
-        keep &= np.array([name == selection.reason for name in (*REASONS, "")])[
-            table.findings.reasons()
-        ]
-    if selection.place is not None:
-        keep &= np.array([name == selection.place for name in PLACES])[table.findings.places]
-    for place, is_gap in ((selection.position, False), (selection.gap, True)):
-        if place is not None:
-            keep &= (records["position"] == place) & (inserts(records) == is_gap)
+    keep = _filtered(table, selection)
     for word in re.findall(r"gate \d+|[^\s,()]+", selection.text.lower()):
         keep &= _matches(table, test_names, word)
     rows = np.flatnonzero(keep)
-    along = records["position"][rows].astype(np.int64) * 2 + ~inserts(records)[rows]
-    rows = rows[np.argsort(along, kind="stable")]
-    key = rows * 0 if selection.sort == "position" else _sort_key(table, selection.sort)[rows]
-    if selection.sort == "position" and selection.descending:
-        return rows[::-1]
+    along_circuit = (
+        table.records["position"][rows].astype(np.int64) * 2 + ~inserts(table.records)[rows]
+    )
+    rows = rows[np.argsort(along_circuit, kind="stable")]
+    if selection.sort == "position":
+        return rows[::-1] if selection.descending else rows
+    key = _sort_key(table, selection.sort)[rows]
     return rows[np.argsort(-key.astype(float) if selection.descending else key, kind="stable")]
+
+
+def _filtered(table: MutantTable, selection: Selection) -> Mask:
+    records, findings = table.records, table.findings
+
+    def is_named(wanted: str, names: Sequence[str]) -> Mask:
+        return np.array([name == wanted for name in names])
+
+    keep = np.ones(len(table), bool)
+    if selection.status == "dismissed":
+        keep &= findings.dismissed()
+    elif selection.status is not None:
+        keep &= np.isin(table.verdicts["status"], _STATUS_CODES.get(selection.status, []))
+    if selection.operator is not None:
+        keep &= is_named(selection.operator, OPERATOR_NAMES)[records["operator"]]
+    if selection.gate is not None:
+        keep &= is_named(selection.gate, GATE_NAMES)[gate_numbers(records)]
+    if selection.qubit is not None:
+        keep &= (records["qubits"] == selection.qubit).any(axis=1)
+    if selection.reason is not None:
+        keep &= is_named(selection.reason, (*REASONS, ""))[findings.reasons()]
+    if selection.place is not None:
+        keep &= is_named(selection.place, PLACES)[findings.places]
+    for position, is_gap in ((selection.position, False), (selection.gap, True)):
+        if position is not None:
+            keep &= (records["position"] == position) & (inserts(records) == is_gap)
+    return keep
 
 
 def row_of(table: MutantTable, mutant_id: str) -> int:
@@ -102,7 +113,7 @@ def _sort_key(table: MutantTable, column: str) -> np.ndarray:
     if column == "reason":
         return table.findings.reasons().astype(np.uint8)  # so that those without one come last
     if column == "operator":
-        return np.argsort(np.argsort(OPERATORS))[records["operator"]]
+        return np.argsort(np.argsort(OPERATOR_NAMES))[records["operator"]]
     if column == "gate":
         return np.argsort(np.argsort(GATE_NAMES))[gate_numbers(records)]
     if column == "killed_by":
@@ -129,21 +140,16 @@ def _matches(table: MutantTable, test_names: Sequence[str], word: str) -> Mask:
     word = re.sub(r"(?<![a-z])pi(?![a-z])", "π", word)
     labels = [f"{label} q{qubit}" for qubit, label in enumerate(space.circuit.qubit_labels)]
     body = space.circuit.body
-    found = among([f"{name} {_VERBS.get(name, '')} on" for name in OPERATORS])[records["operator"]]
+    operators = [f"{name} {operator.action} on" for name, operator in OPERATORS.items()]
+    killer = np.where(verdicts["status"] == KILLED, verdicts["test"], NO_TEST)
+    gaps = ["at the start", *(f"after {item.label}" for item in body)]
+    changed = [*(f"{item.label} with" for item in body), "final"]
+    # An index of -1, which stands for none, takes the empty text at the end.
+    found = among(operators)[records["operator"]] | among(GATE_NAMES)[gate_numbers(records)]
     found |= among(STATUSES)[verdicts["status"]] | among([*REASONS, ""])[table.findings.reasons()]
-    found |= among(GATE_NAMES)[gate_numbers(records)]
-    found |= among([*labels, ""])[records["qubits"]].any(axis=1)
-    found |= among([*test_names, ""])[
-        np.where(verdicts["status"] == KILLED, verdicts["test"], NO_TEST)
-    ]
-    after = ["at the start", *(f"after {item.label}" for item in body)]
-    found |= among(after).take(records["position"], mode="clip") & at_gap
-    found |= (
-        among([*(f"{item.label} with" for item in body), "final"]).take(
-            records["position"], mode="clip"
-        )
-        & ~at_gap
-    )
+    found |= among([*labels, ""])[records["qubits"]].any(axis=1) | among([*test_names, ""])[killer]
+    found |= among(gaps).take(records["position"], mode="clip") & at_gap
+    found |= among(changed).take(records["position"], mode="clip") & ~at_gap
     angles = among([format_angle(angle) for angle in space.scope.angles])
     if angles.any():
         number = records["angles"]

@@ -10,13 +10,15 @@ from qcrmut_engine.analysis.judges import JUDGES
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.gates import GATE_BY_NAME
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.mutation.mutation import GATE_OPERATORS, OPERATORS
+from qcrmut_engine.execution.executor import Workload
+from qcrmut_engine.execution.noise import Noise
+from qcrmut_engine.execution.table import AUTO, EXECUTOR_CHOICES
+from qcrmut_engine.mutation.operators import GATE_OPERATORS, OPERATORS
 from qcrmut_engine.mutation.samplers import SAMPLERS
 from qcrmut_engine.mutation.scope import DEFAULT_ANGLES, Scope
 from qcrmut_engine.suite.inputs import MOST_TESTS, build_suite
 from qcrmut_engine.suite.test import Test, check_shots
 
-EXECUTORS = ("auto", "aer", "fast")
 MOST_ANGLES = 32
 MOST_SHARE = 25  # above it, the other operators would leave insertions too little for coverage
 MOST_JOBS = 4096
@@ -53,23 +55,32 @@ class Settings:
     gate_error: float = 0
     readout_error: float = 0
     noise: bool = True
-    executor: str = "auto"
+    executor: str = AUTO
     jobs: int | None = None
     scheduler: str | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            object.__setattr__(self, name, _plain(value))
+            object.__setattr__(self, name, _as_builtin(value))
+        self._check_budget()
+        self._check_space()
+        self._check_judging()
+        self._check_suite()
+        _one_of("executor", self.executor, EXECUTOR_CHOICES)
+        _require(
+            self.jobs is None or (isinstance(self.jobs, int) and 1 <= self.jobs <= MOST_JOBS),
+            f"The number of jobs must be a whole number from 1 to {MOST_JOBS}, not {self.jobs}.",
+        )
+        object.__setattr__(self, "operators", tuple(o for o in OPERATORS if o in self.operators))
+
+    def _check_budget(self) -> None:
         _require(
             _finite(self.seed), f"The seed must be a number such as 7 or 0.25, not {self.seed}."
         )
-        for name, most in (("mutants", math.inf), ("jobs", MOST_JOBS)):
-            value = getattr(self, name)
-            _require(
-                value is None or (isinstance(value, int) and 1 <= value <= most),
-                f"The number of {name} must be a whole number from 1"
-                f"{f' to {most}' if most < math.inf else ''}, not {value}.",
-            )
+        _require(
+            self.mutants is None or (isinstance(self.mutants, int) and self.mutants >= 1),
+            f"The number of mutants must be a whole number from 1, not {self.mutants}.",
+        )
         _require(
             bool(self.exhaustive) + (self.mutants is not None) + (self.precision is not None) <= 1,
             "The budget is a number of mutants, a precision, or exhaustive. Choose one.",
@@ -78,10 +89,16 @@ class Settings:
             self.precision is None or (_finite(self.precision) and 0.01 <= self.precision <= 50),
             f"The precision must be from 0.01 to 50 points, not {self.precision}.",
         )
+        _one_of("sampler", self.sampler, SAMPLERS)
+        _require(
+            _finite(self.min_share) and 0 < self.min_share <= MOST_SHARE,
+            f"The minimum share must be over 0 and at most {MOST_SHARE}%, not {self.min_share}.",
+        )
+
+    def _check_space(self) -> None:
         _require(bool(self.operators), "No operator is chosen. Choose at least one.")
         for operator in self.operators:
             _one_of("operator", operator, OPERATORS)
-        object.__setattr__(self, "operators", tuple(o for o in OPERATORS if o in self.operators))
         for gate in self.gates or ():
             _one_of("mutable gate", gate, GATE_BY_NAME)
         _require(
@@ -91,40 +108,38 @@ class Settings:
             _require(
                 getattr(self, name) != (), f"The list of {name} is empty. Leave it out to have all."
             )
-        for name, rate in (("gate", self.gate_error), ("readout", self.readout_error)):
-            _require(
-                _finite(rate) and 0 <= rate <= 1,
-                f"The {name} error must be a probability such as 0.01, not {rate}.",
-            )
-        if self.test_file is not None:
-            _require(
-                (self.suite, self.inputs, self.input_qubits, self.measure, self.shots)
-                == (None,) * 5
-                and not (self.gate_error or self.readout_error),
-                "pytest tests choose their own inputs, shots and noise. Leave those settings out.",
-            )
-        _one_of("sampler", self.sampler, SAMPLERS)
-        _one_of("judge", self.judge, JUDGES)
-        _one_of("executor", self.executor, EXECUTORS)
-        _require(
-            _finite(self.min_share) and 0 < self.min_share <= MOST_SHARE,
-            f"The minimum share must be over 0 and at most {MOST_SHARE}%, not {self.min_share}.",
-        )
-        _require(
-            _finite(self.alpha) and 0 < self.alpha < 1,
-            f"α must lie between 0 and 1, such as 0.05, not {self.alpha}.",
-        )
         _require(
             1 <= len(self.angles) <= MOST_ANGLES
             and all(map(_finite, self.angles))
             and len({round(angle, 8) for angle in self.angles}) == len(self.angles),
             f"The angles must be 1 to {MOST_ANGLES} different numbers, such as pi/4, pi/2.",
         )
+
+    def _check_judging(self) -> None:
+        _one_of("judge", self.judge, JUDGES)
+        _require(
+            _finite(self.alpha) and 0 < self.alpha < 1,
+            f"α must lie between 0 and 1, such as 0.05, not {self.alpha}.",
+        )
+        for name, rate in (("gate", self.gate_error), ("readout", self.readout_error)):
+            _require(
+                _finite(rate) and 0 <= rate <= 1,
+                f"The {name} error must be a probability such as 0.01, not {rate}.",
+            )
+
+    def _check_suite(self) -> None:
+        generated = (self.inputs, self.input_qubits, self.measure) != (None, None, None)
+        if self.test_file is not None:
+            listed = self.suite is not None or self.shots is not None
+            _require(
+                not (generated or listed or self.gate_error or self.readout_error),
+                "pytest tests choose their own inputs, shots and noise. Leave those settings out.",
+            )
         if self.shots is not None:
             check_shots(self.shots)
         if self.suite is not None:
             _require(
-                self.inputs is None and self.input_qubits is None and self.measure is None,
+                not generated,
                 "A suite has its own inputs and measured qubits. Leave those options out.",
             )
             _require(
@@ -155,17 +170,22 @@ def scope_of(settings: Settings) -> Scope:
     )
 
 
-def is_noisy(circuit: Circuit, settings: Settings) -> bool:
-    return bool(
-        settings.gate_error or settings.readout_error or (settings.noise and circuit.noise_model)
-    )
+def noise_of(circuit: Circuit, settings: Settings) -> Noise | None:
+    """The settings' error rates take the place of the module's noise model."""
+    if settings.gate_error or settings.readout_error:
+        return Noise(settings.gate_error, settings.readout_error)
+    return Noise(model=circuit.noise_model) if settings.noise and circuit.noise_model else None
+
+
+def workload_of(circuit: Circuit, settings: Settings, tests: tuple[Test, ...]) -> Workload:
+    return Workload(circuit, tests, noise_of(circuit, settings), settings.shots, settings.test_file)
 
 
 def needs_shots(circuit: Circuit, settings: Settings) -> bool:
-    return circuit.dynamic or is_noisy(circuit, settings)
+    return circuit.dynamic or noise_of(circuit, settings) is not None
 
 
-def _plain(value: object) -> object:
+def _as_builtin(value: object) -> object:
     """Lists as tuples and NumPy's numbers as Python's, so that equal settings hash alike."""
     if isinstance(value, str | bool):
         return value
@@ -173,7 +193,7 @@ def _plain(value: object) -> object:
         return os.fspath(value)
     if isinstance(value, Real):
         return int(value) if isinstance(value, Integral) else float(value)
-    return tuple(map(_plain, value)) if isinstance(value, Collection) else value
+    return tuple(map(_as_builtin, value)) if isinstance(value, Collection) else value
 
 
 def _finite(value: object) -> bool:

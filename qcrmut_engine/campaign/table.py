@@ -20,12 +20,18 @@ from qcrmut_engine.analysis.verdicts import (
     verdicts_of,
 )
 from qcrmut_engine.arrays import Indices, Mask
+from qcrmut_engine.campaign.findings import Findings
 from qcrmut_engine.campaign.results import Tally
 from qcrmut_engine.campaign.settings import Settings
-from qcrmut_engine.campaign.survivors import Findings
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.mutation.insertions import gate_kinds
-from qcrmut_engine.mutation.mutation import GATE_NAMES, INSERT, OPERATORS, gate_numbers, inserts
+from qcrmut_engine.mutation.operators import (
+    GATE_NAMES,
+    INSERT,
+    OPERATOR_NAMES,
+    gate_numbers,
+    inserts,
+)
 from qcrmut_engine.mutation.samplers import Sample, draw_first
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.seeds import generator
@@ -45,6 +51,7 @@ class MutantTable:
         self.records = space.records(sample.indices)
         self.verdicts = verdicts_of(len(self.records), PENDING)
         self.errors: dict[int, str] = {}
+        self.seconds = 0.0  # that the verdicts took
         self.findings = Findings(space, self.records, self.verdicts)
 
     def __len__(self) -> int:
@@ -75,7 +82,7 @@ class MutantTable:
         records, status = self.records, self.verdicts["status"]
         names: Any = None
         if by == "operator":
-            keys, names = records["operator"], OPERATORS
+            keys, names = records["operator"], OPERATOR_NAMES
         elif by == "gate":
             keys, names = gate_numbers(records), GATE_NAMES
         elif by == "qubit":
@@ -130,6 +137,7 @@ class MutantTable:
             by_site=self.by_site,
         )
         table.verdicts[: len(self)], table.errors = self.verdicts, self.errors
+        table.seconds = self.seconds
         table.findings.keep_notes(self.findings.all_notes)
         explained = np.flatnonzero(self.findings.numbers > 0)
         table.findings.record(
@@ -139,7 +147,7 @@ class MutantTable:
 
     def take_over(self, other: "MutantTable", tests: int, *, more_tests: bool) -> None:
         """Keep what still holds of the same mutants' results, now that the suite has `tests`."""
-        self.fair, self.errors = False, dict(other.errors)
+        self.fair, self.errors, self.seconds = False, dict(other.errors), other.seconds
         self.findings.keep_notes(other.findings.all_notes)
         verdicts, settings = self.verdicts, self.settings
         verdicts[:] = other.verdicts

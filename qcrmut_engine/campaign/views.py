@@ -7,9 +7,9 @@ from dataclasses import replace
 from qcrmut_engine.analysis.judges import false_kill_rate
 from qcrmut_engine.analysis.verdicts import KILLED, NO_TEST, PENDING, STATUSES, SURVIVED
 from qcrmut_engine.arrays import Indices
+from qcrmut_engine.campaign.findings import NOT_EXPLAINED
 from qcrmut_engine.campaign.plan import Plan
 from qcrmut_engine.campaign.results import Baseline, Mutant, Summary
-from qcrmut_engine.campaign.survivors import NOT_EXPLAINED
 from qcrmut_engine.campaign.table import MutantTable
 
 _ROWS_AT_ONCE = 4096
@@ -46,9 +46,7 @@ def mutants_of(
             )
 
 
-def summary_of(
-    table: MutantTable, baselines: Sequence[Baseline], plan: Plan, seconds: float
-) -> Summary:
+def summary_of(table: MutantTable, baselines: Sequence[Baseline], plan: Plan) -> Summary:
     findings, settings = table.findings, table.settings
     operators, dismissed, false_kills = table.tallies("operator"), findings.dismissed(), None
     drawn = {name: t.killed + t.survived + t.errors + t.pending for name, t in operators.items()}
@@ -67,5 +65,5 @@ def summary_of(
         operators=operators,
         false_kill_rate=false_kills,
         executor=plan.executor,
-        seconds=seconds,
+        seconds=table.seconds,
     )

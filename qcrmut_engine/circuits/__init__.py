@@ -1,1 +1,1 @@
-"""Loading circuits, their body and their placeholders."""
+"""The body of a circuit, its gates and its placeholders."""

@@ -11,7 +11,7 @@ from qcrmut_engine.circuits import limits
 from qcrmut_engine.circuits.circuit import empty_like
 from qcrmut_engine.circuits.gates import has_open_control
 from qcrmut_engine.circuits.instruction import can_open
-from qcrmut_engine.circuits.plain import plain_circuit, plain_operation
+from qcrmut_engine.circuits.portable import portable_circuit, portable_operation
 
 # Their definitions would give the same matrix in more gates, or in a less telling one.
 _SUCCESSORS = {
@@ -28,7 +28,7 @@ def expanded(
     """The circuit with the same unitary, and for each instruction the line of its outer gate."""
     result = empty_like(circuit)
     new_lines: list[int | None] = []
-    for at, item in enumerate(plain_circuit(circuit).data):
+    for at, item in enumerate(portable_circuit(circuit).data):
         _add(result, item, 0)
         new_lines += [lines[at] if lines else None] * (len(result.data) - len(new_lines))
     return result, new_lines
@@ -54,7 +54,7 @@ def _add(result: QuantumCircuit, item: CircuitInstruction, depth: int) -> None:
         else:
             qubits, clbits = ([outer[bit] for bit in bits] for bits in (inner.qubits, inner.clbits))
             # A library gate's definition may hold Cliffords and annotated operations.
-            opened = plain_operation(inner.operation) if _exotic(inner) else inner.operation
+            opened = portable_operation(inner.operation) if _exotic(inner) else inner.operation
             _add(result, CircuitInstruction(opened, qubits, clbits), depth + 1)
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from qiskit.circuit import ControlledGate, Gate, Operation
+from qiskit.circuit import ControlledGate, Gate, Instruction, Operation
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 # (qubits, angles): names. Stored campaigns refer to a gate by its place here, so only append.
@@ -15,7 +15,11 @@ _CLASSES = {
     (2, 1): "rzz rzx ryy rxx crz cry crx cp",
     (3, 0): "cswap ccx ccz",
 }
-_STANDARD = get_standard_gate_name_mapping()
+STANDARD_OPERATIONS: dict[str, Instruction] = get_standard_gate_name_mapping()
+"""One of each of Qiskit's standard gates by name, with `measure`, `reset` and `delay`."""
+STANDARD_GATES = {name: op for name, op in STANDARD_OPERATIONS.items() if isinstance(op, Gate)}
+STANDARD_NAMES = {op.base_class: name for name, op in STANDARD_OPERATIONS.items()}
+"""The name of each standard operation's class."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ class GateType:
     angles: int
 
     def build(self, angles: tuple[float, ...] = ()) -> Gate:
-        return _STANDARD[self.name].base_class(*angles)
+        return STANDARD_OPERATIONS[self.name].base_class(*angles)
 
     @property
     def classmates(self) -> tuple["GateType", ...]:
@@ -64,7 +68,7 @@ GATES = tuple(
     )
 )
 GATE_BY_NAME = {gate.name: gate for gate in GATES}
-_GATE_BY_CLASS = {_STANDARD[gate.name].base_class: gate for gate in GATES}
+_GATE_BY_CLASS = {STANDARD_OPERATIONS[gate.name].base_class: gate for gate in GATES}
 
 
 def has_open_control(operation: Operation) -> bool:
@@ -80,6 +84,16 @@ def mutable_type(operation: Operation) -> GateType | None:
     return None if gate is None or has_open_control(operation) else gate
 
 
+def standard_name(operation: Operation) -> str | None:
+    """The standard operation that this is, by its type. An open control makes it another."""
+    kind = None if has_open_control(operation) else getattr(operation, "base_class", None)
+    return STANDARD_NAMES.get(kind)
+
+
 def is_gate_name(name: str) -> bool:
     """Whether Qiskit gives this name to a gate or instruction of its own."""
-    return name.lower() in _STANDARD or name.lower() in {"barrier", "unitary", "initialize"}
+    return name.lower() in STANDARD_OPERATIONS or name.lower() in {
+        "barrier",
+        "unitary",
+        "initialize",
+    }

@@ -14,7 +14,7 @@ from qiskit import QuantumCircuit, qpy
 from qcrmut_engine.circuits.circuit import Circuit, Source, append_instructions, empty_like
 from qcrmut_engine.circuits.instruction import read_instructions
 from qcrmut_engine.circuits.placeholders import Lock
-from qcrmut_engine.circuits.plain import plain_circuit
+from qcrmut_engine.circuits.portable import portable_circuit
 from qcrmut_engine.errors import InputError
 
 _VERSION = 1
@@ -91,7 +91,7 @@ def _unpacked(data: bytes) -> Iterator[dict[str, Any]]:
 
 def _encode(circuit: QuantumCircuit) -> str:
     stream = io.BytesIO()
-    plain = plain_circuit(circuit)
+    plain = portable_circuit(circuit)
     try:
         qpy.dump(plain, stream, version=max(_PORTABLE_QPY, qpy.QPY_COMPATIBILITY_VERSION))
     except (qpy.QpyError, ValueError):  # it uses something newer

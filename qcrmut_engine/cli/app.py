@@ -9,11 +9,9 @@ from typing import Annotated
 
 import typer
 
-from qcrmut_engine.campaign.file import check_replaceable
 from qcrmut_engine.campaign.plan import plan
-from qcrmut_engine.campaign.saving import save_campaign
-from qcrmut_engine.circuits.examples import examples
-from qcrmut_engine.cli import stored, studies, suites, terminal
+from qcrmut_engine.cli import saved_campaigns, studies, suites, terminal
+from qcrmut_engine.cli.option_groups import in_panel, with_options
 from qcrmut_engine.cli.options import File, Options
 from qcrmut_engine.cli.outputs import (
     Exit,
@@ -22,12 +20,14 @@ from qcrmut_engine.cli.outputs import (
     Outputs,
     run_to_the_end,
 )
-from qcrmut_engine.cli.spreading import in_panel, spread
 from qcrmut_engine.errors import BaselineError, QCRMutError
+from qcrmut_engine.loading.examples import examples
+from qcrmut_engine.storage.file import check_replaceable
+from qcrmut_engine.storage.saving import save_campaign
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.add_typer(suites.commands)
-app.add_typer(stored.commands)
+app.add_typer(saved_campaigns.commands)
 app.add_typer(studies.commands)
 
 
@@ -47,7 +47,7 @@ def _root(
 
 
 @app.command("plan")
-@spread(options=Options)
+@with_options(options=Options)
 def _plan(file: File, options: Options, json: Json = False) -> None:
     """Show the space, the budget and its split. Runs nothing."""
     circuit, settings = options.read(file)
@@ -60,7 +60,7 @@ def _plan(file: File, options: Options, json: Json = False) -> None:
 
 
 @app.command("run")
-@spread(outputs=Outputs, options=Options)
+@with_options(outputs=Outputs, options=Options)
 def _run(
     file: File,
     options: Options,

@@ -8,15 +8,17 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.campaign.campaign import Campaign, dismiss_by_id
 from qcrmut_engine.campaign.settings import Settings, with_suite
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.examples import examples
-from qcrmut_engine.circuits.loading import load, load_fillings
 from qcrmut_engine.circuits.notation import parse_angle, parse_numbers, parse_seed
 from qcrmut_engine.circuits.placeholders import Lock
-from qcrmut_engine.cli.spreading import in_panel
+from qcrmut_engine.cli.option_groups import in_panel
 from qcrmut_engine.errors import ChoiceNeeded, InputError, ParametersNeeded
+from qcrmut_engine.execution.table import EXECUTOR_CHOICES
+from qcrmut_engine.loading import load, load_fillings
+from qcrmut_engine.loading.examples import examples
+from qcrmut_engine.mutation.operators import GATE_OPERATORS, OPERATORS
 from qcrmut_engine.suite.file import load_suite
 from qcrmut_engine.suite.specification import load_specification
 
@@ -24,6 +26,7 @@ T = TypeVar("T")
 
 
 _circuit, _mutants, _tests, _running = map(in_panel, ("Circuit", "Mutants", "Tests", "Running"))
+_OTHER_OPERATORS = [name for name in OPERATORS if name not in GATE_OPERATORS]
 Text = str | None
 File = Annotated[
     Path,
@@ -73,8 +76,7 @@ class Options:
     operators: Annotated[
         Text,
         _mutants(
-            "LIST",
-            "Default: insert,delete,name,attribute. Also insert-measurement, delete-measurement.",
+            "LIST", f"Default: {','.join(GATE_OPERATORS)}. Also {', '.join(_OTHER_OPERATORS)}."
         ),
     ] = None
     gates: Annotated[Text, _mutants("h,cx", "Put in or delete only these gates.")] = None
@@ -103,7 +105,9 @@ class Options:
     no_noise: Annotated[bool, _running(None, "Ignore the module's noise model.", "--no-noise")] = (
         False
     )
-    executor: Annotated[Text, _running("NAME", "auto (default), aer or fast.")] = None
+    executor: Annotated[
+        Text, _running("NAME", f"{', '.join(EXECUTOR_CHOICES)}. Default: auto.")
+    ] = None
     jobs: Annotated[int | None, _running("N", "Worker processes. Default: one a core.")] = None
     scheduler: Annotated[Text, _running("ADDRESS", "Run on a Dask cluster.")] = None
 
@@ -148,7 +152,7 @@ class Options:
         campaign = Campaign(*self.read(path))
         for text in self.dismiss or ():
             mutant, note = _assignment(text, "--dismiss", "'I0-z-q0=a phase on the input'")
-            campaign.dismiss_id(mutant, note)
+            dismiss_by_id(campaign, mutant, note)
         return campaign
 
     def read(self, path: Path) -> tuple[Circuit, Settings]:

@@ -10,18 +10,18 @@ from typing import Annotated
 
 import typer
 
-from qcrmut_engine.campaign.campaign import Campaign
-from qcrmut_engine.campaign.matrix import KillMatrix, kill_matrix
+from qcrmut_engine.campaign.campaign import Campaign, is_quick_to_explain
 from qcrmut_engine.cli import terminal
-from qcrmut_engine.cli.spreading import in_panel
+from qcrmut_engine.cli.option_groups import in_panel
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.files import check_writable
+from qcrmut_engine.improving.matrix import KillMatrix, kill_matrix
 from qcrmut_engine.reports.charts import picture_format
+from qcrmut_engine.reports.csv_files import write_csv, write_matrix_csv, write_operator_csv
 from qcrmut_engine.reports.html import write_html
 from qcrmut_engine.reports.plots import matrix_chart
-from qcrmut_engine.reports.table import write_csv, write_matrix_csv, write_operator_csv
-from qcrmut_engine.reports.words import describe_matrix, format_duration
+from qcrmut_engine.reports.wording import describe_matrix, format_duration
+from qcrmut_engine.workers.local import Workers
 
 _LONG_SECONDS = 600
 _output = in_panel("Output")
@@ -143,7 +143,7 @@ def judge(campaign: Campaign, workers: Workers, explain: bool | None) -> None:
     ):
         for rows in batches:
             progress(done := done + len(rows), len(campaign))
-    if campaign.quick_to_explain if explain is None else explain:
+    if is_quick_to_explain(campaign) if explain is None else explain:
         with terminal.progress("Explaining survivors") as progress:
             campaign.explain(workers=workers, progress=progress)
 

@@ -1,5 +1,6 @@
 """The study command."""
 
+import re
 import signal
 import threading
 from pathlib import Path
@@ -7,13 +8,14 @@ from typing import Annotated
 
 import typer
 
-from qcrmut_engine.campaign.study import Study, study
 from qcrmut_engine.cli import terminal
+from qcrmut_engine.cli.option_groups import in_panel, with_options
 from qcrmut_engine.cli.options import Options
 from qcrmut_engine.cli.outputs import Json, check_targets
-from qcrmut_engine.cli.spreading import in_panel, spread
 from qcrmut_engine.errors import InputError
+from qcrmut_engine.files import file_stem
 from qcrmut_engine.reports.studies import study_chart, study_tables, write_study_csv
+from qcrmut_engine.studies.study import Study, study
 
 commands = typer.Typer()
 
@@ -23,7 +25,7 @@ _SHOWN_ROWS = 30
 
 
 @commands.command("study")
-@spread(options=Options)
+@with_options(options=Options)
 def _study(
     files: Annotated[
         list[Path],
@@ -104,7 +106,7 @@ def _show(result: Study) -> None:
 def _save_figures(result: Study, folder: Path) -> None:
     charts = {"configurations": study_chart(result)}
     for number, circuit in enumerate(result.circuits):
-        name = "".join(letter if letter.isalnum() else "_" for letter in circuit.name)
+        name = re.sub("[ -]", "_", file_stem(circuit.name))  # hyphens part the fields here
         charts[f"seeds-{number + 1}-{name}"] = study_chart(result, number)
     for name, chart in charts.items():
         for suffix in ("png", "pdf"):

@@ -8,9 +8,9 @@ import typer
 
 from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.settings import with_suite
-from qcrmut_engine.campaign.strengthening import limits_of, strengthen
 from qcrmut_engine.circuits.notation import parse_numbers
 from qcrmut_engine.cli import terminal
+from qcrmut_engine.cli.option_groups import in_panel, with_options
 from qcrmut_engine.cli.options import File, Options
 from qcrmut_engine.cli.outputs import (
     Json,
@@ -18,13 +18,13 @@ from qcrmut_engine.cli.outputs import (
     compute_matrix,
     judge,
 )
-from qcrmut_engine.cli.spreading import in_panel, spread
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.execution.workers import Workers
+from qcrmut_engine.improving.strengthening import limits_of, strengthen
 from qcrmut_engine.reports.pytest_file import write_pytest
 from qcrmut_engine.suite.candidates import Limits
 from qcrmut_engine.suite.file import record_of, save_suite
 from qcrmut_engine.suite.test import Test
+from qcrmut_engine.workers.local import Workers
 
 commands = typer.Typer()
 
@@ -35,7 +35,7 @@ _limit = in_panel("Limits on new tests")
 
 
 @commands.command("strengthen")
-@spread(options=Options)
+@with_options(options=Options)
 def _strengthen(
     file: File,
     options: Options,
@@ -76,7 +76,7 @@ def _strengthen(
 
 
 @commands.command("minimise")
-@spread(options=Options)
+@with_options(options=Options)
 def _minimise(
     file: File, options: Options, out: Out, pytest: Pytest = None, json: Json = False
 ) -> None:
@@ -95,7 +95,7 @@ def _minimise(
 
 
 @commands.command("suite")
-@spread(options=Options)
+@with_options(options=Options)
 def _suite(
     file: File,
     options: Options,

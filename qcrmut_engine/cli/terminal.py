@@ -18,15 +18,15 @@ from rich.progress import (
 from rich.table import Table
 
 from qcrmut_engine.campaign.campaign import Campaign
-from qcrmut_engine.campaign.cost import format_bytes
+from qcrmut_engine.campaign.forecast import format_bytes
 from qcrmut_engine.campaign.plan import Plan
 from qcrmut_engine.campaign.results import Mutant
 from qcrmut_engine.campaign.selection import Selection
-from qcrmut_engine.campaign.strengthening import Strengthened
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import plural
-from qcrmut_engine.reports.mutant_text import text_diff
-from qcrmut_engine.reports.words import describe_score, describe_strengthening, format_duration
+from qcrmut_engine.improving.strengthening import Strengthened
+from qcrmut_engine.reports.text_diff import text_diff
+from qcrmut_engine.reports.wording import describe_score, describe_strengthening, format_duration
 
 _SHOWN_TESTS = 2
 

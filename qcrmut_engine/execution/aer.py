@@ -5,10 +5,9 @@ so only the rest of the circuit is simulated again.
 """
 
 import bisect
-import importlib
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
 from itertools import chain
 from typing import Any
 
@@ -16,15 +15,17 @@ import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 from qiskit.circuit import Instruction as QiskitInstruction
-from qiskit_aer import AerSimulator
 from qiskit_aer.library import SaveProbabilities, SaveStatevector, SaveUnitary
 
 from qcrmut_engine.arrays import Floats, Indices
-from qcrmut_engine.circuits.circuit import Circuit, append_instructions
+from qcrmut_engine.circuits.circuit import append_instructions
 from qcrmut_engine.circuits.instruction import Instruction
-from qcrmut_engine.execution.executor import CACHE_BYTES, Batch, Cache, Executor
+from qcrmut_engine.execution.cache import CACHE_BYTES, Cache
+from qcrmut_engine.execution.exact import ExactExecutor, Outputs
+from qcrmut_engine.execution.executor import AMPLITUDE_BYTES, Cost, Workload
 from qcrmut_engine.execution.lowering import lower, matrix_gate
 from qcrmut_engine.execution.matrices import Amplitudes
+from qcrmut_engine.execution.simulator import largest_batch, simulate
 from qcrmut_engine.execution.states import (
     distributions,
     output_state,
@@ -36,65 +37,79 @@ from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.suite.test import Test
 
 _WIDEST_UNITARY = 8
-_NARROW = 4
+_ALWAYS_UNITARY = 4  # qubits: up to here, even the first test is as quick on the unitary
 _FIRST_CHECKPOINTS = 4  # for the first test, however wide the circuit
 _WIDE_SPACING = 24  # loading a wide state costs about as much as this many gates
+_UNITARY_ADVANTAGE = 16  # a unitary's columns, for the time of one state
 
-
-@cache
-def simulator(method: str) -> AerSimulator:
-    # Fusion corrupts some states from 15 qubits, and unitaries from 8. Truncation drops idle
-    # qubits from what is saved.
-    return AerSimulator(
-        method=method, fusion_enable=False, enable_truncation=False, max_parallel_threads=1
-    )
-
-
-def simulate(method: str, circuits: Sequence[QuantumCircuit], **options: Any) -> list[Any]:
-    """The data of each circuit's result. By number, as copies of a circuit share its name."""
-    result = simulator(method).run(list(circuits), **{"shots": 1, **options}).result()
-    if not result.success:  # Aer reports most failures without raising
-        failed = next((item for item in result.results if not item.success), result)
-        raise RuntimeError(f"Aer could not run the circuit: {failed.status}")
-    return [item.data for item in result.results]
-
-
-@cache
-def warm_up() -> None:
-    """Pay for first calls as a worker starts. Processes that judge nothing never load SciPy's."""
-    importlib.import_module("scipy.special")
-    for method, save in (("unitary", SaveUnitary), ("statevector", SaveStatevector)):
-        circuit = QuantumCircuit(1)
-        circuit.append(save(1), [0])
-        simulate(method, [circuit])
+# Rough seconds, fitted to the executor and scale benchmarks.
+_RUN_SECONDS = 3e-4  # building a circuit, and passing it through Aer
+_GATE_SECONDS = 2e-5
+_AMPLITUDE_SECONDS = 1e-9  # for each gate
+_OUTCOME_SECONDS = 2e-8  # returning and judging it
+_UNITARY_SECONDS = 4e-4
+_PRODUCT_SECONDS = 3e-9  # each term of a matrix product
 
 
 Checkpoints = dict[int, Amplitudes]
 """The original's state, or unitary, at some gaps."""
 
 
-class AerExecutor(Executor):
-    def __init__(self, circuit: Circuit, tests: Sequence[Test]) -> None:
-        super().__init__(circuit, tests)
-        self.all_qubits = tuple(range(circuit.num_qubits))
-        self._empty = QuantumCircuit(circuit.num_qubits)
-        self._tests_of = Counter(test.filling for test in tests)
-        self._checkpoints: Cache[Checkpoints] = Cache(
-            max(2 * CACHE_BYTES, _FIRST_CHECKPOINTS * 16 << self.width)
+class AerExecutor(ExactExecutor):
+    name = "aer"
+    summary = "AerSimulator"
+    runs = "static, noise-free circuits against a suite"
+
+    def __init__(self, workload: Workload) -> None:
+        super().__init__(workload)
+        self.all_qubits = tuple(range(self.width))
+        self._empty = QuantumCircuit(self.width)
+        self._tests_of = Counter(test.filling for test in self.tests)
+        for_first_test = _FIRST_CHECKPOINTS * AMPLITUDE_BYTES << self.width
+        self._checkpoints: Cache[Checkpoints] = Cache(max(2 * CACHE_BYTES, for_first_test))
+        self._original = _AerOutputs(self, [None])
+
+    @staticmethod
+    def can_run(workload: Workload) -> bool:
+        return workload.is_static
+
+    @classmethod
+    def cost(cls, workload: Workload, mutants_per_site: float = 1) -> Cost:
+        circuit, tests = workload.circuit, workload.tests
+        size, gates_after = 2**circuit.num_qubits, len(circuit.body) / 2
+        one_gate = _GATE_SECONDS + size * _AMPLITUDE_SECONDS
+        one_test = _RUN_SECONDS + gates_after * one_gate + size * _OUTCOME_SECONDS
+        other_tests = (len(tests) - 1) * one_test
+        if circuit.num_qubits <= _WIDEST_UNITARY:
+            one_unitary = _UNITARY_SECONDS + size**3 * _PRODUCT_SECONDS
+            other_tests = min(other_tests, workload.fillings * one_unitary)
+        return Cost(
+            one_test=one_test,
+            whole_suite=one_test + other_tests,
+            baseline=2 * (one_test + other_tests),
+            largest_batch=largest_batch(circuit.num_qubits),
+            memory=workload.statevector_bytes,
         )
-        self._original = AerBatch(self, [None])
+
+    @classmethod
+    def warm_up(cls) -> None:
+        for method, save in (("unitary", SaveUnitary), ("statevector", SaveStatevector)):
+            circuit = QuantumCircuit(1)
+            circuit.append(save(1), [0])
+            simulate(method, [circuit])
 
     def original(self, test: int) -> Floats:
         return self._original.probabilities(np.zeros(1, np.int64), test)[0]
 
-    def batch(self, space: Space, records: NDArray[np.void]) -> "AerBatch":
-        return AerBatch(self, list(space.mutations(records)))
+    def outputs(self, space: Space, records: NDArray[np.void]) -> Outputs:
+        return _AerOutputs(self, list(space.mutations(records)))
 
     def method(self, test: int) -> str:
         """One unitary serves every input, where that is cheaper than a state for each."""
-        if self.width > _WIDEST_UNITARY or (self.width > _NARROW and test == 0):
+        if self.width > _WIDEST_UNITARY or (self.width > _ALWAYS_UNITARY and test == 0):
             return "statevector"  # most mutants die at the first test
-        many = self._tests_of[self.tests[test].filling] > max(2, 2**self.width // 16)
+        states_in_its_time = max(2, 2**self.width // _UNITARY_ADVANTAGE)
+        many = self._tests_of[self.tests[test].filling] > states_in_its_time
         return "unitary" if many else "statevector"
 
     def assemble(self, *parts: Iterable[Instruction]) -> QuantumCircuit:
@@ -103,37 +118,39 @@ class AerExecutor(Executor):
         return circuit
 
     def checkpoints(self, number: int) -> Checkpoints:
-        """As many as are worth their memory and the cost of loading one, evenly spaced."""
         test, method = self.tests[number], self.method(number)
         key = (test.filling, test.input if method == "statevector" else None)
         if key in self._checkpoints:
             return self._checkpoints[key]
-        steps = self.steps(test.filling)
-        size = 16 << self.width * (2 if method == "unitary" else 1)
-        sharers = len(self._tests_of) if method == "unitary" else len(self.tests)
-        count = max(CACHE_BYTES // (size * sharers), _FIRST_CHECKPOINTS * (number == 0))
-        spacing = max(
-            -(-len(steps) // (count + 1)), 1 if self.width <= _WIDEST_UNITARY else _WIDE_SPACING
-        )
-        gaps = {*range(spacing, len(steps), spacing)} | (
-            {len(steps)} if method == "unitary" else set()
-        )
-        found: Checkpoints = {}
-        if count and gaps:
-            save = SaveUnitary if method == "unitary" else SaveStatevector
-            instructions = preparation(test) if method == "statevector" else []
-            for gap, step in enumerate([*steps, []][: max(gaps) + 1]):
-                if gap in gaps:
-                    instructions.append(
-                        Instruction(save(self.width, label=f"gap{gap}"), self.all_qubits)
-                    )
-                instructions += step
-            (data,) = simulate(method, [self.assemble(instructions)])
-            found = {gap: np.asarray(getattr(data, f"gap{gap}")) for gap in sorted(gaps)}
+        size = AMPLITUDE_BYTES << self.width * (2 if method == "unitary" else 1)
+        gaps = self._checkpoint_gaps(number, size)
+        found = self._run_original(test, method, gaps) if gaps else {}
         return self._checkpoints.keep(key, found, size * len(found))
 
+    def _checkpoint_gaps(self, number: int, size: int) -> set[int]:
+        """As many as are worth their memory and the cost of loading one, evenly spaced."""
+        unitary, end = self.method(number) == "unitary", len(self.circuit.body)
+        sharers = len(self._tests_of) if unitary else len(self.tests)
+        count = max(CACHE_BYTES // (size * sharers), _FIRST_CHECKPOINTS if number == 0 else 0)
+        if not count:
+            return set()
+        closest = 1 if self.width <= _WIDEST_UNITARY else _WIDE_SPACING
+        spacing = max(math.ceil(end / (count + 1)), closest)
+        return {*range(spacing, end, spacing), *([end] if unitary else [])}
 
-class AerBatch(Batch):
+    def _run_original(self, test: Test, method: str, gaps: set[int]) -> Checkpoints:
+        save = SaveUnitary if method == "unitary" else SaveStatevector
+        instructions = preparation(test) if method == "statevector" else []
+        for gap, step in enumerate([*self.steps(test.filling), []][: max(gaps) + 1]):
+            if gap in gaps:
+                saving = save(self.width, label=f"gap{gap}")
+                instructions.append(Instruction(saving, self.all_qubits))
+            instructions += step
+        (data,) = simulate(method, [self.assemble(instructions)])
+        return {gap: np.asarray(getattr(data, f"gap{gap}")) for gap in sorted(gaps)}
+
+
+class _AerOutputs(Outputs):
     """None stands for the original."""
 
     def __init__(self, executor: AerExecutor, mutations: Sequence[Mutation | None]) -> None:
@@ -147,12 +164,8 @@ class AerBatch(Batch):
         measured = chosen.measured_on(executor.circuit)
         if executor.method(test) == "statevector":
             save = Instruction(SaveProbabilities(len(measured)), measured)
-            return np.array(
-                [
-                    item.probabilities
-                    for item in self._run(rows.tolist(), test, [*rotation(chosen), save])
-                ]
-            )
+            results = self._run(rows.tolist(), test, [*rotation(chosen), save])
+            return np.array([result.probabilities for result in results])
         if chosen.filling != self._filling:
             self._unitaries, self._filling = {}, chosen.filling
         if missing := [row for row in rows.tolist() if row not in self._unitaries]:

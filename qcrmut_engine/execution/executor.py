@@ -1,68 +1,84 @@
-"""What the executors of static, noise-free circuits have in common."""
+"""What every executor says of itself: what it can run, and what that costs."""
 
 from abc import ABC, abstractmethod
-from collections import OrderedDict
-from collections.abc import Hashable, Sequence
-from functools import cache
-from typing import Generic, TypeVar
+from dataclasses import dataclass
+from typing import ClassVar
 
-import numpy as np
-from numpy.typing import NDArray
-
-from qcrmut_engine.arrays import Floats, Indices
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.execution.lowering import lower_body
-from qcrmut_engine.mutation.space import Space
+from qcrmut_engine.execution.cache import CACHE_BYTES
+from qcrmut_engine.execution.noise import Noise
 from qcrmut_engine.suite.test import Test
 
-T = TypeVar("T")
-CACHE_BYTES = 256 << 20
-"""What an executor may keep of the original's states, unless a few of them are larger."""
+AMPLITUDE_BYTES = 16
+PAST_FIRST_TEST = 0.3  # the usual share of mutants that the first test does not kill
+_STATES_IN_FLIGHT = 12  # checkpoints, and the copies that a simulation and a judge make
 
 
-class Batch(ABC):
-    """Some mutants, numbered from 0."""
+@dataclass(frozen=True)
+class Workload:
+    """What is to be run. With a `test_file`, the user's pytest tests are the suite."""
 
-    @abstractmethod
-    def probabilities(self, rows: Indices, test: int) -> Floats:
-        """The exact distribution of each of these mutants."""
+    circuit: Circuit
+    tests: tuple[Test, ...] = ()
+    noise: Noise | None = None
+    shots: int | None = None
+    test_file: str | None = None
 
-    def suspects(self, rows: Indices, test: int) -> Indices:
-        """These rows, less any that are known to give the original's distribution."""
-        return rows
+    @property
+    def is_static(self) -> bool:
+        """Whether each test's output is that of one unitary."""
+        return not (self.test_file or self.noise or self.circuit.dynamic)
+
+    @property
+    def fillings(self) -> int:
+        return len({test.filling for test in self.tests})
+
+    @property
+    def statevector_bytes(self) -> int:
+        """The memory that it takes to run this on statevectors."""
+        state = AMPLITUDE_BYTES << self.circuit.num_qubits
+        checkpoints = state * len(self.tests) * (len(self.circuit.body) + 1)
+        return min(2 * CACHE_BYTES, checkpoints) + state * _STATES_IN_FLIGHT
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cost:
+    """Rough seconds on one ordinary core, the mutants that a batch should hold, and bytes."""
+
+    one_test: float  # for one mutant
+    whole_suite: float  # for one mutant
+    baseline: float
+    largest_batch: int
+    memory: int
+    first_batch: int = 4
+    past_first_test: float = PAST_FIRST_TEST
+
+    @property
+    def per_mutant(self) -> float:
+        return self.one_test + self.past_first_test * (self.whole_suite - self.one_test)
 
 
 class Executor(ABC):
-    def __init__(self, circuit: Circuit, tests: Sequence[Test]) -> None:
-        self.circuit = circuit
-        self.tests = tests
-        self.width = circuit.num_qubits
-        self.steps = cache(lambda filling: lower_body(circuit, filling))
+    """What a mutant outputs is up to each kind: a distribution, counts, or a pytest failure."""
 
+    name: ClassVar[str]  # what the user chooses; executors that share one are one to the user
+    summary: ClassVar[str]
+    runs: ClassVar[str]  # `can_run`, in words
+    by_site: ClassVar[bool] = False  # whether it is quicker with a site's mutants in one batch
+    one_by_one: ClassVar[bool] = False  # whether each mutant and test is a run of its own
+
+    def __init__(self, workload: Workload) -> None:
+        self.circuit, self.tests = workload.circuit, workload.tests
+        self.width = workload.circuit.num_qubits
+
+    @staticmethod
     @abstractmethod
-    def original(self, test: int) -> Floats: ...
+    def can_run(workload: Workload) -> bool: ...
 
+    @classmethod
     @abstractmethod
-    def batch(self, space: Space, records: NDArray[np.void]) -> Batch: ...
+    def cost(cls, workload: Workload, mutants_per_site: float = 1) -> Cost: ...
 
-
-class Cache(Generic[T]):
-    """Keeps the most recently used values that fit in so many bytes."""
-
-    def __init__(self, room: int) -> None:
-        self._room = room
-        self._values: OrderedDict[Hashable, tuple[T, int]] = OrderedDict()
-
-    def __contains__(self, key: Hashable) -> bool:
-        return key in self._values
-
-    def __getitem__(self, key: Hashable) -> T:
-        self._values.move_to_end(key)
-        return self._values[key][0]
-
-    def keep(self, key: Hashable, value: T, size: int) -> T:
-        self._room += self._values.pop(key, (None, 0))[1] - size
-        self._values[key] = value, size
-        while self._room < 0 and len(self._values) > 1:
-            self._room += self._values.popitem(last=False)[1][1]
-        return value
+    @classmethod  # noqa: B027
+    def warm_up(cls) -> None:
+        """Pay for first calls as a worker starts. Most have nothing to do."""

@@ -4,37 +4,38 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcrmut_engine.arrays import Floats, Indices
-from qcrmut_engine.execution.executor import Batch, Executor
-from qcrmut_engine.mutation.mutation import DELETE_MEASUREMENT, INSERT, INSERT_MEASUREMENT
+from qcrmut_engine.execution.exact import ExactExecutor, Outputs
+from qcrmut_engine.mutation.operators import INSERT, deletes, inserts, on_measurements
 from qcrmut_engine.mutation.space import Space
 
 
-def batch_of(executor: Executor, space: Space, records: NDArray[np.void]) -> Batch:
-    if (records["operator"] < INSERT_MEASUREMENT).all():
-        return executor.batch(space, records)
+def outputs_of(executor: ExactExecutor, space: Space, records: NDArray[np.void]) -> Outputs:
+    if not on_measurements(records).any():
+        return executor.outputs(space, records)
     return _WithMeasurements(executor, space, records)
 
 
-class _WithMeasurements(Batch):
+class _WithMeasurements(Outputs):
     """Measuring a qubit and ignoring the result is a Z half of the time: ρ → (ρ + ZρZ) / 2.
 
     A static circuit has only final measurements to delete, and the bit of one then reads 0.
     """
 
-    def __init__(self, executor: Executor, space: Space, records: NDArray[np.void]) -> None:
+    def __init__(self, executor: ExactExecutor, space: Space, records: NDArray[np.void]) -> None:
         self._executor, self._records = executor, records
-        self._deleted = records["operator"] == DELETE_MEASUREMENT
+        self._deleted = on_measurements(records) & deletes(records)
+        self._inserted = on_measurements(records) & inserts(records)
         self._inner_row = np.cumsum(~self._deleted) - 1
         gates = records[~self._deleted]
-        gates["operator"][gates["operator"] == INSERT_MEASUREMENT] = INSERT  # their gate is Z
-        self._inner = executor.batch(space, gates) if len(gates) else None
+        gates["operator"][on_measurements(gates)] = INSERT  # their gate is Z
+        self._inner = executor.outputs(space, gates) if len(gates) else None
 
     def probabilities(self, rows: Indices, test: int) -> Floats:
         original, deleted = self._executor.original(test), self._deleted[rows]
         found = np.tile(original, (len(rows), 1))
         if self._inner and not deleted.all():
             found[~deleted] = self._inner.probabilities(self._inner_row[rows[~deleted]], test)
-        inserted = self._records["operator"][rows] == INSERT_MEASUREMENT
+        inserted = self._inserted[rows]
         found[inserted] = (found[inserted] + original) / 2
         measured = self._executor.tests[test].measured_on(self._executor.circuit)
         for at in np.flatnonzero(deleted):

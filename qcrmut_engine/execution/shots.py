@@ -14,28 +14,60 @@ from qiskit.circuit import (
     Reset,
     Store,
 )
-from qiskit_aer.noise import NoiseModel
 
-from qcrmut_engine.circuits.circuit import Circuit, append_instructions
+from qcrmut_engine.circuits.circuit import append_instructions
 from qcrmut_engine.circuits.conditions import reachable_blocks
 from qcrmut_engine.circuits.instruction import Instruction, laid_over, read_instructions
-from qcrmut_engine.circuits.readout import Bit, readout, with_spare_bit
-from qcrmut_engine.execution.aer import simulate
+from qcrmut_engine.circuits.readout import Bit, may_loop, readout, with_spare_bit
+from qcrmut_engine.execution.executor import PAST_FIRST_TEST, Cost, Executor, Workload
 from qcrmut_engine.execution.lowering import lower, matrix_gate
 from qcrmut_engine.execution.noise import Translator
+from qcrmut_engine.execution.simulator import largest_batch, simulate
 from qcrmut_engine.execution.states import preparation, rotation
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.suite.test import Test
 
+REFERENCE_SHOTS = 8192
+"""The fewest shots of the original that mutants are compared with."""
 _PRIMITIVES = (Measure, Reset, Store, BreakLoopOp, ContinueLoopOp)
 
 
-class ShotExecutor:
-    def __init__(self, circuit: Circuit, noise: NoiseModel | None) -> None:
-        self.circuit = circuit
+class ShotExecutor(Executor):
+    name = "aer"
+    summary = "AerSimulator"
+    runs = "dynamic or noisy circuits against a suite"
+    one_by_one = True
+
+    @staticmethod
+    def can_run(workload: Workload) -> bool:
+        return not workload.is_static and not workload.test_file
+
+    @classmethod
+    def cost(cls, workload: Workload, mutants_per_site: float = 1) -> Cost:
+        circuit = workload.circuit
+        size, gates = 2**circuit.num_qubits, len(circuit.body)
+        if workload.noise:
+            shots = workload.shots or REFERENCE_SHOTS / 2
+            on_density, on_shots = size**2 * 1e-8 + 5e-5, shots * (size * 2e-9 + 1e-6)
+            one_test = 5e-3 + shots * 2e-6 + gates * 3 * min(on_density, on_shots)
+        else:
+            one_test = (workload.shots or 1024) * (2.5e-5 + gates * size * 8e-9)
+        screened = not workload.noise and not may_loop(circuit)
+        return Cost(
+            one_test=one_test,
+            whole_suite=len(workload.tests) * one_test,
+            baseline=8 * len(workload.tests) * one_test,
+            largest_batch=largest_batch(circuit.num_qubits),
+            memory=workload.statevector_bytes,
+            past_first_test=PAST_FIRST_TEST / (30 if screened else 1),
+        )
+
+    def __init__(self, workload: Workload) -> None:
+        super().__init__(workload)
+        circuit = workload.circuit
         self.registers = with_spare_bit(circuit).registers
-        self._noise = noise
-        self._gates = Translator(noise) if noise else lower
+        self._noise = workload.noise.aer_model() if workload.noise else None
+        self._gates = Translator(self._noise) if self._noise else lower
         self._steps = cache(
             lambda filling: [
                 list(self._lowered(circuit.filled(item, filling), self.registers))

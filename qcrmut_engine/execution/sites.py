@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from qcrmut_engine.arrays import Indices, groups
 from qcrmut_engine.circuits.gates import GATES
 from qcrmut_engine.execution.matrices import Amplitudes, gate_matrices, gate_matrix, on_qubits
-from qcrmut_engine.mutation.mutation import DELETE, INSERT, KEPT_ANGLES
+from qcrmut_engine.mutation.operators import deletes, inserts
+from qcrmut_engine.mutation.records import KEPT_ANGLES
 from qcrmut_engine.mutation.space import Space
 
 
@@ -28,7 +29,7 @@ class Sites:
     def __init__(self, space: Space, records: NDArray[np.void]) -> None:
         qubits = records["qubits"].astype(np.int64)
         ordered = np.sort(qubits, axis=1)  # the padding, -1, comes first
-        places = records["position"].astype(np.int64) * 2 + (records["operator"] != INSERT)
+        places = records["position"].astype(np.int64) * 2 + ~inserts(records)
         keys = (places << 24) + ((ordered + 1) << (16, 8, 0)).sum(axis=1)
         _, first, self.of = np.unique(keys, return_index=True, return_inverse=True)
         self.sites = [
@@ -51,19 +52,18 @@ class Sites:
 def _matrices(space: Space, records: NDArray[np.void], ranks: Indices) -> Amplitudes:
     width = ranks.shape[1]
     matrices = np.empty((len(records), 1 << width, 1 << width), complex)
-    deleted, kept = records["operator"] == DELETE, records["angles"] == KEPT_ANGLES
+    deleted, kept = deletes(records), records["angles"] == KEPT_ANGLES
     matrices[deleted] = np.eye(1 << width)
     for row in np.flatnonzero(kept & ~deleted).tolist():
         record = records[row]
         matrix = gate_matrix(GATES[record["gate"]], space.circuit.body[record["position"]].angles)
         matrices[row] = on_qubits(matrix, tuple(ranks[row].tolist()), tuple(range(width)))
     listed = np.flatnonzero(~kept)
-    kinds = records["gate"][listed].astype(np.int64) * 27 + (
-        ranks[listed] * 3 ** np.arange(width)
-    ).sum(axis=1)
-    for kind, members in groups(kinds):
+    orders = 3**3  # a gate's qubits have ranks from 0 to 2, read as the digits of a number
+    order = (ranks[listed] * 3 ** np.arange(width)).sum(axis=1)
+    for kind, members in groups(records["gate"][listed].astype(np.int64) * orders + order):
         rows = listed[members]
-        table = _placed(kind // 27, tuple(ranks[rows[0]].tolist()), space.scope.angles)
+        table = _placed(kind // orders, tuple(ranks[rows[0]].tolist()), space.scope.angles)
         matrices[rows] = table[records["angles"][rows]]
     return matrices
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from qcrmut_engine.analysis.expectation import ZERO, Expectation
 from qcrmut_engine.analysis.judges import SAME_DISTRIBUTION, p_value
-from qcrmut_engine.analysis.samples import two_sample_p_value
+from qcrmut_engine.analysis.two_sample import two_sample_p_value
 from qcrmut_engine.framework.executor import ExactCounts
 from qcrmut_engine.framework.records import Run
 from qcrmut_engine.suite.test import ROUNDING, Test

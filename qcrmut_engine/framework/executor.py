@@ -10,8 +10,9 @@ from qiskit_aer.library import SaveProbabilities
 from qcrmut_engine.analysis.expectation import FEWEST_SHOTS, ZERO
 from qcrmut_engine.circuits.circuit import Circuit, append_instructions
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.execution.aer import simulate
+from qcrmut_engine.execution.executor import Workload
 from qcrmut_engine.execution.shots import ShotExecutor
+from qcrmut_engine.execution.simulator import simulate
 from qcrmut_engine.framework.building import OUTCOME_BITS
 
 _MOST_EXACT_QUBITS, _MOST_EXACT_BITS = 24, 16
@@ -40,7 +41,7 @@ def run_on_aer(
         and len(qubits) <= _MOST_EXACT_BITS
     )
     lowered = whole.registers.copy_empty_like()
-    append_instructions(lowered, ShotExecutor(whole, None).program(None, None))
+    append_instructions(lowered, ShotExecutor(Workload(whole)).program(None, None))
     if exact:
         lowered.append(SaveProbabilities(len(qubits)), qubits)
     for qubit, clbit in whole.measurements:

@@ -5,12 +5,12 @@ from typing import Any
 
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.framework.framework import PARTS, Framework
 from qcrmut_engine.framework.parameters import Part
 from qcrmut_engine.framework.records import ExperimentResult
 from qcrmut_engine.framework.repetition import Repetition, small_seed
 from qcrmut_engine.seeds import Seed
+from qcrmut_engine.workers.local import Workers
 
 
 class Experiment:

@@ -12,10 +12,10 @@ from qiskit import QuantumCircuit
 from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.loading import load
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import PathLike
 from qcrmut_engine.framework.inputs import some_of
+from qcrmut_engine.loading import load
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.seeds import Seed
 

@@ -14,7 +14,6 @@ from qcrmut_engine.analysis.expectation import FEWEST_SHOTS, shots_for
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.readout import may_loop
 from qcrmut_engine.errors import BaselineError, InputError, QCRMutError
-from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.framework.executor import ExactCounts, run_on_aer
 from qcrmut_engine.framework.framework import Framework
 from qcrmut_engine.framework.mutants import as_mutant, named
@@ -22,6 +21,7 @@ from qcrmut_engine.framework.parameters import Part
 from qcrmut_engine.framework.records import ExperimentResult, MutantResult, Run
 from qcrmut_engine.seeds import Seed, key_of
 from qcrmut_engine.suite.test import Test
+from qcrmut_engine.workers.local import Workers
 
 
 def small_seed(*parts: str | Seed) -> int:

@@ -44,7 +44,7 @@ def needed_for_coverage(space: Space) -> dict[str, int]:
         operator: int(
             np.count_nonzero(block.per_target if isinstance(block, Edits) else block.per_gap)
         )
-        for operator, block in space.blocks.items()
+        for operator, block in space.by_operator.items()
         if space.sizes[operator]
     }
 

@@ -8,57 +8,15 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from qiskit.circuit import Measure
 
 from qcrmut_engine.arrays import Indices, groups, locate, starts_of
-from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.gates import GATE_BY_NAME, GATES, GateType
+from qcrmut_engine.circuits.gates import GATES, GateType
 from qcrmut_engine.circuits.instruction import Instruction
-from qcrmut_engine.mutation.insertions import Insertions, qubit_sets
-from qcrmut_engine.mutation.mutation import (
-    ATTRIBUTE,
-    DELETE,
-    DELETE_MEASUREMENT,
-    INSERT_MEASUREMENT,
-    KEPT_ANGLES,
-    NAME,
-    RECORD,
-)
-from qcrmut_engine.mutation.scope import Scope
+from qcrmut_engine.mutation.insertions import qubit_sets
+from qcrmut_engine.mutation.targets import Targets, measurement_records
 
-_Z = GATE_BY_NAME["z"].code
 _SAME_ANGLE = 1e-9
 _NEVER = np.iinfo(np.int64).max
-
-
-def mutable_records(circuit: Circuit, scope: Scope) -> NDArray[np.void]:
-    """The deletion of each mutable gate on the scope's qubits and positions."""
-    rows = [
-        (DELETE, item.gate.code, (*item.qubits, -1, -1)[:3], position, KEPT_ANGLES)
-        for position, item in enumerate(circuit.body)
-        if item.gate is not None
-    ]
-    return _within(np.array(rows, RECORD), scope)
-
-
-def measurement_records(circuit: Circuit, scope: Scope) -> NDArray[np.void]:
-    """The deletion of each measurement, in the body and then at the end."""
-    found = [
-        (at, i.qubits[0]) for at, i in enumerate(circuit.body) if isinstance(i.operation, Measure)
-    ]
-    found += enumerate((qubit for qubit, _ in circuit.measurements), len(circuit.body))
-    rows = [(DELETE_MEASUREMENT, _Z, (qubit, -1, -1), position, 0) for position, qubit in found]
-    return _within(np.array(rows, RECORD), scope)
-
-
-def _within(records: NDArray[np.void], scope: Scope) -> NDArray[np.void]:
-    if scope.qubits is not None:
-        records = records[np.isin(records["qubits"], (*scope.qubits, -1)).all(axis=1)]
-    return (
-        records
-        if scope.positions is None
-        else records[np.isin(records["position"], scope.positions)]
-    )
 
 
 class Edits(ABC):
@@ -89,50 +47,56 @@ class Deletions(Edits):
         """The targets are the deletions."""
 
 
+def gate_deletions(targets: Targets) -> Edits:
+    return Deletions(targets.listed_gates)
+
+
+def measurement_deletions(targets: Targets) -> Edits:
+    return Deletions(targets.measurements)
+
+
 class MeasurementInsertions(Edits):
     """A measurement wherever a one-qubit gate can be inserted."""
 
-    def __init__(self, insertions: Insertions) -> None:
-        sites = insertions.by_arity[0]
-        self._qubits = sites.qubits[np.nonzero(sites.opens.T)[1]]
-        targets = np.full(
-            sites.opens.shape[1], np.array((INSERT_MEASUREMENT, _Z, (-1,) * 3, 0, 0), RECORD)
-        )
-        targets["position"] = np.arange(len(targets))
-        super().__init__(targets, sites.opens.sum(axis=0))
+    def __init__(self, targets: Targets) -> None:
+        single = targets.insertions.by_arity[0]
+        self._qubits = single.qubits[np.nonzero(single.opens.T)[1]]
+        gaps = measurement_records([(gap, 0) for gap in range(single.opens.shape[1])])
+        super().__init__(gaps, single.opens.sum(axis=0))
 
     def _change(self, records: NDArray[np.void], target: Indices, choice: Indices) -> None:
         records["qubits"][:, 0] = self._qubits[self.starts[target] + choice]
 
 
 class Renamings(Edits):
-    def __init__(self, targets: NDArray[np.void], scope: Scope) -> None:
+    def __init__(self, targets: Targets) -> None:
         self._others = [
-            [other.code for other in g.classmates if scope.has_gate(other)] for g in GATES
+            [other.code for other in gate.classmates if targets.scope.has_gate(other)]
+            for gate in GATES
         ]
-        super().__init__(targets, np.array([len(codes) for codes in self._others])[targets["gate"]])
+        choices = np.array([len(codes) for codes in self._others])
+        super().__init__(targets.gates, choices[targets.gates["gate"]])
 
     def _change(self, records: NDArray[np.void], target: Indices, choice: Indices) -> None:
-        records["operator"] = NAME
         for code, rows in groups(records["gate"]):
             records["gate"][rows] = np.array(self._others[code])[choice[rows]]
 
 
 class AttributeChanges(Edits):
-    def __init__(self, targets: NDArray[np.void], circuit: Circuit, scope: Scope) -> None:
+    def __init__(self, targets: Targets) -> None:
+        circuit, scope, gates = targets.circuit, targets.scope, targets.listed_gates
         self._qubits = scope.qubits_of(circuit.num_qubits)
         self._angles = angles = scope.angles
         self._original = np.array(
-            [self._choice_of(circuit.body[position]) for position in targets["position"].tolist()],
+            [self._choice_of(circuit.body[position]) for position in gates["position"].tolist()],
             np.int64,
         )
         choices = np.array(
             [len(_placements(g, self._qubits)) * len(angles) ** g.angles for g in GATES]
         )
-        super().__init__(targets, choices[targets["gate"]] - (self._original != _NEVER))
+        super().__init__(gates, choices[gates["gate"]] - (self._original != _NEVER))
 
     def _change(self, records: NDArray[np.void], target: Indices, choice: Indices) -> None:
-        records["operator"] = ATTRIBUTE
         choice = choice + (choice >= self._original[target])
         for code, rows in groups(records["gate"]):
             gate = GATES[code]

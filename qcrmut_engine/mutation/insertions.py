@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from qcrmut_engine.arrays import Indices, groups, locate, starts_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.gates import GATES
-from qcrmut_engine.mutation.mutation import INSERT, RECORD
+from qcrmut_engine.mutation.records import NO_QUBIT, RECORD
 from qcrmut_engine.mutation.scope import Scope
 
 DIAGONAL, PERMUTING, OTHER = range(3)
@@ -37,9 +37,7 @@ def qubit_sets(num_qubits: int, arity: int) -> NDArray[np.int64]:
     return np.array(combinations, np.int64).reshape(-1, arity)
 
 
-class Sites:
-    """The insertions of one arity."""
-
+class InsertionsOfArity:
     def __init__(self, arity: int, qubits: Indices, opens: NDArray[np.bool_], scope: Scope) -> None:
         """`opens[q, g]` says that gap g is open to every set that holds the q-th of the qubits."""
         self.qubits = qubits
@@ -83,10 +81,9 @@ class Sites:
         site, variant = np.divmod(indices, self.variants)
         qubit_set, rank = locate(self.starts, site)
         records = np.zeros(len(indices), RECORD)
-        records["operator"] = INSERT
         records["gate"] = self.gates[variant]
         records["angles"] = self.angles[variant]
-        records["qubits"] = -1
+        records["qubits"] = NO_QUBIT
         records["qubits"][:, : self.arity] = self.qubits[
             self.sets[qubit_set[:, None], self.placements[variant]]
         ]
@@ -116,7 +113,9 @@ class Insertions:
         if scope.positions is not None:
             opens &= np.isin(np.arange(opens.shape[1]), scope.positions)
         qubits = np.array(scope.qubits_of(circuit.num_qubits), np.int64)
-        self.by_arity = [Sites(arity, qubits, opens[qubits], scope) for arity in (1, 2, 3)]
+        self.by_arity = [
+            InsertionsOfArity(arity, qubits, opens[qubits], scope) for arity in (1, 2, 3)
+        ]
         self.starts = starts_of([sites.size for sites in self.by_arity])
         self.size = int(self.starts[-1])
 

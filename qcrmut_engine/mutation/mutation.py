@@ -2,45 +2,16 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
 from qiskit.circuit import Measure
 
-from qcrmut_engine.arrays import Mask
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.gates import GATE_BY_NAME, GATES
+from qcrmut_engine.circuits.gates import GATE_BY_NAME
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.circuits.notation import format_angle
 from qcrmut_engine.circuits.readout import flattened, with_measurements_in_body, with_spare_bit
-
-GATE_OPERATORS = ("insert", "delete", "name", "attribute")
-OPERATORS = (*GATE_OPERATORS, "insert-measurement", "delete-measurement")
-INSERT, DELETE, NAME, ATTRIBUTE, INSERT_MEASUREMENT, DELETE_MEASUREMENT = range(len(OPERATORS))
-GATE_NAMES = (*(gate.name for gate in GATES), "measure")
+from qcrmut_engine.mutation.operators import OPERATORS
 
 _ID_LETTERS = str.maketrans("/-", "_m", "*+")
-
-KEPT_ANGLES = -1
-RECORD = np.dtype(
-    [
-        ("operator", "u1"),
-        ("gate", "u1"),  # a GateType's code; that of Z for a measurement
-        ("qubits", "i1", 3),  # padded with -1
-        ("position", "i4"),
-        ("angles", "i4"),  # the number of a tuple of angles in the space, or KEPT_ANGLES
-    ]
-)
-"""A mutation as a row of an array, which is how campaigns of millions hold them."""
-
-
-def inserts(records: NDArray[np.void]) -> Mask:
-    """Which take nothing out, so that their position is a gap."""
-    return (records["operator"] == INSERT) | (records["operator"] == INSERT_MEASUREMENT)
-
-
-def gate_numbers(records: NDArray[np.void]) -> NDArray[np.uint8]:
-    """Places in GATE_NAMES."""
-    return np.where(records["operator"] < INSERT_MEASUREMENT, records["gate"], np.uint8(len(GATES)))
 
 
 @dataclass(frozen=True)
@@ -68,12 +39,12 @@ class Mutation:
     @property
     def removes(self) -> bool:
         """Whether the instruction at `position` is taken out."""
-        return not self.operator.startswith("insert")
+        return OPERATORS[self.operator].action != "insert"
 
     @property
     def added(self) -> Instruction | None:
         """The instruction that is put in at `position`."""
-        if self.operator.startswith("delete"):
+        if OPERATORS[self.operator].action == "delete":
             return None
         if self.gate == "measure":
             return Instruction(Measure(), self.qubits, (-1,))
@@ -86,7 +57,7 @@ class Mutation:
         """The circuit as `position` and `added` refer to it, which differs for measurements."""
         if self.deletes_final_measurement(circuit):
             return with_measurements_in_body(circuit)
-        return with_spare_bit(circuit) if self.operator == "insert-measurement" else circuit
+        return with_spare_bit(circuit) if self.gate == "measure" and not self.removes else circuit
 
     def apply(self, circuit: Circuit) -> Circuit:
         """The mutant."""
@@ -126,10 +97,10 @@ class Mutation:
                 f"Insert {label} {on(self.qubits)} after {before.label} (gate {self.position - 1})"
             )
         if self.deletes_final_measurement(circuit):
-            return f"Delete the final measurement {on(self.qubits).replace('on', 'of', 1)}"
+            return f"Delete the final measurement of {circuit.qubit_labels[self.qubits[0]]}"
         old = circuit.body[self.position]
         target = f"{old.label} {on(old.qubits)} (gate {self.position})"
-        if self.operator.startswith("delete"):
+        if OPERATORS[self.operator].action == "delete":
             return f"Delete {target}"
         moved = "" if self.qubits == old.qubits else f" {on(self.qubits)}"
         return f"Replace {target} with {label}{moved}"

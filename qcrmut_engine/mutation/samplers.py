@@ -26,7 +26,7 @@ class Sample:
 
 def draw_sample(space: Space, split: Mapping[str, int], sampler: str, seed: Seed) -> Sample:
     indices, weights = [np.empty(0, np.int64)], [np.empty(0)]
-    for start, (operator, block) in zip(space.starts, space.blocks.items(), strict=False):
+    for start, (operator, block) in zip(space.starts, space.by_operator.items(), strict=False):
         count, random = split.get(operator, 0), generator(seed, "sample", operator)
         if not count:
             continue

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 from qcrmut_engine.circuits.gates import GateType
-from qcrmut_engine.mutation.mutation import GATE_OPERATORS
 
 DEFAULT_ANGLES = tuple(k * math.pi / 7 for k in range(1, 7))
 
@@ -14,7 +13,7 @@ class Scope:
     """The last four keep the mutations whose gate (the one put in or deleted), its arity, their
     qubits and their position are among those given. None keeps all."""
 
-    operators: tuple[str, ...] = GATE_OPERATORS
+    operators: tuple[str, ...]
     reduction: bool = True
     angles: tuple[float, ...] = DEFAULT_ANGLES
     gates: tuple[str, ...] | None = None

@@ -10,25 +10,14 @@ from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.gates import GATES
 from qcrmut_engine.circuits.qubits import check_qubits
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.mutation.edits import (
-    AttributeChanges,
-    Deletions,
-    Edits,
-    MeasurementInsertions,
-    Renamings,
-    measurement_records,
-    mutable_records,
-)
-from qcrmut_engine.mutation.insertions import Insertions
-from qcrmut_engine.mutation.mutation import (
-    INSERT_MEASUREMENT,
-    KEPT_ANGLES,
-    OPERATORS,
-    RECORD,
-    Mutation,
-)
+from qcrmut_engine.mutation.mutation import Mutation
+from qcrmut_engine.mutation.operators import GATE_NAMES, OPERATOR_NAMES, OPERATORS, gate_numbers
+from qcrmut_engine.mutation.records import KEPT_ANGLES, RECORD
 from qcrmut_engine.mutation.scope import Scope
+from qcrmut_engine.mutation.targets import Targets
 from qcrmut_engine.seeds import Keys, key_of, mix
+
+_RECORDS_AT_ONCE = 1 << 16  # bounds the temporary arrays
 
 
 class Space:
@@ -39,51 +28,40 @@ class Space:
         self.scope = scope
         if scope.qubits is not None:
             check_qubits("qubits to mutate", scope.qubits, circuit.num_qubits)
-        if scope.positions and min(scope.positions) > (
-            last := len(circuit.body) + max(len(circuit.measurements) - 1, 0)
-        ):
+        last = len(circuit.body) + max(len(circuit.measurements) - 1, 0)
+        if scope.positions and min(scope.positions) > last:
             raise InputError(
                 f"There is no position {min(scope.positions)}. Choose from 0 to {last}."
             )
-        targets = mutable_records(circuit, scope)
-        listed = targets[np.array([scope.has_gate(gate) for gate in GATES])[targets["gate"]]]
-        self.insertions = Insertions(circuit, scope)
-        self.blocks: dict[str, Insertions | Edits] = {
-            "insert": self.insertions,
-            "delete": Deletions(listed),
-            "name": Renamings(targets, scope),
-            "attribute": AttributeChanges(listed, circuit, scope),
-            "insert-measurement": MeasurementInsertions(self.insertions),
-            "delete-measurement": Deletions(measurement_records(circuit, scope)),
-        }
+        targets = Targets(circuit, scope)
+        self.by_operator = {name: op.mutations(targets) for name, op in OPERATORS.items()}
         self.sizes = {
             operator: block.size if operator in scope.operators else 0
-            for operator, block in self.blocks.items()
+            for operator, block in self.by_operator.items()
         }
         self.starts = starts_of(list(self.sizes.values()))
         self.size = int(self.starts[-1])
 
     def records(self, indices: Indices) -> NDArray[np.void]:
         records = np.zeros(len(indices), RECORD)
-        for start in range(0, len(indices), 1 << 16):  # bounds the temporary arrays
-            operator, inside = locate(self.starts, indices[start : start + (1 << 16)])
+        for start in range(0, len(indices), _RECORDS_AT_ONCE):
+            operator, inside = locate(self.starts, indices[start : start + _RECORDS_AT_ONCE])
             for code, rows in groups(operator):
-                records[start + rows] = self.blocks[OPERATORS[code]].records(inside[rows])
+                records[start + rows] = self.by_operator[OPERATOR_NAMES[code]].records(inside[rows])
+                records["operator"][start + rows] = code
         return records
 
     def mutations(self, records: NDArray[np.void]) -> Iterator[Mutation]:
         columns = (records[name].tolist() for name in ("operator", "position", "gate", "angles"))
-        for qubits, operator, position, code, angles in zip(
-            records["qubits"].tolist(), *columns, strict=True
+        for qubits, name, operator, position, code, angles in zip(
+            records["qubits"].tolist(), gate_numbers(records).tolist(), *columns, strict=True
         ):
-            gate = GATES[code]
-            params = self.angles_of(code, angles, position)
             yield Mutation(
-                OPERATORS[operator],
+                OPERATOR_NAMES[operator],
                 position,
-                gate.name if operator < INSERT_MEASUREMENT else "measure",
-                tuple(qubits[: gate.arity]),
-                params,
+                GATE_NAMES[name],
+                tuple(qubits[: GATES[code].arity]),
+                self.angles_of(code, angles, position),
             )
 
     def angles_of(self, code: int, number: int, position: int) -> tuple[float, ...]:

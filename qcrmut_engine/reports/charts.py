@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from qcrmut_engine.arrays import Floats
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.files import PathLike, replacing
+from qcrmut_engine.workers.local import Workers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,10 +9,10 @@ from qiskit.circuit import Barrier, Gate
 from qcrmut_engine.circuits.circuit import Circuit, append_instructions
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.files import PathLike, replacing
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.reports.charts import picture_format
+from qcrmut_engine.workers.local import Workers
 
 _CONTEXT = 12  # instructions on each side; the drawer takes 4 s for a thousand
 

@@ -10,22 +10,22 @@ import numpy as np
 from qcrmut_engine.analysis.reasons import REASONS
 from qcrmut_engine.analysis.verdicts import ERROR, KILLED, TIMEOUT
 from qcrmut_engine.arrays import Indices
-from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.campaign.campaign import Campaign, table_of
+from qcrmut_engine.campaign.findings import PLACES, Group
 from qcrmut_engine.campaign.results import Mutant
-from qcrmut_engine.campaign.settings import is_noisy
-from qcrmut_engine.campaign.survivors import PLACES, Group
+from qcrmut_engine.campaign.settings import noise_of
 from qcrmut_engine.circuits.notation import format_angle, format_numbers, plural
-from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.files import PathLike, replacing
 from qcrmut_engine.reports.charts import darkened
 from qcrmut_engine.reports.command import command_line
+from qcrmut_engine.reports.csv_files import operator_tallies
 from qcrmut_engine.reports.heat_map import heat_map
-from qcrmut_engine.reports.mutant_text import text_diff
 from qcrmut_engine.reports.plots import score_chart
-from qcrmut_engine.reports.table import operator_tallies
 from qcrmut_engine.reports.templating import render
-from qcrmut_engine.reports.words import describe_score, format_percent
+from qcrmut_engine.reports.text_diff import text_diff
+from qcrmut_engine.reports.wording import describe_score, format_percent
 from qcrmut_engine.suite.file import save_suite
+from qcrmut_engine.workers.local import Workers
 
 _MOST_DIFFS = 6  # in a group
 _MOST_LINES = 200  # in a table
@@ -50,7 +50,7 @@ class _Survivors:
 
 def write_html(campaign: Campaign, path: PathLike, *, workers: Workers | None = None) -> None:
     """Write the report. With `workers`, its plots are drawn in one of them."""
-    table, summary = campaign.table, campaign.summary()
+    table, summary = table_of(campaign), campaign.summary()
     notes, status = table.findings.notes, table.verdicts["status"]
     dismissed = list(campaign.mutants(sorted(notes)))
     kills = np.bincount(table.verdicts["test"][status == KILLED], minlength=len(campaign.baselines))
@@ -96,7 +96,7 @@ def _plots(campaign: Campaign, workers: Workers | None) -> list[tuple[str, bool,
 
 
 def _survivors(campaign: Campaign) -> list[_Survivors]:
-    findings = campaign.table.findings
+    findings = table_of(campaign).findings
     reasons, kept = findings.reasons(), ~findings.dismissed()
 
     def some(group: Group | None, rows: Indices) -> _Survivors:
@@ -122,7 +122,7 @@ def _settings(campaign: Campaign) -> dict[str, str]:
     settings, shown = campaign.settings, {}
     for name, value in vars(settings).items():
         if name == "noise":
-            value = is_noisy(campaign.circuit, settings)
+            value = noise_of(campaign.circuit, settings) is not None
         elif name == "executor":
             value = campaign.plan.executor
         if value is None or (name.endswith("_error") and not value):

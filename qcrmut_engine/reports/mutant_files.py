@@ -16,10 +16,10 @@ from qcrmut_engine.campaign.dispatch import Progress
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import Cancelled, InputError
 from qcrmut_engine.files import PathLike
+from qcrmut_engine.reports.csv_lines import COLUMNS, mutant_cells
 from qcrmut_engine.reports.csv_text import as_text, line_of, write_lines
-from qcrmut_engine.reports.mutant_lines import COLUMNS, mutant_cells
-from qcrmut_engine.reports.qasm_code import QasmWriter
-from qcrmut_engine.reports.qpy_data import QpyWriter
+from qcrmut_engine.writing.qasm_code import QasmWriter
+from qcrmut_engine.writing.qpy_data import QpyWriter
 
 SUFFIXES = {"qasm2": ".qasm", "qasm3": ".qasm", "qpy": ".qpy"}
 _INDEX = "index.csv"

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from qcrmut_engine.campaign.campaign import Campaign
-from qcrmut_engine.campaign.matrix import KillMatrix
+from qcrmut_engine.campaign.campaign import Campaign, table_of
 from qcrmut_engine.campaign.results import Baseline, Observation
+from qcrmut_engine.improving.matrix import KillMatrix
 from qcrmut_engine.reports.charts import Bars, Chart, Curve, Grid
 
 _MATRIX_COLUMNS = 1500
@@ -13,7 +13,7 @@ _MATRIX_COLUMNS = 1500
 def score_chart(campaign: Campaign, by: str | None = None) -> Chart:
     """The score against mutants run, or by `operator`, `gate` or `qubit`."""
     if by is None:
-        points = [(run, at.value, at.low, at.high) for run, at in campaign.table.curve()]
+        points = [(run, at.value, at.low, at.high) for run, at in table_of(campaign).curve()]
         return Curve("Score against mutants run", "Mutants run", "Score (%)", points, len(campaign))
     scored = {key: tally for key, tally in campaign.tallies(by).items() if tally.score is not None}
     labels = [campaign.circuit.qubit_labels[key] if by == "qubit" else str(key) for key in scored]

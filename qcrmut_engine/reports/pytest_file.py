@@ -5,16 +5,16 @@ import textwrap
 from pathlib import Path
 
 from qcrmut_engine.campaign.dispatch import dispatching
+from qcrmut_engine.campaign.evaluators.evaluator import EvaluatorSetup
 from qcrmut_engine.campaign.results import Baseline
 from qcrmut_engine.campaign.settings import Settings, needs_shots
-from qcrmut_engine.campaign.trials.trial import Terms
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.execution.workers import Workers
 from qcrmut_engine.files import PathLike, replacing
-from qcrmut_engine.reports.python_code import CodeWriter
 from qcrmut_engine.reports.templating import render
 from qcrmut_engine.suite.test import Test
+from qcrmut_engine.workers.local import Workers
+from qcrmut_engine.writing.python_code import CodeWriter
 
 _MOST_OUTCOMES = 4096
 _IMPORTS = {
@@ -61,8 +61,8 @@ def write_pytest(
                 f"The tests fill '{item.lock}', but {source.path.name} has no such placeholder. "
                 "Write the placeholder into the file."
             )
-    with dispatching(Terms(circuit, settings), workers, None) as dispatch:
-        baselines = dispatch.baselines(shown=_MOST_OUTCOMES)
+    with dispatching(EvaluatorSetup(circuit, settings), workers, None) as dispatcher:
+        baselines = dispatcher.baselines(shown=_MOST_OUTCOMES)
     writer = CodeWriter()
     writer.define_fillings("FILLINGS", used)
     imports = _IMPORTS | _READERS[source.format] | writer.imports

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from qcrmut_engine.analysis.statistics import Comparison
-from qcrmut_engine.campaign.study import Study
 from qcrmut_engine.files import PathLike, replacing
 from qcrmut_engine.reports.charts import Bars, Chart, Ink, legend_above
-from qcrmut_engine.reports.table import write_table
+from qcrmut_engine.reports.csv_files import write_table
+from qcrmut_engine.studies.comparisons import Comparison
+from qcrmut_engine.studies.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from qcrmut_engine.circuits.loading.reading import refusal
-from qcrmut_engine.circuits.loading.text import decode, read_bytes
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import PathLike, replacing
+from qcrmut_engine.loading.reading import refusal
+from qcrmut_engine.loading.text import decode, read_bytes
 from qcrmut_engine.suite.test import Test
 
 _FORMAT = "qcrmut-suite"

@@ -8,10 +8,10 @@ from decimal import Decimal
 from pathlib import Path
 
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.loading.reading import refusal
-from qcrmut_engine.circuits.loading.text import decode, read_bytes
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.files import PathLike
+from qcrmut_engine.loading.reading import refusal
+from qcrmut_engine.loading.text import decode, read_bytes
 from qcrmut_engine.suite.inputs import MOST_TESTS, widen
 from qcrmut_engine.suite.specification_table import Cell, Column, read_columns
 from qcrmut_engine.suite.test import ROUNDING, Test, check_qubits

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from qcrmut_engine.circuits.loading.reading import refusal
 from qcrmut_engine.circuits.notation import plural
+from qcrmut_engine.loading.reading import refusal
 
 _PAIR = re.compile(r"\(([^(),]*),([^(),]*)\)\s*:([^()]*)")
 _NUMERIC = re.compile(r"[-+|]?(0[bx][0-9a-f_]+|[.,]?\d[\d.,'’_/ ]*(e[-+]?\d+)?) ?[%>⟩]?", re.I)

@@ -7,7 +7,7 @@ from qiskit.circuit import ControlFlowOp, ControlledGate, IfElseOp, Measure, Ope
 from qiskit.circuit.library import SwapGate, XGate
 
 from qcrmut_engine import Circuit, Instruction
-from qcrmut_engine._presentation import format_angle
+from qcrmut_engine.frontend.wording import format_angle
 from qcrmut_gui.canvas.conditions import read_condition
 from qcrmut_gui.canvas.lettering import shorten
 

@@ -5,7 +5,9 @@ from functools import partial
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QFormLayout, QToolButton, QWidget
 
-from qcrmut_engine._presentation import format_angle, format_numbers, parse_angle, parse_numbers
+from qcrmut_engine.frontend.choices import EXECUTOR_CHOICES
+from qcrmut_engine.frontend.parsing import parse_angle, parse_numbers
+from qcrmut_engine.frontend.wording import format_angle, format_numbers
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.fields import (
     TextField,
@@ -26,11 +28,6 @@ _JUDGES = {
     "chi2": "counts, with α shared between the tests; no false kills of equal distributions",
     "chi2-raw": "the paper's rule, with α for each test; often kills the original",
     "exact": "any difference between the exact distributions",
-}
-_EXECUTORS = {
-    "auto": "whichever is quicker",
-    "aer": "AerSimulator",
-    "fast": "NumPy, for large campaigns; the same verdicts",
 }
 
 
@@ -59,7 +56,7 @@ class AdvancedSettings(QWidget):
         self.judge = choice_field(document, "judge", "Judge", _JUDGES)
         self.alpha = TextField(document, "alpha", "α", parse_decimal)
         self.shots = TextField(document, "shots", "Shots", parse_whole, empty="automatic")
-        self.executor = choice_field(document, "executor", "Executor", _EXECUTORS)
+        self.executor = choice_field(document, "executor", "Executor", EXECUTOR_CHOICES)
         self.jobs = TextField(
             document,
             "jobs",

@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QColor, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from qcrmut_engine._presentation import Chart
+from qcrmut_engine.frontend.charts import Chart
 from qcrmut_gui.background import Background, Job
 from qcrmut_gui.dialogs import PICTURE_FILES, ask_to_save
 from qcrmut_gui.icons import icon

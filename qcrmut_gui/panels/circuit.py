@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QKeySequence, Qt
 from PySide6.QtWidgets import QButtonGroup, QWidget
 
 from qcrmut_engine import Tally
-from qcrmut_engine._presentation import plural
+from qcrmut_engine.frontend.wording import plural
 from qcrmut_gui.background import Background
 from qcrmut_gui.canvas import CircuitView, HeatLegend
 from qcrmut_gui.document import Document

@@ -9,7 +9,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from qcrmut_engine import InputError
-from qcrmut_engine._presentation import parse_numbers
+from qcrmut_engine.frontend.parsing import parse_numbers
 from qcrmut_gui.document import Document
 from qcrmut_gui.widgets import allow, tooltip
 

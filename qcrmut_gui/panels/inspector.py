@@ -8,7 +8,8 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu, QStackedWidget, QTabWidget, QToolButton
 
 from qcrmut_engine import Campaign, Mutant
-from qcrmut_engine._presentation import circuit_code, plural, save_circuit, save_diff, text_diff
+from qcrmut_engine.frontend.exports import circuit_code, save_circuit, save_diff, text_diff
+from qcrmut_engine.frontend.wording import plural
 from qcrmut_gui.background import Background, Lane
 from qcrmut_gui.canvas import DiffView
 from qcrmut_gui.dialogs import PICTURE_FILES, ask_to_save

@@ -6,7 +6,9 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine import KillMatrix, kill_matrix
-from qcrmut_engine._presentation import describe_matrix, matrix_chart, plural, write_matrix_csv
+from qcrmut_engine.frontend.charts import matrix_chart
+from qcrmut_engine.frontend.exports import write_matrix_csv
+from qcrmut_engine.frontend.wording import describe_matrix, plural
 from qcrmut_gui.background import Background
 from qcrmut_gui.dialogs import ask_to_save
 from qcrmut_gui.document import Document

@@ -4,7 +4,8 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine import Campaign, Mutant, Observation
-from qcrmut_engine._presentation import outcome_chart, plural
+from qcrmut_engine.frontend.charts import outcome_chart
+from qcrmut_engine.frontend.wording import plural
 from qcrmut_gui.background import Background, Lane
 from qcrmut_gui.panels.chart import ChartView
 from qcrmut_gui.panels.fields import ComboBox

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from qcrmut_engine._presentation import score_chart
+from qcrmut_engine.frontend.charts import score_chart
 from qcrmut_gui.background import Background
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.chart import ChartView

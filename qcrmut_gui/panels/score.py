@@ -3,7 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from qcrmut_engine._presentation import describe_score, format_duration, format_percent, score_chart
+from qcrmut_engine.frontend.charts import score_chart
+from qcrmut_engine.frontend.wording import describe_score, format_duration, format_percent
 from qcrmut_gui.background import Background
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.chart import ChartView

@@ -5,21 +5,14 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QFrame, QGridLayout, QScrollArea, QWidget
 
 from qcrmut_engine import Plan
-from qcrmut_engine._presentation import format_duration, parse_seed, plural
+from qcrmut_engine.frontend.choices import OPERATORS
+from qcrmut_engine.frontend.parsing import parse_seed
+from qcrmut_engine.frontend.wording import format_duration, plural
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.advanced import AdvancedSettings
 from qcrmut_gui.panels.fields import ComboBox, TextField, parse_decimal, parse_whole
 from qcrmut_gui.widgets import STRETCH, Label, MainButton, allow, column, holding, row, tool
 
-_OPERATORS = {
-    "insert": "Put in a gate.",
-    "delete": "Take out a gate.",
-    "name": "Change a gate for another with the same qubits and angles.",
-    "attribute": "Move a gate to other qubits, or change its angles.",
-    "insert-measurement": "Measure a qubit on the way, and ignore the result.",
-    "delete-measurement": "Take out a measurement, so that its bit reads 0.",
-}
-_SHORT_NAMES = {"insert-measurement": "+ Measure", "delete-measurement": "− Measure"}
 _BUDGETS = {
     "automatic": "Automatic",
     "number": "A number",
@@ -99,11 +92,11 @@ class SettingsPanel(QWidget):
         grid.addWidget(Label("Operator", tone="muted"), 0, 0)
         grid.addWidget(Label("Space", tone="muted"), 0, 1, right)
         grid.addWidget(Label("Budget", tone="muted"), 0, 2, right)
-        for line, name in enumerate((*_OPERATORS, "total"), 1):
+        for line, name in enumerate((*OPERATORS, "total"), 1):
             if total := name == "total":
                 grid.addWidget(Label("Total", bold=True), line, 0)
             else:
-                box = self.operators[name] = QCheckBox(_SHORT_NAMES.get(name, name.capitalize()))
+                box = self.operators[name] = QCheckBox(OPERATORS[name].title)
                 box.setAccessibleName(name)
                 box.clicked.connect(self._choose_operators)
                 grid.addWidget(box, line, 0)
@@ -143,7 +136,9 @@ class SettingsPanel(QWidget):
             box.setChecked(name in settings.operators)
             last = settings.operators == (name,)
             allow(
-                box, "A campaign needs at least one operator." if last else None, _OPERATORS[name]
+                box,
+                "A campaign needs at least one operator." if last else None,
+                OPERATORS[name].summary,
             )
         for name, (space, budget) in self.cells.items():
             space.setText(f"{plan.space.get(name, 0):,}" if plan else "–")

@@ -17,14 +17,9 @@ from PySide6.QtWidgets import (
 )
 
 from qcrmut_engine import Circuit, Settings, Study, load, study
-from qcrmut_engine._presentation import (
-    StudyTable,
-    plural,
-    study_chart,
-    study_tables,
-    write_study_csv,
-    write_study_json,
-)
+from qcrmut_engine.frontend.charts import StudyTable, study_chart, study_tables
+from qcrmut_engine.frontend.exports import write_study_csv, write_study_json
+from qcrmut_engine.frontend.wording import plural
 from qcrmut_gui.background import Background
 from qcrmut_gui.dialogs import CIRCUIT_FILES, ask_to_open_several, ask_to_save
 from qcrmut_gui.document import Document, portable

@@ -7,13 +7,10 @@ from PySide6.QtGui import QAction, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QSplitter, QTableView, QWidget
 
 from qcrmut_engine import Baseline, InputError, Test
-from qcrmut_engine._presentation import (
-    baseline,
-    format_numbers,
-    outcome_chart,
-    parse_numbers,
-    plural,
-)
+from qcrmut_engine.frontend.charts import outcome_chart
+from qcrmut_engine.frontend.editing import baseline
+from qcrmut_engine.frontend.parsing import parse_numbers
+from qcrmut_engine.frontend.wording import format_numbers, plural
 from qcrmut_gui.background import Background, Lane
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.chart import ChartView

@@ -8,7 +8,8 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from qcrmut_engine import Baseline, InputError, Test
-from qcrmut_engine._presentation import format_numbers, parse_numbers
+from qcrmut_engine.frontend.parsing import parse_numbers
+from qcrmut_engine.frontend.wording import format_numbers
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.fields import parse_whole
 from qcrmut_gui.panels.mutant_model import Index

@@ -7,7 +7,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from qcrmut_engine import Explanation, Group
-from qcrmut_engine._presentation import plural
+from qcrmut_engine.frontend.wording import plural
 from qcrmut_gui.background import Background, Lane
 from qcrmut_gui.document import Document
 from qcrmut_gui.panels.remedy import FROM_THE_ORIGINAL

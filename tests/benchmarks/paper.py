@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from qcrmut_engine import Campaign, Selection, Workers, study
-from qcrmut_engine._presentation import study_tables
+from qcrmut_engine.frontend.charts import study_tables
 from tests.circuits import paper_subject
 
 STUDIED = ("littlebv", "qram", "ce", "iqft", "bv", "ghz", "graphstate", "qftentangled")

@@ -20,7 +20,7 @@ import psutil
 from qiskit import qasm2
 
 from qcrmut_engine import Campaign, Settings, Workers, load, plan
-from qcrmut_engine._presentation import save_circuit
+from qcrmut_engine.frontend.exports import save_circuit
 from tests.benchmarks import plain_loop
 from tests.benchmarks.executors import timed
 from tests.circuits import circuit_of, example, ghz, long_circuit
@@ -112,7 +112,7 @@ def folder(path):
     for judge in ("exact", "chi2") if circuits else ():
         with Workers() as pool, watched() as seen:
             counts = [
-                (len(campaign), campaign.seconds)
+                (len(campaign), campaign.summary().seconds)
                 for campaign in (
                     Campaign(c, Settings(exhaustive=True, judge=judge)).run(pool) for c in circuits
                 )

@@ -8,10 +8,11 @@ from qcrmut_gui.theme import apply_theme
 from qcrmut_gui.window import MainWindow
 from tests.circuits import qasm
 from tests.gui.user import User
+from tests.warm_processes import spare_pids, spare_threads
 
 
 def children():
-    """Child processes, without the two trackers that Python and loky keep until exit."""
+    """Child processes, but for spare workers and the trackers that Python and loky keep."""
     found = set()
     for child in psutil.Process().children(recursive=True):
         try:
@@ -19,7 +20,7 @@ def children():
                 found.add(child.pid)
         except psutil.NoSuchProcess:
             continue
-    return found
+    return found - spare_pids()
 
 
 @pytest.fixture
@@ -54,7 +55,8 @@ def open_window(qtbot, qapp, tmp_path, recovery_folder):
     assert children() <= processes
     qtbot.waitUntil(
         lambda: all(
-            t in threads or isinstance(t, threading._DummyThread) for t in threading.enumerate()
+            t in threads | spare_threads() or isinstance(t, threading._DummyThread)
+            for t in threading.enumerate()
         )
     )
 

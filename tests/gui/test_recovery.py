@@ -10,6 +10,7 @@ import pytest
 from PySide6.QtWidgets import QDialog
 
 from qcrmut_engine import Campaign, Settings, load, open_campaign, save_campaign
+from qcrmut_engine.campaign.campaign import listener_of
 from qcrmut_gui.recovering import offer_recovery
 from tests.gui.user import User
 
@@ -127,7 +128,7 @@ def test_a_recovery_file_that_cannot_be_written_stops_nothing(
 
 def test_a_run_outlives_its_recovery_file(user, window, running):
     # As a full disk does, this makes the next commit fail while the verdicts stream.
-    with running.campaign.file.held() as connection:
+    with listener_of(running.campaign).file.held() as connection:
         connection.execute("PRAGMA query_only = ON")
     user.until(window.banner.isVisible)
     assert "recovery file" in window.banner.message.text()

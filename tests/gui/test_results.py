@@ -3,7 +3,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox
 from qiskit import QuantumCircuit, qasm2, qasm3
 
-from qcrmut_engine._presentation import format_percent
+from qcrmut_engine.frontend.wording import format_percent
 from tests.gui.user import LEFT
 
 SIGNATURES = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}

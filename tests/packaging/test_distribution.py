@@ -33,7 +33,7 @@ def test_the_desktop_entry_names_the_command_the_icon_and_the_campaign_type():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     (kind,) = ElementTree.parse(FOLDER / "qcrmut.xml").getroot()
     assert entry["Exec"].split() == [*project["gui-scripts"], "%f"]
-    assert (ROOT / "qcrmut_gui" / "resources" / f"{entry['Icon']}.svg").is_file()
+    assert (ROOT / "resources" / f"{entry['Icon']}.svg").is_file()
     assert entry["MimeType"] == f"{kind.get('type')};"
     assert kind.find("{*}glob").get("pattern") == "*.qcrmut"
 

@@ -8,10 +8,9 @@ from qiskit.quantum_info import Operator
 
 from qcrmut_engine import Campaign, Limits, Settings, Test, kill_matrix, load, strengthen, write_csv
 from qcrmut_engine.analysis.equivalence import equivalent, only_phases
+from qcrmut_engine.campaign.campaign import table_of
 from qcrmut_engine.execution.lowering import lower_body
-from qcrmut_engine.mutation.scope import Scope
-from qcrmut_engine.mutation.space import Space
-from tests.circuits import circuit_of, circuits, first_difference, ghz
+from tests.circuits import circuit_of, circuits, first_difference, ghz, space_of
 
 
 def basis_tests(width, measured=None):
@@ -22,7 +21,7 @@ def basis_tests(width, measured=None):
 
 @given(circuits(max_qubits=3, max_gates=4))
 def test_equivalence_agrees_with_quantum_info(circuit):
-    space = Space(circuit, Scope(angles=(0.0, 0.3, 2 * math.pi)))
+    space = space_of(circuit, angles=(0.0, 0.3, 2 * math.pi))
     inserts = space.sizes["insert"]
     records = space.records(np.r_[0 : inserts : 1 + inserts // 60, inserts : space.size])
     original = Operator(circuit.to_qiskit())
@@ -31,7 +30,9 @@ def test_equivalence_agrees_with_quantum_info(circuit):
 
 
 def test_an_idle_gate_is_equivalent_on_any_qubit():
-    space = Space(circuit_of(3, "crz(0) q[0],q[1];"), Scope(("attribute",), angles=(0.0, 1.0)))
+    space = space_of(
+        circuit_of(3, "crz(0) q[0],q[1];"), operators=("attribute",), angles=(0.0, 1.0)
+    )
     assert equivalent(space, space.records(np.arange(space.size))).sum() == 5
 
 
@@ -40,12 +41,12 @@ def test_an_idle_gate_is_equivalent_on_any_qubit():
 )
 def test_equivalent_mutants_equal_the_reference(shared, reference, name):
     campaign = Campaign(load(shared / f"paper/circuits/{name}.qasm"), Settings(exhaustive=True))
-    assert campaign.table.findings.equivalent.sum() == int(reference[name]["equivalent"])
+    assert table_of(campaign).findings.equivalent.sum() == int(reference[name]["equivalent"])
 
 
 @given(circuits(max_qubits=3, max_gates=5))
 def test_what_is_proved_phase_blind_is(circuit):
-    space, tests = Space(circuit, Scope()), basis_tests(circuit.num_qubits)
+    space, tests = space_of(circuit), basis_tests(circuit.num_qubits)
     for mutation in space.mutations(space.records(np.arange(0, space.size, space.size // 25))):
         old = circuit.body[mutation.position] if mutation.removes else None
         if only_phases(lower_body(circuit, None), mutation, old):
@@ -81,9 +82,9 @@ def test_reasons_are_true_and_suggested_tests_kill(workers, circuit):
 def test_a_wide_circuit_is_explained_without_its_unitary(workers):
     circuit = circuit_of(20, "h q[0]; cz q[0],q[19];")
     campaign = Campaign(circuit, Settings(operators=["attribute", "delete"], exhaustive=True))
-    assert [m.id for m in campaign.mutants(np.flatnonzero(campaign.table.findings.equivalent))] == [
-        "A1-cz-q19q0"
-    ]
+    assert [
+        m.id for m in campaign.mutants(np.flatnonzero(table_of(campaign).findings.equivalent))
+    ] == ["A1-cz-q19q0"]
     campaign = Campaign(ghz(12), Settings(mutants=40, inputs="random:4", jobs=1)).run(workers)
     summary = campaign.summary()
     assert summary.reasons["phase-blind"] > summary.survived / 2

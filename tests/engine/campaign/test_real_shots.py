@@ -17,15 +17,16 @@ from qcrmut_engine import (
     kill_matrix,
     load,
 )
-from qcrmut_engine.analysis.samples import two_sample_p_value
-from qcrmut_engine.campaign.trials.sampled import SampledTrial
-from qcrmut_engine.campaign.trials.trial import Terms
+from qcrmut_engine.analysis.two_sample import two_sample_p_value
+from qcrmut_engine.campaign.evaluators.evaluator import EvaluatorSetup
+from qcrmut_engine.campaign.evaluators.kinds import evaluator_for
+from qcrmut_engine.circuits.noise_json import write_noise_model
 from qcrmut_engine.execution.branching import branch_distributions
+from qcrmut_engine.execution.executor import Workload
+from qcrmut_engine.execution.noise import Noise
 from qcrmut_engine.execution.shots import ShotExecutor
-from qcrmut_engine.mutation.mutation import OPERATORS
-from qcrmut_engine.mutation.scope import Scope
-from qcrmut_engine.mutation.space import Space
-from tests.circuits import circuit_of, ghz, random_test
+from qcrmut_engine.mutation.operators import OPERATORS
+from tests.circuits import circuit_of, ghz, random_test, space_of
 
 TELEPORT = """creg a[1]; creg b[1]; creg c[1]; ry(1) q[0]; h q[1]; cx q[1],q[2]; cx q[0],q[1];
 h q[0]; measure q[0] -> a[0]; measure q[1] -> b[0]; if(b==1) x q[2]; if(a==1) z q[2];
@@ -49,13 +50,13 @@ def test_the_two_sample_test_is_scipys_and_an_unseen_outcome_is_not_impossible()
 def test_over_200_seeds_the_unchanged_circuit_is_killed_no_more_than_alpha_allows(
     circuit, noise, monkeypatch
 ):
-    monkeypatch.setattr("qcrmut_engine.campaign.trials.sampled.REFERENCE_SHOTS", 800)
-    trial = SampledTrial(Terms(circuit, Settings(inputs="zero", shots=200, **noise)))
+    monkeypatch.setattr("qcrmut_engine.campaign.evaluators.shots.REFERENCE_SHOTS", 800)
+    evaluator = evaluator_for(EvaluatorSetup(circuit, Settings(inputs="zero", shots=200, **noise)))
     p_values = []
     for seed in range(200):
-        trial.settings = Settings(seed=seed, shots=200)
-        trial.reference.cache_clear()
-        p_values.append(trial.p_value(trial.sample(None, 0, 0), 0))
+        evaluator.settings = Settings(seed=seed, shots=200)
+        evaluator.reference.cache_clear()
+        p_values.append(evaluator.p_value(evaluator.sample(None, 0, 0), 0))
     kills = sum(p < 0.05 for p in p_values)
     assert stats.binomtest(kills, 200, 0.05, "greater").pvalue > 0.05
     assert stats.kstest(p_values, "uniform").pvalue > 0.001
@@ -78,7 +79,7 @@ def test_following_the_branches_gives_what_real_shots_do(seed):
         built.reset(1)
     built.measure(1, 2)
     circuit = Circuit.from_qiskit(built)
-    space, executor = Space(circuit, Scope(OPERATORS)), ShotExecutor(circuit, None)
+    space, executor = space_of(circuit, operators=OPERATORS), ShotExecutor(Workload(circuit))
     index = space.size - 1 - random.integers(20) if seed % 2 else random.integers(space.size)
     (mutation,) = space.mutations(space.records(np.array([index])))
     test = random_test(random, 3) if seed % 3 else Test("+r0")
@@ -128,7 +129,7 @@ def test_a_modules_noise_reaches_an_inserted_gate_but_not_the_tests_own():
     model = NoiseModel()
     model.add_all_qubit_quantum_error(pauli_error([("XI", 1)]), ["cx"])
     model.add_all_qubit_quantum_error(pauli_error([("X", 1)]), ["x", "h"])
-    executor = ShotExecutor(circuit_of(2), model)
+    executor = ShotExecutor(Workload(circuit_of(2), noise=Noise(model=write_noise_model(model))))
     assert executor.counts(None, Test("01"), 50, 1) == {1: 50}
     assert executor.counts(Mutation("insert", 0, "dcx", (0, 1)), Test("00"), 50, 1) != {0: 50}
 

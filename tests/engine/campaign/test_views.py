@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 from qcrmut_engine import Campaign, Selection, Settings
-from qcrmut_engine._presentation import score_chart
+from qcrmut_engine.frontend.charts import score_chart
 from tests.circuits import circuit_of
 
 

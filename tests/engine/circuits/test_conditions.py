@@ -9,6 +9,7 @@ from qcrmut_engine.circuits import serialization
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.expansion import expanded
 from qcrmut_engine.execution.branching import branch_distributions
+from qcrmut_engine.execution.executor import Workload
 from qcrmut_engine.execution.shots import ShotExecutor
 from tests.circuits import qasm
 
@@ -29,7 +30,7 @@ def flip_if(circuit, way, qubit, target, value):
 
 def last_qubit(circuit, filling=None):
     """What it ends as when qubits 1 and 0 start as 00, 01, 10 and 11, by shots and by branches."""
-    executor, found = ShotExecutor(circuit, None), []
+    executor, found = ShotExecutor(Workload(circuit)), []
     for state in ("000", "001", "010", "011"):
         test = Test(state, measured=[2], filling=filling)
         (outcome,) = executor.counts(None, test, 8, 1)

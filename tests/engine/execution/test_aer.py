@@ -8,17 +8,17 @@ from qiskit.quantum_info import random_clifford
 
 from qcrmut_engine import Circuit, InputError, Mutation, Test, placeholder
 from qcrmut_engine.circuits.gates import GATES
-from qcrmut_engine.execution.aer import AerBatch, AerExecutor, simulate
-from qcrmut_engine.mutation.scope import Scope
-from qcrmut_engine.mutation.space import Space
-from tests.circuits import circuit_of, circuits, random_test, true_distribution
+from qcrmut_engine.execution.aer import AerExecutor, _AerOutputs
+from qcrmut_engine.execution.executor import Workload
+from qcrmut_engine.execution.simulator import simulate
+from tests.circuits import circuit_of, circuits, random_test, space_of, true_distribution
 
 # One test takes Aer's statevector method, and several take its unitary method.
 both_methods = pytest.mark.parametrize("count", [1, 4])
 
 
 def assert_true(circuit, mutations, tests):
-    batch = AerBatch(AerExecutor(circuit, tests), mutations)
+    batch = _AerOutputs(AerExecutor(Workload(circuit, tests)), mutations)
     for number, test in enumerate(tests):
         mutants = [mutation.apply(circuit) if mutation else circuit for mutation in mutations]
         expected = [true_distribution(mutant, test) for mutant in mutants]
@@ -46,7 +46,7 @@ def test_every_gate_in_every_placement(count):
 @both_methods
 @given(circuits(max_gates=12), st.integers(0, 999), st.sampled_from([1, 2, 7]))
 def test_random_mutants(count, circuit, seed, size):
-    space = Space(circuit, Scope())
+    space = space_of(circuit)
     indices = np.r_[space.size - 1, np.random.default_rng(seed).integers(space.size, size=size - 1)]
     mutations = list(space.mutations(space.records(indices)))
     assert_true(circuit, mutations, some_tests(count, circuit.num_qubits, seed))
@@ -97,7 +97,7 @@ def test_fillings_take_the_place_of_their_placeholder():
 def test_a_placeholder_hidden_in_a_gate_is_refused():
     circuit = circuit_of(1, "opaque inner a; gate outer a { inner a; } outer q[0];")
     with pytest.raises(InputError, match="'inner' has no definition"):
-        AerExecutor(circuit, [Test("0")]).original(0)
+        AerExecutor(Workload(circuit, [Test("0")])).original(0)
 
 
 def test_a_failure_that_aer_only_reports_is_raised():

@@ -7,22 +7,33 @@ from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 
 from qcrmut_engine import Campaign, Circuit, Settings, Test, plan
-from qcrmut_engine.execution.fast import fast_executor
-from qcrmut_engine.mutation.scope import Scope
-from qcrmut_engine.mutation.space import Space
-from tests.circuits import circuit_of, circuits, ghz, paper_subject, random_test, true_distribution
+from qcrmut_engine.execution.executor import Workload
+from qcrmut_engine.execution.table import choose_executor
+from tests.circuits import (
+    circuit_of,
+    circuits,
+    ghz,
+    paper_subject,
+    random_test,
+    space_of,
+    true_distribution,
+)
 
 
 def assert_true(circuit, indices, tests):
-    space = Space(circuit, Scope())
+    space = space_of(circuit)
     records = space.records(np.unique(np.asarray(indices) % space.size))
-    batch, rows = fast_executor(circuit, tests).batch(space, records), np.arange(len(records))
+    workload = Workload(circuit, tests)
+    batch, rows = (
+        choose_executor("fast", workload)(workload).outputs(space, records),
+        np.arange(len(records)),
+    )
     mutants = [mutation.apply(circuit) for mutation in space.mutations(records)]
     for number, test in enumerate(tests):
         expected = np.array([true_distribution(mutant, test) for mutant in mutants])
         np.testing.assert_allclose(batch.probabilities(rows, number), expected, atol=1e-12)
         changed = np.abs(expected - true_distribution(circuit, test)).sum(axis=1) > 1e-9
-        assert set(rows[changed]) <= set(batch.suspects(rows, number))
+        assert set(rows[changed]) <= set(batch.may_differ(rows, number))
     return batch
 
 
@@ -47,7 +58,7 @@ def test_whole_sites_narrow_and_wide(width):
     circuit.cp(0.4, width - 1, 1)
     circuit.rx(0.3, range(width))
     circuit = Circuit.from_qiskit(circuit)
-    starts = Space(circuit, Scope()).insertions.starts
+    starts = space_of(circuit).by_operator["insert"].starts
     indices = [
         *range(0, 286, 30),
         *range(starts[1], starts[1] + 115, 4),
@@ -60,7 +71,7 @@ def test_whole_sites_narrow_and_wide(width):
 def test_the_screen_clears_what_changes_nothing():
     tests = [Test(format(value, "03b")) for value in range(8)]
     batch = assert_true(ghz(3), range(0, 286, 7), tests)
-    assert 0 < len(batch.suspects(np.arange(41), 1)) < 41
+    assert 0 < len(batch.may_differ(np.arange(41), 1)) < 41
 
 
 def test_auto_leaves_aer_only_to_gain():

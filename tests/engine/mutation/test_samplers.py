@@ -7,9 +7,7 @@ from qcrmut_engine import Campaign, Settings, plan
 from qcrmut_engine.mutation.budget import split_budget
 from qcrmut_engine.mutation.insertions import gate_kinds
 from qcrmut_engine.mutation.samplers import SAMPLERS, draw_sample
-from qcrmut_engine.mutation.scope import Scope
-from qcrmut_engine.mutation.space import Space
-from tests.circuits import circuit_of, circuits, ghz
+from tests.circuits import circuit_of, circuits, ghz, space_of
 
 samplers = st.sampled_from(list(SAMPLERS))
 
@@ -22,7 +20,7 @@ def drawn(circuit, **settings):
 def test_the_default_budget_covers_every_gate_and_gap(circuit, sampler, reduction, seed):
     mutations = drawn(circuit, sampler=sampler, reduction=reduction, seed=seed)
     assert len(set(mutations)) == len(mutations)
-    space = Space(circuit, Scope(reduction=reduction))
+    space = space_of(circuit, reduction=reduction)
     everything = space.records(np.arange(space.size))
     for code, operator in enumerate(space.sizes):
         possible = set(everything["position"][everything["operator"] == code].tolist())
@@ -43,7 +41,7 @@ def test_as_many_insertions_as_gaps_cover_them_all(sampler):
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
 def test_weights_make_the_sample_stand_for_the_space(sampler):
-    space = Space(circuit_of(3, "u(1,2,3) q[0]; cx q[0],q[1]; cp(1) q[1],q[2]; h q[2];"), Scope())
+    space = space_of(circuit_of(3, "u(1,2,3) q[0]; cx q[0],q[1]; cp(1) q[1],q[2]; h q[2];"))
 
     def share(indices, weights):
         records = space.records(indices)

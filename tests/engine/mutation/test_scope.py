@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from qiskit.quantum_info import DensityMatrix, Kraus
 
 from qcrmut_engine import Campaign, Selection, Settings, Test, plan
-from qcrmut_engine._presentation import text_diff
 from qcrmut_engine.circuits.gates import GATES
+from qcrmut_engine.frontend.exports import text_diff
 from tests.circuits import circuit_of, circuits
 
 MEASURED = (

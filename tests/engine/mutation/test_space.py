@@ -8,9 +8,7 @@ from hypothesis import strategies as st
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from qcrmut_engine import Mutation, Settings, load, plan
-from qcrmut_engine.mutation.scope import Scope
-from qcrmut_engine.mutation.space import Space
-from tests.circuits import circuit_of, circuits, ghz
+from tests.circuits import circuit_of, circuits, ghz, space_of
 
 
 def listed(space, indices=None):
@@ -44,7 +42,7 @@ def test_one_qubit_and_no_gates():
 
 @given(circuits(max_gates=4), st.booleans())
 def test_the_space_has_no_repeats_and_the_sites_that_reduction_leaves(circuit, reduction):
-    space = Space(circuit, Scope(reduction=reduction, angles=(math.pi / 7, 0.3)))
+    space = space_of(circuit, reduction=reduction, angles=(math.pi / 7, 0.3))
     mutations = listed(space)
     assert len({mutation.id for mutation in mutations}) == space.size
     assert len(set(space.keys(space.records(np.arange(space.size))).tolist())) == space.size
@@ -61,7 +59,7 @@ def test_the_space_has_no_repeats_and_the_sites_that_reduction_leaves(circuit, r
 def test_a_mutant_differs_by_its_one_mutation_and_placeholders_are_untouched(circuit, data):
     locked = data.draw(st.sets(st.sampled_from(circuit.mutable))) if circuit.mutable else ()
     circuit = circuit.lock(*locked)
-    space = Space(circuit, Scope())
+    space = space_of(circuit)
     edits = np.arange(space.sizes["insert"], space.size)
     chosen = np.r_[np.arange(0, space.size, space.size // 20), edits[:: 1 + len(edits) // 60]]
     for mutation in listed(space, chosen):
@@ -77,17 +75,17 @@ def test_a_mutant_differs_by_its_one_mutation_and_placeholders_are_untouched(cir
 
 
 def test_interchangeable_qubits_do_not_make_an_attribute_mutant():
-    space = Space(circuit_of(3, "ccx q[1],q[0],q[2]; swap q[2],q[0];"), Scope(("attribute",)))
+    space = space_of(circuit_of(3, "ccx q[1],q[0],q[2]; swap q[2],q[0];"), operators=("attribute",))
     assert [m.qubits for m in listed(space)] == [(1, 2, 0), (0, 2, 1), (0, 1), (1, 2)]
 
 
 def test_a_mutation_has_the_same_key_in_another_space():
-    def keys(scope):
-        space = Space(ghz(), scope)
+    def keys(**settings):
+        space = space_of(ghz(), **settings)
         all_keys = space.keys(space.records(np.arange(space.size))).tolist()
         return dict(zip(listed(space), all_keys, strict=True))
 
-    few, many = keys(Scope(angles=(2.0, 1.0))), keys(Scope(reduction=False, angles=(1.0, 0.5, 2.0)))
+    few, many = keys(angles=(2.0, 1.0)), keys(reduction=False, angles=(1.0, 0.5, 2.0))
     assert few.items() < many.items()
 
 

@@ -8,10 +8,11 @@ import pytest
 from qiskit import QuantumCircuit, QuantumRegister
 
 from qcrmut_engine import Campaign, Circuit, Settings, Test, load, placeholder, write_html
-from qcrmut_engine._presentation import describe_score
 from qcrmut_engine.analysis.verdicts import ERROR, SURVIVED
+from qcrmut_engine.campaign.campaign import table_of
 from qcrmut_engine.cli import main
-from qcrmut_engine.mutation.mutation import OPERATORS
+from qcrmut_engine.frontend.wording import describe_score
+from qcrmut_engine.mutation.operators import OPERATORS
 from tests.circuits import ghz, long_circuit, qasm
 
 
@@ -68,8 +69,8 @@ def test_names_notes_and_errors_stay_text(page):
     circuit = QuantumCircuit(QuantumRegister(1, name), name=name)
     circuit.append(placeholder([0], name))
     campaign = Campaign(Circuit.from_qiskit(circuit), Settings(mutants=250))
-    campaign.table.verdicts["status"] = ERROR
-    campaign.table.errors[0] = f"error {name}"
+    table_of(campaign).verdicts["status"] = ERROR
+    table_of(campaign).errors[0] = f"error {name}"
     campaign.dismiss(1, f"note {name}")
     text = page(campaign)
     assert "<i " not in text and "50 more are left out" in text
@@ -88,7 +89,7 @@ def test_a_dynamic_circuit_with_measurement_operators(workers, page):
     with circuit.if_test((0, 1)):
         circuit.x(1)
     circuit.measure(1, 1)
-    settings = Settings(operators=OPERATORS[-2:], inputs="zero")
+    settings = Settings(operators=list(OPERATORS)[-2:], inputs="zero")
     text = page(Campaign(Circuit.from_qiskit(circuit), settings).run(workers))
     assert ("gate", 2) in badges(text)  # the final measurement
     assert "Insert measure on" in text
@@ -97,7 +98,7 @@ def test_a_dynamic_circuit_with_measurement_operators(workers, page):
 def test_a_huge_campaign_shows_where_most_survive_and_says_what_it_leaves_out(page):
     circuit = long_circuit(2, 2000)
     campaign = Campaign(circuit, Settings(operators=["delete"], mutants=2000))
-    campaign.table.verdicts["status"][-100:] = SURVIVED
+    table_of(campaign).verdicts["status"][-100:] = SURVIVED
     text = page(campaign)
     assert badges(text) == {("gate", at): (1, 1) for at in range(1900, 2000)}
     assert "leaves out 804 instructions" in text and "6 of 100 are shown" in text

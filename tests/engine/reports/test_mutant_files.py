@@ -17,7 +17,7 @@ from qcrmut_engine import (
     placeholder,
 )
 from qcrmut_engine.circuits.gates import GATES
-from qcrmut_engine.mutation.mutation import OPERATORS
+from qcrmut_engine.mutation.operators import OPERATORS
 from tests.circuits import ghz
 
 

@@ -5,7 +5,7 @@ from qiskit.circuit.library import MCXGate
 from qiskit.quantum_info import Operator
 
 from qcrmut_engine import Circuit, InputError, Mutation, placeholder
-from qcrmut_engine._presentation import circuit_code, save_diff, text_diff
+from qcrmut_engine.frontend.exports import circuit_code, save_diff, text_diff
 from tests.circuits import circuit_of, circuits, ghz
 
 

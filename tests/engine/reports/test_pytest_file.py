@@ -6,7 +6,7 @@ import pytest
 from qiskit import qpy
 
 from qcrmut_engine import Campaign, InputError, Settings, Test, load, strengthen, write_pytest
-from qcrmut_engine._presentation import save_circuit
+from qcrmut_engine.frontend.exports import save_circuit
 from tests.circuits import circuit_of, example_path, qasm
 
 

@@ -1,0 +1,19 @@
+"""Making the evaluator that goes with an executor's kind of output."""
+
+from qcrmut_engine.campaign.evaluators.evaluator import Evaluator, EvaluatorSetup
+from qcrmut_engine.campaign.evaluators.exact import ExactEvaluator
+from qcrmut_engine.campaign.evaluators.shots import ShotEvaluator
+from qcrmut_engine.campaign.evaluators.user_tests import PytestEvaluator
+from qcrmut_engine.execution.exact import ExactExecutor
+from qcrmut_engine.execution.shots import ShotExecutor
+from qcrmut_engine.execution.user_tests import PytestExecutor
+
+
+def evaluator_for(setup: EvaluatorSetup) -> Evaluator:
+    executor = setup.forecast.executor(setup.forecast.workload)
+    if isinstance(executor, ExactExecutor):
+        return ExactEvaluator(setup, executor)
+    if isinstance(executor, ShotExecutor):
+        return ShotEvaluator(setup, executor)
+    assert isinstance(executor, PytestExecutor)
+    return PytestEvaluator(setup, executor)

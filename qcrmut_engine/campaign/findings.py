@@ -1,0 +1,146 @@
+"""What is known about a campaign's survivors, and how they fall into groups."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcrmut_engine.analysis.equivalence import equivalent
+from qcrmut_engine.analysis.reasons import REASONS, Explanation
+from qcrmut_engine.analysis.verdicts import SURVIVED, Verdicts
+from qcrmut_engine.arrays import Indices, Mask, groups
+from qcrmut_engine.circuits.notation import plural
+from qcrmut_engine.mutation.operators import inserts
+from qcrmut_engine.mutation.space import Space
+from qcrmut_engine.suite.test import Test
+
+PLACES = ("start", "inside", "end")
+NOT_EXPLAINED = -1
+_EQUIVALENT = Explanation("equivalent")
+_FAULTS = {
+    "equivalent": ("equivalent mutant", ""),
+    "too-few-shots": ("fault", " too slight for the shots to show"),
+    "missing-input": ("fault", " that no tested input reaches"),
+    "unmeasured-qubit": ("fault", " on unmeasured qubits"),
+    "phase-blind": ("phase fault", ""),
+    "unknown": ("survivor", " of unknown cause"),
+}
+
+
+@dataclass(frozen=True)
+class Group:
+    """Survivors with one reason, in one place. `tests` are their suggestions, commonest first."""
+
+    reason: str
+    place: str
+    count: int
+    tests: tuple[Test, ...]
+    sentence: str
+
+
+class Findings:
+    """Explanations and dismissals, by row. Rows with the same explanation share it."""
+
+    def __init__(self, space: Space, records: NDArray[np.void], verdicts: Verdicts) -> None:
+        self._space, self._records, self._verdicts = space, records, verdicts
+        self.explanations: list[Explanation] = [_EQUIVALENT]
+        self._numbers = {_EQUIVALENT: 0}
+        self.notes: dict[int, str] = {}
+        self.all_notes: dict[int, str] = {}
+
+    def keep_notes(self, notes: Mapping[int, str]) -> None:
+        """`all_notes` also has those of rows that a campaign with a precision has yet to draw."""
+        self.all_notes = dict(notes)
+        self.notes = {row: note for row, note in notes.items() if row < len(self._records)}
+
+    @cached_property
+    def equivalent(self) -> Mask:
+        return equivalent(self._space, self._records)
+
+    @cached_property
+    def numbers(self) -> NDArray[np.int32]:
+        """Each row's place in `explanations`. It means something only for a survivor."""
+        return np.where(self.equivalent, 0, NOT_EXPLAINED).astype(np.int32)
+
+    @cached_property
+    def places(self) -> NDArray[np.uint8]:
+        """A mutation is at the start or the end if nothing on its qubits runs before or after."""
+        body, records = self._space.circuit.body, self._records
+        first = np.full(self._space.circuit.num_qubits + 1, len(body), np.int32)
+        last = np.full(len(first), -1, np.int32)  # the extra entry is for the padding, -1
+        for at, item in enumerate(body):
+            qubits = list(item.qubits)
+            first[qubits], last[qubits] = np.minimum(first[qubits], at), at
+        position, edit = records["position"], ~inserts(records)
+        at_start = first[records["qubits"]].min(axis=1) >= position
+        at_end = last[records["qubits"]].max(axis=1) < position + edit
+        return np.select([at_start, at_end], [0, 2], 1).astype(np.uint8)
+
+    def number_of(self, explanation: Explanation) -> int:
+        if explanation not in self._numbers:
+            self.explanations.append(explanation)
+            self._numbers[explanation] = len(self.explanations) - 1
+        return self._numbers[explanation]
+
+    def record(self, rows: Indices, explanations: Iterable[Explanation]) -> None:
+        self.numbers[rows] = [self.number_of(explanation) for explanation in explanations]
+
+    def survivors(self) -> Mask:
+        return self._verdicts["status"] == SURVIVED
+
+    def dismissed(self) -> Mask:
+        mask = np.zeros(len(self._records), bool)
+        mask[list(self.notes)] = True
+        return mask
+
+    def killable(self) -> Indices:
+        """The survivors that are neither equivalent nor dismissed."""
+        return np.flatnonzero(self.survivors() & ~self.equivalent & ~self.dismissed())
+
+    def unexplained(self) -> Indices:
+        return np.flatnonzero(self.survivors() & (self.numbers == NOT_EXPLAINED))
+
+    def reasons(self) -> NDArray[np.int8]:
+        """Each row's place in REASONS, or NOT_EXPLAINED."""
+        numbers = np.where(self.survivors(), self.numbers, NOT_EXPLAINED)
+        codes = [REASONS.index(explanation.reason) for explanation in list(self.explanations)]
+        return np.array([*codes, NOT_EXPLAINED], np.int8)[numbers]
+
+    def counts(self) -> dict[str, int]:
+        counts = np.bincount(self.reasons() + 1, minlength=len(REASONS) + 1)
+        return dict(zip(REASONS, counts[1:].tolist(), strict=True))
+
+    def groups(self) -> list[Group]:
+        """Largest first, and the equivalent ones last. Dismissed mutants are in none."""
+        reasons = self.reasons()
+        rows = np.flatnonzero((reasons != NOT_EXPLAINED) & ~self.dismissed())
+        found = []
+        for key, members in groups(reasons[rows] * len(PLACES) + self.places[rows]):
+            reason, place = divmod(key, len(PLACES))
+            found.append(self._group(REASONS[reason], PLACES[place], rows[members]))
+        return sorted(found, key=lambda group: (group.reason == "equivalent", -group.count))
+
+    def _group(self, reason: str, place: str, rows: Indices) -> Group:
+        suggested: Counter[Test] = Counter()
+        for number, count in enumerate(np.bincount(self.numbers[rows]).tolist()):
+            if count and (test := self.explanations[number].test):
+                suggested[test] += count
+        noun, rest = _FAULTS[reason]
+        where = "inside the circuit" if place == "inside" else f"at the {place} of the circuit"
+        sentence = f"{plural(len(rows), noun)} {where}{rest}"
+        if suggested:
+            who = (
+                f"{suggested.total():,} "
+                if suggested.total() < len(rows)
+                else "all " * (len(rows) > 1)
+            )
+            how = "one new test" if len(suggested) == 1 else f"{len(suggested)} new tests"
+            sentence += f", {who}caught by {how}"
+        elif reason == "equivalent":
+            sentence += ", which no test can catch"
+        return Group(
+            reason, place, len(rows), tuple(test for test, _ in suggested.most_common()), sentence
+        )

@@ -1,0 +1,41 @@
+"""The table of executors, and the choice between them. No other module lists them."""
+
+from qcrmut_engine.execution.aer import AerExecutor
+from qcrmut_engine.execution.executor import Executor, Workload
+from qcrmut_engine.execution.fast import NarrowFastExecutor, WideFastExecutor
+from qcrmut_engine.execution.shots import ShotExecutor
+from qcrmut_engine.execution.user_tests import PytestExecutor
+
+EXECUTORS: tuple[type[Executor], ...] = (
+    AerExecutor,
+    NarrowFastExecutor,
+    WideFastExecutor,
+    ShotExecutor,
+    PytestExecutor,
+)
+"""In the order that `auto` prefers them."""
+
+AUTO = "auto"
+EXECUTOR_CHOICES = {AUTO: "whichever is quicker"} | {kind.name: kind.summary for kind in EXECUTORS}
+
+
+def choose_executor(
+    name: str, workload: Workload, mutants: int = 0, per_site: float = 1, worth_saving: float = 0
+) -> type[Executor]:
+    """The first of that name that can run it, unless a later one saves `worth_saving` seconds.
+
+    If none of that name can, it is `auto`'s choice, and `executor_refusal` says why.
+    """
+    able = [kind for kind in EXECUTORS if kind.can_run(workload)]
+    able = [kind for kind in able if kind.name == name] or able
+    seconds = {kind: mutants * kind.cost(workload, per_site).per_mutant for kind in able}
+    quickest = min(able, key=seconds.__getitem__)
+    return quickest if seconds[able[0]] - seconds[quickest] > worth_saving else able[0]
+
+
+def executor_refusal(name: str, workload: Workload) -> str | None:
+    able = dict.fromkeys(kind.name for kind in EXECUTORS if kind.can_run(workload))
+    if name == AUTO or name in able:
+        return None
+    runs = next(kind.runs for kind in EXECUTORS if kind.name == name)
+    return f"The {name} executor runs only {runs}. Choose {', '.join(able)} or auto."

@@ -1,0 +1,1 @@
+"""What a front end needs beyond the public API. These modules carry no promise."""

@@ -1,0 +1,15 @@
+"""Charts and tables to show."""
+
+from qcrmut_engine.reports.charts import Chart
+from qcrmut_engine.reports.plots import matrix_chart, outcome_chart, score_chart
+from qcrmut_engine.reports.studies import StudyTable, study_chart, study_tables
+
+__all__ = [
+    "Chart",
+    "StudyTable",
+    "matrix_chart",
+    "outcome_chart",
+    "score_chart",
+    "study_chart",
+    "study_tables",
+]

@@ -1,0 +1,21 @@
+"""Results and numbers in plain words."""
+
+from qcrmut_engine.circuits.notation import format_angle, format_numbers, plural
+from qcrmut_engine.reports.wording import (
+    describe_matrix,
+    describe_score,
+    describe_strengthening,
+    format_duration,
+    format_percent,
+)
+
+__all__ = [
+    "describe_matrix",
+    "describe_score",
+    "describe_strengthening",
+    "format_angle",
+    "format_duration",
+    "format_numbers",
+    "format_percent",
+    "plural",
+]

@@ -1,0 +1,1 @@
+"""Better suites: strengthening, minimising and the kill matrix."""

@@ -1,0 +1,104 @@
+"""The kill matrix: every mutant under every test."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qcrmut_engine.analysis.verdicts import KILLED, TIMEOUT
+from qcrmut_engine.arrays import Indices, Mask
+from qcrmut_engine.campaign.campaign import Campaign, setup_of, table_of
+from qcrmut_engine.campaign.dispatch import Dispatcher, Progress, dispatching
+from qcrmut_engine.campaign.evaluators.tasks import find_kills, task
+from qcrmut_engine.campaign.results import Baseline
+from qcrmut_engine.errors import InputError
+from qcrmut_engine.improving.cover import small_cover
+from qcrmut_engine.suite.test import Test
+from qcrmut_engine.workers.batches import Failure
+from qcrmut_engine.workers.local import Workers
+
+_MOST_CELLS = 500_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class KillMatrix:
+    """`kills[row, test]` says whether the test kills the campaign's mutant."""
+
+    campaign: Campaign
+    kills: Mask
+
+    def idle_tests(self) -> list[int]:
+        """The numbers of the tests that kill nothing."""
+        return np.flatnonzero(~self.kills.any(axis=0)).tolist()
+
+    def minimised(self) -> tuple[Test, ...]:
+        """A small part of the suite that kills every mutant that the whole does."""
+        if self.campaign.settings.test_file:
+            raise InputError("A pytest file cannot be cut down from here. Remove its idle tests.")
+        return tuple(self.campaign.tests[test] for test in sorted(small_cover(self.kills)) or [0])
+
+
+def kill_matrix(
+    campaign: Campaign,
+    *,
+    workers: Workers | None = None,
+    cancel: threading.Event | None = None,
+    progress: Progress | None = None,
+) -> KillMatrix:
+    """Run the killed mutants of a campaign again, with no stop at the first kill.
+
+    One that timed out is run only up to the first test that it fails or hangs on.
+    """
+    if len(campaign.baselines) < max(len(campaign.tests), 1):
+        raise InputError(
+            "The campaign has not run yet, so it has no kill matrix. Run or resume it."
+        )
+    if (cells := len(campaign) * len(campaign.baselines)) > _MOST_CELLS:
+        raise InputError(
+            f"The kill matrix would have {cells:,} cells, and the limit is {_MOST_CELLS:,}. "
+            "Use fewer mutants or fewer tests."
+        )
+    verdicts = table_of(campaign).verdicts
+    killed = np.flatnonzero(verdicts["status"] == KILLED)
+    kills = np.zeros((len(campaign), len(campaign.baselines)), bool)
+    killed = killed[np.argsort(table_of(campaign).records["position"][killed], kind="stable")]
+    with dispatching(setup_of(campaign), workers, cancel) as dispatcher:
+        kills[killed] = kills_of(
+            dispatcher, table_of(campaign).sample.indices[killed], progress, campaign.baselines
+        )
+        hung = np.flatnonzero(verdicts["status"] == TIMEOUT)
+        for number, test in enumerate(campaign.tests):
+            if not len(hung):
+                break
+            alone = replace(setup_of(campaign), tests=(test,), judged_as=len(campaign.tests))
+            indices, baseline = table_of(campaign).sample.indices[hung], campaign.baselines[number]
+            kills[hung, number] = kills_of(dispatcher.on(alone), indices, None, [baseline])[:, 0]
+            hung = hung[~kills[hung, number]]
+    kills[killed, verdicts["test"][killed]] = True  # known even if the mutant failed to run now
+    return KillMatrix(campaign, kills)
+
+
+def kills_of(
+    dispatcher: Dispatcher,
+    indices: Indices,
+    progress: Progress | None,
+    baselines: Sequence[Baseline] = (),
+) -> Mask:
+    """For these mutants of the space, under the tests of the dispatcher."""
+    kills, done = np.zeros((len(indices), len(baselines or dispatcher.setup.suite)), bool), 0
+    policy = dispatcher.policy(len(indices), baselines, thoroughness=len(dispatcher.setup.suite))
+    dispatcher.pool.warm(policy.jobs, dispatcher.cancel)
+    everyone = np.arange(len(indices))
+    with dispatcher.batches(
+        everyone, lambda rows: task(find_kills, indices[rows]), policy
+    ) as batches:
+        for rows, result in batches:
+            if isinstance(result, Failure):  # a hang can be put down to a test only if it is alone
+                kills[rows] = result.timed_out and dispatcher.may_hang and kills.shape[1] == 1
+            else:
+                kills[rows] = result
+            done += len(rows)
+            if progress:
+                progress(done, len(indices))
+    return kills

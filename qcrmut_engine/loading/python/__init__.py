@@ -1,0 +1,1 @@
+"""Running a module or a notebook, and finding its circuits."""

@@ -1,0 +1,212 @@
+"""Reading OpenQASM 2.
+
+Qiskit parses it. The statements are only scanned here, for what Qiskit does not tell: which gates
+the file defines itself, and which line each instruction comes from.
+"""
+
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from qiskit import QuantumCircuit, qasm2
+from qiskit.circuit import CircuitInstruction, Gate, IfElseOp
+from qiskit.circuit.library import CXGate, UGate
+
+from qcrmut_engine.circuits import limits
+from qcrmut_engine.circuits.conditions import gate_condition
+from qcrmut_engine.circuits.placeholders import check_name
+from qcrmut_engine.errors import InputError
+from qcrmut_engine.loading.qasm.gate_names import UNDECLARED, OwnGates
+from qcrmut_engine.loading.qasm.text_limits import GateSizes, check_text
+from qcrmut_engine.loading.reading import Reading, naming, refusal, sentence
+from qcrmut_engine.loading.text import decode, read_bytes
+
+_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*')
+_INCLUDE = re.compile(r"""\binclude\s*["']([^"'\n]*)["']\s*;""")
+_STATEMENT = re.compile(r"(?:if\s*\([^;{})]*\)\s*)?(\w+)([^;{}]*)([;{]?)|\}")
+_NAME = re.compile(r"\w+")
+_WITH_ANGLES = re.compile(r"\s*(\w+)\s*\(\s*\w")
+_WHOLE_REGISTER = re.compile(r"\b([a-z]\w*)\b(?!\s*\[)")
+_REGISTER = re.compile(r"\s*(\w+)\s*\[\s*(\d{1,100})")
+_PARSE_ERROR = re.compile(r"<input>:(\d+),\d+: (.*)", re.DOTALL)
+_DECLARATIONS = {"OPENQASM", "qreg", "creg", "gate", "opaque"}
+
+
+class _Statement(NamedTuple):
+    line: int
+    head: str  # a keyword, or the name of the gate called
+    rest: str
+    in_gate: bool
+
+
+def read(path: Path, text: str) -> Reading:
+    code = _with_includes(path, text)
+    check_text(path, code)
+    statements = list(_statements(code))
+    _check_size(path, statements)
+    defined, opaque = _declared(statements, "gate"), _declared(statements, "opaque")
+    for name, line in opaque.items():
+        if name != "delay":  # Qiskit's exporter declares its delay as an opaque gate
+            with naming(path, line):
+                check_name(name)
+    # Only what is called and not defined, so that no name of the file's is taken or overridden.
+    called = {statement.head for statement in statements} | opaque.keys() & {"delay"}
+    known = [
+        gate
+        for name, gate in UNDECLARED.items()
+        if name in called and name not in defined and (name == "delay" or name not in opaque)
+    ]
+    _check_angles_given(path, statements, {gate.name for gate in known if gate.num_params})
+    try:
+        with warnings.catch_warnings():
+            # Qiskit 1.x warns of a change to `if` that makes no difference here.
+            warnings.filterwarnings("ignore", "Conditioned .* in qasm2", FutureWarning)
+            circuit = qasm2.loads(
+                code,
+                include_path=(),
+                custom_instructions=known,
+                custom_classical=qasm2.LEGACY_CUSTOM_CLASSICAL,
+            )
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:  # a panic in Qiskit's Rust is no Exception
+        raise _explain(path, error) from None
+    lines = _lines(statements, circuit)
+    if defined:
+        _settle_own_gates(path, circuit, defined)
+    return Reading(path.stem, circuit, lines)
+
+
+def _with_includes(path: Path, text: str, including: tuple[Path, ...] = ()) -> str:
+    """The code without comments, each included file on the line that includes it."""
+    code = _COMMENT.sub(r"\1", text)
+
+    def contents(include: re.Match[str]) -> str:
+        line_ends = "\n" * include[0].count("\n")
+        if include[1] == "qelib1.inc":
+            return line_ends  # its gates are among the undeclared ones
+        file = path.parent / include[1]
+        with naming(path, code.count("\n", 0, include.start()) + 1):
+            limits.check_nesting(len(including))
+            text = decode(file, read_bytes(file))
+            if any(file.samefile(outer) for outer in (path, *including)):
+                raise InputError(f"{file.name} includes itself. Remove this include.")
+            return _with_includes(file, text, (path, *including)).replace("\n", " ") + line_ends
+
+    return _INCLUDE.sub(contents, code)
+
+
+def _statements(code: str) -> Iterator[_Statement]:
+    line, counted, in_gate = 1, 0, False
+    for match in _STATEMENT.finditer(code):
+        line += code.count("\n", counted, match.start())
+        counted = match.start()
+        if match[1]:
+            yield _Statement(line, match[1], match[2], in_gate)
+        in_gate = bool(match[1]) and (in_gate or match[3] == "{")
+
+
+def _declared(statements: Sequence[_Statement], keyword: str) -> dict[str, int]:
+    return {
+        name[0]: statement.line
+        for statement in statements
+        if statement.head == keyword and (name := _NAME.search(statement.rest))
+    }
+
+
+def _check_size(path: Path, statements: Sequence[_Statement]) -> None:
+    gates, gate = GateSizes(), ""
+    sizes: dict[str, int] = {}
+    bits = {"qreg": 0, "creg": 0}
+    for line, head, rest, in_gate in statements:
+        try:
+            if in_gate:
+                gates.define(gate, [head])
+            elif head == "gate" and (name := _NAME.search(rest)):
+                gate = name[0]
+            elif head in bits and (register := _REGISTER.match(rest)):
+                sizes[register[1]] = int(register[2])
+                bits[head] += int(register[2])
+                limits.check_bits(bits["qreg"], bits["creg"])
+            elif head not in _DECLARATIONS:
+                gates.call(head, _repeats(head, rest, sizes))
+        except InputError as error:
+            raise refusal(path, str(error), line) from None
+
+
+def _repeats(head: str, rest: str, sizes: dict[str, int]) -> int:
+    """A statement on whole registers stands for one instruction per bit, but for a barrier."""
+    whole = None if head == "barrier" else _WHOLE_REGISTER.search(rest.rpartition(")")[2])
+    return sizes.get(whole[1], 1) if whole else 1
+
+
+def _check_angles_given(path: Path, statements: Sequence[_Statement], needing: set[str]) -> None:
+    """Qiskit counts a call's angles only where it has parentheses."""
+    for line, head, rest, _ in statements:
+        if head in ("gate", "opaque") and (declared := _WITH_ANGLES.match(rest)):
+            needing = needing | {declared[1]}
+        elif head in needing and "(" not in rest:
+            raise refusal(path, f"'{head}' has no angles. Give them in parentheses.", line)
+
+
+def _lines(statements: Sequence[_Statement], circuit: QuantumCircuit) -> list[int] | None:
+    sizes = {register.name: register.size for register in (*circuit.qregs, *circuit.cregs)}
+    lines: list[int] = []
+    for line, head, rest, in_gate in statements:
+        if in_gate or head in _DECLARATIONS:
+            continue
+        lines += [line] * _repeats(head, rest, sizes)
+    return lines if len(lines) == len(circuit.data) else None
+
+
+def _settle_own_gates(path: Path, circuit: QuantumCircuit, defined: dict[str, int]) -> None:
+    """Swap in the standard gates, and work out the others now: Qiskit would fail only on use."""
+    own_gates = OwnGates()
+    checked: set[tuple[str, tuple[float, ...]]] = set()
+
+    def is_own(item: CircuitInstruction) -> bool:
+        # The built-in U and CX are named u and cx, as the file's own gates may be.
+        return item.name in defined and not isinstance(item.operation, UGate | CXGate)
+
+    def check(gate: Gate) -> None:
+        if (call := (gate.name, tuple(gate.params))) in checked:
+            return
+        checked.add(call)
+        try:
+            body = gate.definition.data
+        except (qasm2.QASM2Error, ArithmeticError, ValueError) as error:  # 1.x lets Python's out
+            raise _explain(path, error, defined[gate.name]) from None
+        for inner in body:
+            if is_own(inner):
+                check(inner.operation)
+
+    for at, item in enumerate(circuit.data):
+        gate = item.operation
+        if isinstance(gate, IfElseOp) or gate_condition(gate):
+            # Never swapped: it is not mutated, and in Qiskit 1.x would lose its condition.
+            inner = gate.blocks[0].data[0] if isinstance(gate, IfElseOp) else item
+            if is_own(inner):
+                check(inner.operation)
+        elif is_own(item):
+            standard = own_gates.recognise(gate, partial(_with_angles, gate))
+            if standard is gate:
+                check(gate)
+            else:
+                circuit.data[at] = item.replace(operation=standard)
+
+
+def _with_angles(gate: Gate, angles: Sequence[float]) -> Gate:
+    other = object.__new__(type(gate))
+    vars(other).update(vars(gate))  # `copy` would fix the definition at the present angles
+    other.params, other.definition = list(angles), None
+    return other
+
+
+def _explain(path: Path, error: BaseException, line: int | None = None) -> InputError:
+    cause = str(getattr(error, "message", error))
+    if located := _PARSE_ERROR.match(cause):
+        line, cause = int(located[1]), located[2]
+    return refusal(path, f"{sentence(cause)} Correct the OpenQASM 2 there.", line)

@@ -1,0 +1,63 @@
+"""A campaign's CSV files."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.campaign.results import Summary, Tally
+from qcrmut_engine.files import PathLike
+from qcrmut_engine.improving.matrix import KillMatrix
+from qcrmut_engine.reports.csv_lines import COLUMNS, mutant_lines
+from qcrmut_engine.reports.csv_text import as_text, line_of, write_lines
+
+OPERATOR_COLUMNS = (
+    "operator",
+    "space",
+    "mutants",
+    "killed",
+    "survived",
+    "errors",
+    "pending",
+    "score",
+)
+
+
+def write_csv(campaign: Campaign, path: PathLike, rows: Iterable[int] | None = None) -> None:
+    """One line for each mutant, or for each of these rows."""
+    chosen = np.arange(len(campaign)) if rows is None else np.fromiter(rows, np.int64)
+    write_lines(path, COLUMNS, mutant_lines(campaign, chosen))
+
+
+def write_operator_csv(campaign: Campaign, path: PathLike) -> None:
+    """One line for each operator, and their `total`."""
+    summary = campaign.summary()
+    lines = []
+    for name, tally in operator_tallies(summary).items():
+        counts = (tally.killed, tally.survived, tally.errors, tally.pending)
+        score = None if tally.score is None else round(tally.score, 6)
+        lines.append((name, summary.plan.space[name], sum(counts), *counts, score))
+    write_table(path, OPERATOR_COLUMNS, lines)
+
+
+def operator_tallies(summary: Summary) -> dict[str, Tally]:
+    """For each operator of the plan, with or without mutants, and for their `total`."""
+    found = {**summary.operators, "total": summary}
+    return {name: found.get(name, Tally(0, 0, 0, 0, None)) for name in summary.plan.space}
+
+
+def write_matrix_csv(matrix: KillMatrix, path: PathLike) -> None:
+    """A line for each mutant and a column for each test, with 1 where the test kills it."""
+    campaign = matrix.campaign
+    lines = (
+        (m.id, m.status, *matrix.kills[m.row].astype(int).tolist()) for m in campaign.mutants()
+    )
+    write_lines(
+        path, ("id", "status", *(test.name for test in campaign.baselines)), map(line_of, lines)
+    )
+
+
+def write_table(path: PathLike, header: Sequence[str], lines: Iterable[Sequence[object]]) -> None:
+    """Strings stay text in a spreadsheet, so give numbers as numbers."""
+    safe = ([as_text(c) if isinstance(c, str) else c for c in line] for line in lines)
+    write_lines(path, header, map(line_of, safe))

@@ -1,0 +1,89 @@
+"""The parts of a campaign as entries of its file. Arrays are little-endian; nothing is pickled."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from qcrmut_engine.analysis.reasons import Explanation
+from qcrmut_engine.analysis.verdicts import VERDICT
+from qcrmut_engine.arrays import Indices
+from qcrmut_engine.campaign.results import Baseline
+from qcrmut_engine.campaign.settings import Settings
+from qcrmut_engine.campaign.table import MutantTable
+from qcrmut_engine.circuits import serialization
+from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.mutation.samplers import Sample
+from qcrmut_engine.storage.file import Entry
+from qcrmut_engine.suite.file import read_test, record_of
+
+_DRAWN = np.dtype([("index", "<i8"), ("weight", "<f8")])
+_ROW_VERDICT = np.dtype([("row", "<i8"), ("verdict", VERDICT)])
+
+
+def setup_entry(kind: str, circuit: Circuit, settings: Settings, **more: Any) -> Entry:
+    # Where it runs is no part of a campaign, and a file must not make us contact a scheduler.
+    fields = vars(replace(settings, jobs=None, scheduler=None))
+    fields = fields | {"suite": settings.suite and [record_of(test) for test in settings.suite]}
+    return Entry(kind, {"settings": fields, **more}, serialization.dumps(circuit))
+
+
+def read_setup(entry: Entry) -> tuple[Circuit, Settings]:
+    fields = entry.fields["settings"] | {"jobs": None, "scheduler": None}
+    suite = fields["suite"] and [read_test(test) for test in fields["suite"]]
+    return serialization.loads(entry.data), Settings(**fields | {"suite": suite})
+
+
+def sample_entry(table: MutantTable, rows: Indices) -> Entry:
+    drawn = np.empty(len(rows), _DRAWN)
+    drawn["index"], drawn["weight"] = table.sample.indices[rows], table.sample.weights[rows]
+    return Entry("sample", {}, drawn.tobytes())
+
+
+def read_sample(log: Iterable[Entry]) -> Sample:
+    drawn = np.frombuffer(b"".join(entry.data for entry in log if entry.kind == "sample"), _DRAWN)
+    return Sample(drawn["index"].astype(np.int64), drawn["weight"].astype(float))
+
+
+def baselines_entry(baselines: Sequence[Baseline]) -> Entry:
+    return Entry("baselines", {"tests": [asdict(baseline) for baseline in baselines]})
+
+
+def verdicts_entry(table: MutantTable, rows: Indices) -> Entry:
+    stored = np.empty(len(rows), _ROW_VERDICT)
+    stored["row"], stored["verdict"] = rows, table.verdicts[rows]
+    failed = np.intersect1d(rows, list(table.errors)).astype(int).tolist() if table.errors else []
+    errors = [(row, table.errors[row]) for row in failed]
+    return Entry("verdicts", {"seconds": table.seconds, "errors": errors}, stored.tobytes())
+
+
+def read_verdicts(entry: Entry, table: MutantTable) -> None:
+    stored = np.frombuffer(entry.data, _ROW_VERDICT)
+    table.verdicts[stored["row"]] = stored["verdict"]
+    table.errors.update(entry.fields["errors"])
+    table.seconds = entry.fields["seconds"]
+
+
+def explanations_entry(table: MutantTable, rows: Indices) -> Entry:
+    used, places = np.unique(table.findings.numbers[rows], return_inverse=True)
+    explanations = (table.findings.explanations[number] for number in used.tolist())
+    listed = [vars(why) | {"test": why.test and record_of(why.test)} for why in explanations]
+    return Entry(
+        "explanations", {"explanations": listed}, np.array([rows, places], "<i8").tobytes()
+    )
+
+
+def read_explanations(entry: Entry, table: MutantTable) -> None:
+    rows, places = np.frombuffer(entry.data, "<i8").reshape(2, -1)
+    listed = (
+        Explanation(**why | {"test": why["test"] and read_test(why["test"])})
+        for why in entry.fields["explanations"]
+    )
+    table.findings.numbers[rows] = np.array(
+        [table.findings.number_of(why) for why in listed], np.int32
+    )[places]
+
+
+def notes_entry(table: MutantTable) -> Entry:
+    return Entry("notes", {"notes": list(table.findings.all_notes.items())})

@@ -1,0 +1,1 @@
+"""How well a sample's score stands for the whole space's."""

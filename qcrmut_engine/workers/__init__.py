@@ -1,0 +1,1 @@
+"""Processes, clusters and batches of calls. Nothing here knows a circuit."""

@@ -1,0 +1,1 @@
+"""A circuit as Python, OpenQASM or QPY."""

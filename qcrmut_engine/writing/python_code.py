@@ -1,0 +1,159 @@
+"""A circuit as a Python module that needs only Qiskit. Names go in as string literals."""
+
+import base64
+import io
+import textwrap
+from collections.abc import Iterator
+
+import numpy as np
+from qiskit import QuantumCircuit, qpy
+from qiskit.circuit import Clbit, Gate, IfElseOp, Measure, Reset
+from qiskit.circuit import Instruction as QiskitInstruction
+from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping
+
+from qcrmut_engine.circuits.circuit import Circuit, Fillings
+from qcrmut_engine.circuits.gates import has_open_control
+from qcrmut_engine.circuits.instruction import Instruction, read_instructions
+from qcrmut_engine.circuits.portable import portable_circuit
+from qcrmut_engine.writing.literals import angle_code
+
+_STANDARD = {gate.base_class for gate in get_standard_gate_name_mapping().values()}
+
+
+class _Unwritable(Exception):
+    """The circuit holds something that is not spelt out here, such as a loop."""
+
+
+def python_code(circuit: Circuit) -> str:
+    """A module with the variable `circuit`, and `fillings` if its placeholders have any."""
+    writer = CodeWriter()
+    whole = circuit.to_qiskit()
+    writer.define("circuit", whole)
+    left = {item.name for item in read_instructions(whole) if item.kind == "placeholder"}
+    fillings = {
+        name: {key: part for key, part in filling.items() if key in left}
+        for name, filling in circuit.fillings.items()
+    }
+    if any(fillings.values()):
+        writer.define_fillings("fillings", fillings)
+    return "\n\n".join(["\n".join(sorted(writer.imports)), *writer.blocks]) + "\n"
+
+
+class CodeWriter:
+    def __init__(self) -> None:
+        self.imports = {"from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister"}
+        self.blocks: list[str] = []
+        self._parts: dict[str, str] = {}
+
+    def define(self, variable: str, circuit: QuantumCircuit) -> None:
+        self.blocks.append(self._code(circuit).replace("\0", variable))
+
+    def define_fillings(self, variable: str, fillings: Fillings) -> None:
+        lines = []
+        for name, filling in fillings.items():
+            parts = ", ".join(f"{key!r}: {self.part(part)}" for key, part in filling.items())
+            lines.append(f"    {name!r}: {{{parts}}},\n")
+        self.blocks.append(
+            f"{variable} = {{\n{''.join(lines)}}}" if lines else f"{variable} = {{}}"
+        )
+
+    def part(self, circuit: QuantumCircuit) -> str:
+        """The variable that holds a gate's definition or a filling. Equal ones share it."""
+        code = self._code(circuit)
+        if code not in self._parts:
+            self._parts[code] = f"_part{len(self._parts) + 1}"
+            self.blocks.append(code.replace("\0", self._parts[code]))
+        return self._parts[code]
+
+    def _code(self, circuit: QuantumCircuit) -> str:
+        """Statements that build the circuit, with NUL for its variable: no literal holds one."""
+        circuit = portable_circuit(circuit)
+        try:
+            lines = [f"\0 = QuantumCircuit({_registers(circuit)})"]
+            if circuit.global_phase:
+                lines.append(f"\0.global_phase = {self._angle(float(circuit.global_phase))}")
+            for item in read_instructions(circuit):
+                lines += self._statements(circuit, item)
+        except _Unwritable:
+            self.imports |= {
+                "from base64 import b64decode",
+                "from io import BytesIO",
+                "from qiskit import qpy",
+            }
+            stream = io.BytesIO()
+            qpy.dump(circuit, stream)
+            pieces = textwrap.wrap(base64.b64encode(stream.getvalue()).decode(), 88)
+            lines = [
+                "(\0,) = qpy.load(BytesIO(b64decode(",
+                *(f"    {piece!r}" for piece in pieces),
+                ")))",
+            ]
+        return "\n".join(lines)
+
+    def _statements(self, circuit: QuantumCircuit, item: Instruction) -> Iterator[str]:
+        operation, kind = item.operation, getattr(item.operation, "base_class", None)
+        angles, qubits = [self._angle(angle) for angle in item.angles], list(item.qubits)
+        if isinstance(operation, IfElseOp):
+            yield self._conditional(circuit, item)
+        elif item.kind == "barrier":
+            yield f"\0.barrier({qubits})"
+        elif item.gate or isinstance(operation, Measure | Reset):
+            name = item.gate.name if item.gate else item.name
+            yield f"\0.{name}({', '.join([*angles, *map(str, (*qubits, *item.clbits))])})"
+        elif isinstance(operation, UnitaryGate):
+            yield f"\0.unitary({np.asarray(operation.to_matrix()).tolist()}, {qubits})"
+        elif kind in _STANDARD and kind is not None and isinstance(operation, Gate):
+            self.imports.add(f"from qiskit.circuit.library import {kind.__name__}")
+            state = [f"ctrl_state={operation.ctrl_state}"] if has_open_control(operation) else []
+            yield f"\0.append({kind.__name__}({', '.join([*angles, *state])}), {qubits})"
+        elif isinstance(operation, Gate) or kind is QiskitInstruction:
+            base, sizes = (
+                ("Gate", [len(qubits)])
+                if isinstance(operation, Gate)
+                else ("Instruction", [len(qubits), len(item.clbits)])
+            )
+            self.imports.add(f"from qiskit.circuit import {base}")
+            arguments = ", ".join([repr(item.name), *map(str, sizes), f"[{', '.join(angles)}]"])
+            yield f"_step = {base}({arguments})"
+            if item.kind != "placeholder":
+                yield f"_step.definition = {self.part(operation.definition)}"
+            yield f"\0.append(_step, {qubits}{f', {list(item.clbits)}' if item.clbits else ''})"
+        else:
+            raise _Unwritable
+
+    def _conditional(self, circuit: QuantumCircuit, item: Instruction) -> str:
+        operation = item.operation
+        nested = any(inner.is_control_flow() for block in operation.blocks for inner in block.data)
+        if not isinstance(operation.condition, tuple) or nested:
+            raise _Unwritable
+        target, value = operation.condition
+        if isinstance(target, Clbit):
+            subject = f"\0.clbits[{circuit.find_bit(target).index}]"
+        elif target in circuit.cregs:
+            subject = f"\0.cregs[{circuit.cregs.index(target)}]"
+        else:
+            raise _Unwritable
+        blocks = ", ".join(map(self.part, operation.blocks))
+        method = "if_else" if len(operation.blocks) > 1 else "if_test"
+        wires = f"{list(item.qubits)}, {list(item.clbits)}"
+        return f"\0.{method}(({subject}, {int(value)}), {blocks}, {wires})"
+
+    def _angle(self, angle: float) -> str:
+        if "pi" in (text := angle_code(angle)):
+            self.imports.add("from math import pi")
+        return text
+
+
+def _registers(circuit: QuantumCircuit) -> str:
+    arguments = []
+    for kind, letter, registers, bits in (
+        ("QuantumRegister", "q", circuit.qregs, circuit.qubits),
+        ("ClassicalRegister", "c", circuit.cregs, circuit.clbits),
+    ):
+        if [bit for register in registers for bit in register] == list(bits):
+            arguments += [f"{kind}({register.size}, {register.name!r})" for register in registers]
+        elif not registers:
+            arguments.append(f"{kind}({len(bits)}, {letter!r})")
+        else:
+            raise _Unwritable
+    return ", ".join(arguments)

@@ -1,0 +1,37 @@
+"""A circuit as QPY that loads back to it."""
+
+import io
+from weakref import WeakKeyDictionary
+
+from qiskit import qpy
+
+from qcrmut_engine.circuits.circuit import Circuit, append_instructions
+from qcrmut_engine.circuits.instruction import Instruction
+from qcrmut_engine.circuits.portable import portable_operation
+
+_PORTABLE = max(13, qpy.QPY_COMPATIBILITY_VERSION)  # 13: the newest that Qiskit 1.3 reads
+
+
+class QpyWriter:
+    """What mutants share with each other is made plain once."""
+
+    def __init__(self) -> None:
+        self._known: WeakKeyDictionary[Instruction, list[Instruction]] = WeakKeyDictionary()
+
+    def data(self, circuit: Circuit, name: str) -> bytes:
+        whole = circuit.registers.copy_empty_like(name)
+        whole.metadata = {}  # may hold anything, and QPY takes only JSON
+        for item in circuit.instructions:
+            if item not in self._known:
+                self._known[item] = [
+                    Instruction(portable_operation(part.operation), part.qubits, part.clbits)
+                    for part in item.contents or [item]
+                ]
+            append_instructions(whole, self._known[item])
+        for qubit, clbit in circuit.measurements:
+            whole.measure(qubit, clbit)
+        try:
+            qpy.dump(whole, stream := io.BytesIO(), version=_PORTABLE)
+        except (qpy.QpyError, ValueError):  # it uses something newer
+            qpy.dump(whole, stream := io.BytesIO())
+        return stream.getvalue()

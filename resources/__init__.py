@@ -1,0 +1,1 @@
+"""The example circuits and the icon. It is installed as the package `qcrmut_resources`."""

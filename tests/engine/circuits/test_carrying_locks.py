@@ -1,0 +1,11 @@
+from qcrmut_engine import Lock
+from qcrmut_engine.frontend.editing import carry_locks
+from tests.circuits import circuit_of
+
+
+def test_locks_follow_their_gates_and_the_rest_are_named():
+    old = circuit_of(2, "h q[0]; t q[1]; cx q[0],q[1]; s q[0]; z q[1];").lock(0, 4)
+    old = old.with_locks([*old.locks, Lock("pair", (2, 3)), Lock("hole", gap=2, qubits=(1,))])
+    new, lost = carry_locks(old, circuit_of(2, "x q[1]; h q[0]; t q[1]; cx q[0],q[1]; s q[0];"))
+    assert lost == ("locked_4",)
+    assert [item.name for item in new.body] == ["x", "locked_1", "t", "hole", "pair"]
