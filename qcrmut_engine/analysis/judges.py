@@ -65,11 +65,8 @@ def shots_to_see(distributions: Floats, expectation: Expectation, threshold: flo
 
 def p_value(counts: Counts, expectation: Expectation) -> Floats:
     """SciPy's chi-square test of each row of counts on the possible outcomes."""
-    rare, observed, expected = (
-        expectation.rare,
-        expectation.binned(counts),
-        expectation.binned(expectation.counts),
-    )
+    rare = expectation.rare
+    observed, expected = expectation.binned(counts), expectation.binned(expectation.counts)
     p_values = np.ones(len(counts))
     if len(expected) > 1:
         statistic = ((observed - expected) ** 2 / expected).sum(axis=1)
@@ -107,9 +104,8 @@ def _shots_before_impossible(impossible: Floats, keys: Keys) -> Floats:
     """A geometric draw. Most kills need nothing more, so they are spared a multinomial."""
     chance = np.minimum(rounded_for_drawing(impossible), 1)
     with np.errstate(divide="ignore"):
-        return np.where(
-            chance >= ZERO, np.floor(np.log(uniforms(keys)) / np.log1p(-chance)), np.inf
-        )
+        shots = np.floor(np.log(uniforms(keys)) / np.log1p(-chance))
+    return np.where(chance >= ZERO, shots, np.inf)
 
 
 def _draw(weights: Floats, shots: int, keys: Keys) -> Counts:

@@ -9,6 +9,8 @@ import numpy as np
 from qcrmut_engine.arrays import Floats, Mask
 
 _Z = 1.959964  # 95% of a normal distribution lies within this many deviations
+_ROUNDING = 1e-12
+_MOST_GAIN = 8  # over a plain sample, that ordered slices are ever credited with
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def estimate(strata: Sequence[Stratum]) -> Estimate | None:
         shares = stratum.weights / stratum.weights.sum() * stratum.size / size
         value += float((shares * killed).sum())  # not BLAS, whose threads would stall a window
         # A draw that stands for w mutants has variance σ²(1 − 1/w): none if it is the only one.
-        factors = shares**2 * np.maximum(1 - 1 / (shares * size) - 1e-12, 0)
+        factors = shares**2 * np.maximum(1 - 1 / (shares * size) - _ROUNDING, 0)
         unit_variance += float(factors.sum())
         if count == 1:
             variance += float(factors[0]) / 4
@@ -76,9 +78,9 @@ def _wilson(value: float, variance: float, unit_variance: float) -> tuple[float,
     # With few changes between neighbours the variance is itself a poor guess. So allow for one
     # more stray verdict, worth unit², up to the variance of a plain sample.
     inverse = unit_variance
-    if spread > 1e-12:
+    if spread > _ROUNDING:
         cautious = min(unit_variance, (variance + unit_variance**2) / spread)
-        inverse = max(variance / spread, cautious, unit_variance / 8)
+        inverse = max(variance / spread, cautious, unit_variance / _MOST_GAIN)
     pull = _Z**2 * inverse
     centre = (value + pull / 2) / (1 + pull)
     half = _Z * math.sqrt(spread * inverse + pull * inverse / 4) / (1 + pull)

@@ -21,7 +21,7 @@ def looks(precision: float, space: int) -> list[int]:
     """The sample sizes. The last is enough even at a score of 50, or is the whole space."""
     margin = precision / 100
     enough = math.ceil((scipy.special.ndtri(_LAST_RISK / 2) / (2 * margin)) ** 2 + 2 / margin)
-    sizes = (-(-enough >> halvings) for halvings in reversed(range(_EARLY_LOOKS + 1)))
+    sizes = (math.ceil(enough / 2**halvings) for halvings in reversed(range(_EARLY_LOOKS + 1)))
     return sorted({min(size, space) for size in sizes})
 
 
@@ -34,7 +34,6 @@ def interval(killed: int, scored: int, *, last: bool) -> Estimate:
 
 
 def is_within(estimate: Estimate | None, precision: float) -> bool:
-    return (
-        estimate is not None
-        and max(estimate.value - estimate.low, estimate.high - estimate.value) <= precision
-    )
+    if estimate is None:
+        return False
+    return max(estimate.value - estimate.low, estimate.high - estimate.value) <= precision

@@ -7,10 +7,10 @@ import scipy
 
 from qcrmut_engine.analysis.expectation import FEWEST_COUNTS, merge_rare
 
-Sample = Mapping[int, int]
+OutcomeCounts = Mapping[int, int]
 
 
-def two_sample_p_value(observed: Sample, reference: Sample) -> float:
+def two_sample_p_value(observed: OutcomeCounts, reference: OutcomeCounts) -> float:
     """The chi-square test of homogeneity. An outcome that the reference lacks is only unseen."""
     outcomes = sorted({*observed, *reference})
     table = np.array(
@@ -23,6 +23,5 @@ def two_sample_p_value(observed: Sample, reference: Sample) -> float:
     if cells.shape[1] == 1:
         return 1.0
     expected = np.outer(cells.sum(axis=1), cells.sum(axis=0)) / cells.sum()
-    return float(
-        scipy.special.chdtrc(cells.shape[1] - 1, ((cells - expected) ** 2 / expected).sum())
-    )
+    statistic = ((cells - expected) ** 2 / expected).sum()
+    return float(scipy.special.chdtrc(cells.shape[1] - 1, statistic))

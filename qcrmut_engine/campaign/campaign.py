@@ -16,12 +16,7 @@ from qiskit import QuantumCircuit
 
 from qcrmut_engine.analysis.reasons import Explanation
 from qcrmut_engine.analysis.stopping import looks
-from qcrmut_engine.analysis.verdicts import (
-    ERROR,
-    TIMEOUT,
-    Verdicts,
-    verdicts_of,
-)
+from qcrmut_engine.analysis.verdicts import ERROR, TIMEOUT, Verdicts, verdicts_of
 from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.dispatch import Dispatcher, Progress, dispatching
 from qcrmut_engine.campaign.evaluators.evaluator import EvaluatorSetup

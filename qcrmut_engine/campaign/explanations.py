@@ -7,7 +7,7 @@ import numpy as np
 from qcrmut_engine.analysis.reasons import Explanation
 from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.dispatch import Dispatcher
-from qcrmut_engine.campaign.evaluators.explaining import LADDER_TESTS, explain_survivors
+from qcrmut_engine.campaign.evaluators.explaining import CANDIDATE_TESTS, explain_survivors
 from qcrmut_engine.campaign.evaluators.tasks import task
 from qcrmut_engine.campaign.settings import Settings, needs_shots
 from qcrmut_engine.campaign.table import MutantTable
@@ -33,7 +33,7 @@ def explained(
     """Batches of these survivors, with their explanations."""
     rows = rows[np.argsort(table.records["position"][rows], kind="stable")]
     indices, drawn = table.sample.indices, ~np.isnan(table.verdicts["p_value"])
-    suites_worth = LADDER_TESTS // len(dispatcher.setup.suite) + 2
+    suites_worth = CANDIDATE_TESTS // len(dispatcher.setup.suite) + 2
     policy = dispatcher.policy(len(rows), thoroughness=suites_worth)
     dispatcher.pool.warm(policy.jobs, dispatcher.cancel)
     with dispatcher.batches(

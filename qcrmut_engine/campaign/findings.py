@@ -132,15 +132,12 @@ class Findings:
         where = "inside the circuit" if place == "inside" else f"at the {place} of the circuit"
         sentence = f"{plural(len(rows), noun)} {where}{rest}"
         if suggested:
-            who = (
-                f"{suggested.total():,} "
-                if suggested.total() < len(rows)
-                else "all " * (len(rows) > 1)
-            )
+            who = "all " if len(rows) > 1 else ""
+            if suggested.total() < len(rows):
+                who = f"{suggested.total():,} "
             how = "one new test" if len(suggested) == 1 else f"{len(suggested)} new tests"
             sentence += f", {who}caught by {how}"
         elif reason == "equivalent":
             sentence += ", which no test can catch"
-        return Group(
-            reason, place, len(rows), tuple(test for test, _ in suggested.most_common()), sentence
-        )
+        tests = tuple(test for test, _ in suggested.most_common())
+        return Group(reason, place, len(rows), tests, sentence)

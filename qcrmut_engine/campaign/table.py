@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qcrmut_engine.analysis.judges import Judge
 from qcrmut_engine.analysis.scores import Estimate, Stratum, estimate, percent
@@ -36,7 +35,9 @@ from qcrmut_engine.mutation.samplers import Sample, draw_first
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.seeds import generator
 
-_RUN = 4096
+_NEIGHBOURS = 4096  # mutants that run together, for an executor that goes by site
+_FEWEST_POINTS, _MOST_POINTS = 10, 80  # of the curve
+_CURVE_WORK = 2_000_000  # mutants times points
 
 
 class MutantTable:
@@ -69,10 +70,9 @@ class MutantTable:
             return self.order[waiting[self.order]]
         rows = np.flatnonzero(waiting)
         rows = rows[np.argsort(self.records["position"][rows], kind="stable")]
-        runs = np.array_split(rows, len(rows) // _RUN + 1)
-        return np.concatenate(
-            [runs[at] for at in generator(self.settings.seed, "runs").permutation(len(runs))]
-        )
+        runs = np.array_split(rows, len(rows) // _NEIGHBOURS + 1)
+        shuffled = generator(self.settings.seed, "runs").permutation(len(runs))
+        return np.concatenate([runs[at] for at in shuffled])
 
     def tally(self, among: Mask | None = None) -> Tally:
         status = self.verdicts["status"] if among is None else self.verdicts["status"][among]
@@ -106,7 +106,8 @@ class MutantTable:
         status = self.verdicts["status"].copy()
         scored = status < ERROR if among is None else (status < ERROR) & among
         found = self._estimate(status != SURVIVED, scored)
-        if found is None or self.fair or not (waiting := status == PENDING).any():
+        waiting = status == PENDING
+        if found is None or self.fair or not waiting.any():
             return found
         # What is done says nothing of the rest, so allow for all of them surviving, or none.
         none, every = (
@@ -125,17 +126,14 @@ class MutantTable:
 
     def grown(self) -> "MutantTable | None":
         """A table with more mutants, if the precision asks for more. Rows keep their numbers."""
-        if not (precision := self.settings.precision) or is_within(self.estimate(), precision):
+        precision = self.settings.precision
+        if not precision or is_within(self.estimate(), precision):
             return None
-        sizes = looks(precision, self.space.size)
-        if (size := next((size for size in sizes if size > len(self)), None)) is None:
+        larger = [size for size in looks(precision, self.space.size) if size > len(self)]
+        if not larger:
             return None
-        table = MutantTable(
-            self.space,
-            draw_first(self.space, size, sizes[-1], self.settings.seed),
-            self.settings,
-            by_site=self.by_site,
-        )
+        sample = draw_first(self.space, larger[0], larger[-1], self.settings.seed)
+        table = MutantTable(self.space, sample, self.settings, by_site=self.by_site)
         table.verdicts[: len(self)], table.errors = self.verdicts, self.errors
         table.seconds = self.seconds
         table.findings.keep_notes(self.findings.all_notes)
@@ -163,11 +161,12 @@ class MutantTable:
     def curve(self) -> list[tuple[int, Estimate]]:
         """The estimate after ever more of the scored mutants."""
         done = self.order[self.verdicts["status"][self.order] < ERROR]
-        points = min(len(done), 80, max(10, 2_000_000 // max(len(self), 1)))
+        points = min(len(done), _MOST_POINTS, max(_FEWEST_POINTS, _CURVE_WORK // max(len(self), 1)))
         among = np.zeros(len(self), bool)
         curve = []
         for step in range(1, points + 1):
-            among[done[: (count := step * len(done) // points)]] = True
+            count = step * len(done) // points
+            among[done[:count]] = True
             if value := self.estimate(among):
                 curve.append((count, value))
         return curve
@@ -179,16 +178,13 @@ class MutantTable:
             return None
         last = scored.all() and len(self) == looks(self.settings.precision, self.space.size)[-1]
         found = interval(int((killed & scored).sum()), count, last=bool(last))
-        return (
-            Estimate(found.value, found.value, found.value) if count == self.space.size else found
-        )
+        whole_space = count == self.space.size
+        return Estimate(found.value, found.value, found.value) if whole_space else found
 
     def _strata(self, killed: Mask, scored: Mask) -> Iterator[Stratum]:
         cuts = np.searchsorted(self.sample.indices, self.space.starts)
         for code, size in enumerate(self.space.sizes.values()):
-            rows: NDArray[np.int64] = cuts[code] + np.flatnonzero(
-                scored[cuts[code] : cuts[code + 1]]
-            )
+            rows: Indices = cuts[code] + np.flatnonzero(scored[cuts[code] : cuts[code + 1]])
             ordered = code != INSERT or self.settings.sampler == "spread"
             if code == INSERT and ordered and len(rows) < size:
                 rows = rows[np.argsort(gate_kinds()[self.records["gate"][rows]], kind="stable")]
@@ -197,6 +193,5 @@ class MutantTable:
 
 def _tally(counts: list[int]) -> Tally:
     killed, survived = counts[KILLED] + counts[TIMEOUT], counts[SURVIVED]
-    return Tally(
-        killed, survived, counts[ERROR], counts[PENDING], percent(killed, killed + survived)
-    )
+    score = percent(killed, killed + survived)
+    return Tally(killed, survived, counts[ERROR], counts[PENDING], score)

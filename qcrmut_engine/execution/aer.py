@@ -26,12 +26,7 @@ from qcrmut_engine.execution.executor import AMPLITUDE_BYTES, Cost, Workload
 from qcrmut_engine.execution.lowering import lower, matrix_gate
 from qcrmut_engine.execution.matrices import Amplitudes
 from qcrmut_engine.execution.simulator import largest_batch, simulate
-from qcrmut_engine.execution.states import (
-    distributions,
-    output_state,
-    preparation,
-    rotation,
-)
+from qcrmut_engine.execution.states import distributions, output_state, preparation, rotation
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.suite.test import Test

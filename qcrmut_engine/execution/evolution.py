@@ -3,6 +3,7 @@
 import bisect
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
+from itertools import pairwise
 
 import numpy as np
 from qiskit.circuit.library import MCXGate
@@ -12,6 +13,7 @@ from qcrmut_engine.execution.matrices import Amplitudes, apply_matrix, matrix_of
 
 Action = Callable[[Amplitudes], Amplitudes]
 _WIDEST_BLOCK = 5  # up to here, a pass over the states costs more than the arithmetic
+_KEPT_PER_CUT, _KEPT_AT_LEAST = 4, 256  # merged stretches
 
 
 class Evolution:
@@ -27,7 +29,8 @@ class Evolution:
         cuts, touched = [0], set[int]()
         for position, step in enumerate(self._steps):
             qubits = {qubit for item in step for qubit in item.qubits}
-            if len(touched := touched | qubits) > _WIDEST_BLOCK and position:
+            touched |= qubits
+            if len(touched) > _WIDEST_BLOCK and position:
                 cuts.append(position)
                 touched = qubits
         return [*cuts, len(self._steps)]
@@ -35,16 +38,13 @@ class Evolution:
     def run(self, states: Amplitudes, start: int, end: int | None = None) -> Amplitudes:
         """From one gap to another, by default the last."""
         end = len(self._steps) if end is None else end
-        inner = self.cuts[
-            bisect.bisect_right(self.cuts, start) : bisect.bisect_left(self.cuts, end)
-        ]
-        for stretch in zip([start, *inner], [*inner, end], strict=True):
+        first, last = bisect.bisect_right(self.cuts, start), bisect.bisect_left(self.cuts, end)
+        for stretch in pairwise([start, *self.cuts[first:last], end]):
             if stretch not in self._merged:
-                if len(self._merged) > 4 * len(self.cuts) + 256:
+                if len(self._merged) > _KEPT_PER_CUT * len(self.cuts) + _KEPT_AT_LEAST:
                     self._merged.clear()
-                self._merged[stretch] = list(
-                    _merge([i for step in self._steps[slice(*stretch)] for i in step])
-                )
+                items = [item for step in self._steps[slice(*stretch)] for item in step]
+                self._merged[stretch] = list(_merge(items))
             for action in self._merged[stretch]:
                 states = action(states)
         return states

@@ -40,13 +40,12 @@ def split_budget(space: Space, budget: int, min_share: float) -> dict[str, int]:
 
 def needed_for_coverage(space: Space) -> dict[str, int]:
     """The fewest mutants with which each operator reaches every gate or gap that it can."""
-    return {
-        operator: int(
-            np.count_nonzero(block.per_target if isinstance(block, Edits) else block.per_gap)
-        )
+    per_place = {
+        operator: block.per_target if isinstance(block, Edits) else block.per_gap
         for operator, block in space.by_operator.items()
         if space.sizes[operator]
     }
+    return {operator: int(np.count_nonzero(counts)) for operator, counts in per_place.items()}
 
 
 def _share(percent: float) -> Fraction:

@@ -13,6 +13,7 @@ from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.seeds import Seed, generator
 
 _TRIES = 20
+_FEW_MOVED = 0.01  # a share of the draws too small to bias their weights
 Drawn = tuple[Indices, Floats]
 
 
@@ -107,9 +108,8 @@ def _incremental(block: Insertions, count: int, random: Generator) -> Drawn:
         for arity, rows in groups(arities):
             sites = block.by_arity[arity]
             variants = random.integers(sites.variants, size=len(rows))
-            gaps, _ = locate(
-                starts_of(sites.sets_per_gap), random.integers(sites.count, size=len(rows))
-            )
+            site_numbers = random.integers(sites.count, size=len(rows))
+            gaps, _ = locate(starts_of(sites.sets_per_gap), site_numbers)
             choices = random.integers(sites.sets_per_gap[gaps])
             drawn.append(block.starts[arity] + sites.indices_at(gaps, choices, variants))
         taken = np.unique(np.concatenate(drawn))
@@ -133,20 +133,16 @@ def _cover_gaps(block: Insertions, drawn: Drawn, random: Generator) -> Drawn:
     spare = np.delete(shuffled, np.unique(gaps[shuffled], return_index=True)[1])
     moved = random.permutation(spare)[: len(missed)]
     gaps[moved] = missed
-    ends = np.cumsum(
-        [sites.sets_per_gap[missed] * sites.variants for sites in block.by_arity], axis=0
-    )
+    per_arity = [sites.sets_per_gap[missed] * sites.variants for sites in block.by_arity]
+    ends = np.cumsum(per_arity, axis=0)
     for arity, rows in groups((random.integers(ends[-1]) >= ends).sum(axis=0)):
         sites = block.by_arity[arity]
-        choices, variants = (
-            random.integers(sites.sets_per_gap[missed[rows]]),
-            random.integers(sites.variants, size=len(rows)),
-        )
-        indices[moved[rows]] = block.starts[arity] + sites.indices_at(
-            missed[rows], choices, variants
-        )
+        choices = random.integers(sites.sets_per_gap[missed[rows]])
+        variants = random.integers(sites.variants, size=len(rows))
+        inside = sites.indices_at(missed[rows], choices, variants)
+        indices[moved[rows]] = block.starts[arity] + inside
     # Moving favours small gaps, so make each gap's draws stand for that gap and no more.
-    if len(missed) > len(indices) / 100:
+    if len(missed) > len(indices) * _FEW_MOVED:
         weights = block.per_gap[gaps] / np.bincount(gaps)[gaps]
     return indices, weights
 

@@ -127,6 +127,6 @@ def likeliest(values: Floats, count: int) -> Indices:
     return np.sort(places[np.argsort(-rounded_for_drawing(values[places]), kind="stable")[:count]])
 
 
-def named(outcomes: Indices, values: Floats, bits: int) -> dict[str, float]:
+def by_bit_string(outcomes: Indices, values: Floats, bits: int) -> dict[str, float]:
     names = (format(outcome, f"0{bits}b") for outcome in outcomes.tolist())
     return dict(zip(names, values.tolist(), strict=True))

@@ -13,8 +13,8 @@ from qcrmut_engine.campaign.evaluators.evaluator import (
     EvaluatorSetup,
     MutantBatch,
     SuiteEvaluator,
+    by_bit_string,
     likeliest,
-    named,
 )
 from qcrmut_engine.campaign.evaluators.specified import baseline_failure, specified_expectation
 from qcrmut_engine.campaign.forecast import KEPT_OUTCOMES
@@ -60,8 +60,8 @@ class ExactEvaluator(SuiteEvaluator):
             failed[same], p_values[same] = False, np.nan
         return failed, p_values
 
-    def batch(self, indices: Indices) -> "Mutants":
-        return Mutants(self, indices)
+    def batch(self, indices: Indices) -> "ExactBatch":
+        return ExactBatch(self, indices)
 
     def baselines(self, tests: Indices, shown: int) -> list[Baseline]:
         results = []
@@ -70,7 +70,7 @@ class ExactEvaluator(SuiteEvaluator):
             if self.tests[test].expected is not None:
                 self._check(test, expectation)
             places = likeliest(expectation.probabilities, shown)
-            expected = named(
+            expected = by_bit_string(
                 expectation.outcomes[places], expectation.probabilities[places], expectation.bits
             )
             results.append(
@@ -93,7 +93,9 @@ class ExactEvaluator(SuiteEvaluator):
         shown = likeliest(
             np.maximum(expected, observed) + impossible / SHOWN_OUTCOMES, SHOWN_OUTCOMES
         )
-        sides = (named(shown, side[shown], expectation.bits) for side in (expected, observed))
+        sides = (
+            by_bit_string(shown, side[shown], expectation.bits) for side in (expected, observed)
+        )
         p = float(p_value) if drawn else None
         return [
             Observation(bool(failed), drawn, p, self.judge.threshold, expectation.shots, *sides)
@@ -109,7 +111,7 @@ class ExactEvaluator(SuiteEvaluator):
             raise baseline_failure(test, self.tests[test], actual, expectation)
 
 
-class Mutants(MutantBatch):
+class ExactBatch(MutantBatch):
     def __init__(self, evaluator: ExactEvaluator, indices: Indices) -> None:
         self.evaluator = evaluator
         self.records = evaluator.space.records(indices)

@@ -10,7 +10,7 @@ from qcrmut_engine.analysis.judges import differs, shots_to_see
 from qcrmut_engine.analysis.reasons import Explanation
 from qcrmut_engine.arrays import Floats, Indices, Mask, groups
 from qcrmut_engine.campaign.evaluators.evaluator import Evaluator
-from qcrmut_engine.campaign.evaluators.exact import ExactEvaluator, Mutants
+from qcrmut_engine.campaign.evaluators.exact import ExactBatch, ExactEvaluator
 from qcrmut_engine.campaign.evaluators.kinds import evaluator_for
 from qcrmut_engine.suite.candidates import (
     Limits,
@@ -25,7 +25,7 @@ from qcrmut_engine.suite.test import Test
 ROOM_FOR_TESTS = 32
 """A suggestion is confirmed as in a suite this much larger, so it still kills beside others."""
 
-LADDER_TESTS = 300  # about as many as a hard survivor is tried on
+CANDIDATE_TESTS = 300  # about as many as a hard survivor is tried on
 _EVERY_INPUT_UP_TO = 8  # qubits
 _MOST_BASIS_TESTS = 8192
 _FEW_BASIS_TESTS = 256
@@ -33,11 +33,11 @@ _RANDOM_INPUTS = 32
 _RANDOM_TESTS = 192
 
 
-class _Ladder:
+class _CandidateTests:
     """The tests to try, in the order of the reasons that they would show."""
 
-    def __init__(self, campaign: ExactEvaluator) -> None:
-        circuit, settings, suite = campaign.circuit, campaign.settings, campaign.tests
+    def __init__(self, own: ExactEvaluator) -> None:
+        circuit, settings, suite = own.circuit, own.settings, own.tests
         setups, everything = setups_of(suite), widest_measure(circuit, Limits(), suite)
         wider = list(dict.fromkeys((filling, everything) for filling, _ in setups))
         count = 2**circuit.num_qubits * len(setups)
@@ -48,7 +48,7 @@ class _Ladder:
         inputs = [test.input for test in build_suite(plain, settings.seed + 1, choice, None, None)]
         if prepared := settings.input_qubits:  # first the inputs that the user could give
             inputs.sort(key=lambda state: not Limits(prepare=prepared).allow(Test(state), circuit))
-        rungs = {
+        by_reason = {
             "too-few-shots": [replace(test, expected=None) for test in suite],
             "missing-input": [Test(state, None, m, f) for f, m in setups for state in inputs],
             "unmeasured-qubit": [
@@ -71,12 +71,12 @@ class _Ladder:
             ],
         }
         reasons: dict[Test, str] = {}
-        for reason, tests in rungs.items():
+        for reason, tests in by_reason.items():
             for test in tests:
                 reasons.setdefault(test, reason)
         self.reasons = list(reasons.values())
         judged_as = len(suite) + ROOM_FOR_TESTS
-        trying = evaluator_for(replace(campaign.setup, tests=tuple(reasons), judged_as=judged_as))
+        trying = evaluator_for(replace(own.setup, tests=tuple(reasons), judged_as=judged_as))
         assert isinstance(trying, ExactEvaluator)
         self.evaluator = trying
         self.tried = (
@@ -86,20 +86,20 @@ class _Ladder:
 
 
 @lru_cache(maxsize=1)
-def _ladder(campaign: ExactEvaluator) -> _Ladder:
-    return _Ladder(campaign)
+def _candidates(own: ExactEvaluator) -> _CandidateTests:
+    return _CandidateTests(own)
 
 
-def explain_survivors(campaign: Evaluator, indices: Indices, drawn: Mask) -> list[Explanation]:
+def explain_survivors(own: Evaluator, indices: Indices, drawn: Mask) -> list[Explanation]:
     """For survivors that are not equivalent. Only those `drawn` can differ under the suite."""
-    assert isinstance(campaign, ExactEvaluator)
-    ladder = _ladder(campaign)
-    evaluator, mutants = ladder.evaluator, Mutants(ladder.evaluator, indices)
+    assert isinstance(own, ExactEvaluator)
+    candidates = _candidates(own)
+    evaluator, mutants = candidates.evaluator, ExactBatch(candidates.evaluator, indices)
     # A proof spares the basis tests. Where they are few, running them is quicker than proving.
-    proved = np.zeros(len(indices), bool) if ladder.short else _proved_phase_blind(mutants)
+    proved = np.zeros(len(indices), bool) if candidates.short else _proved_phase_blind(mutants)
     found: dict[int, Explanation] = {}
     unkilled = np.ones(len(indices), bool)
-    for number, reason in enumerate(ladder.reasons):
+    for number, reason in enumerate(candidates.reasons):
         may_show = drawn if reason == "too-few-shots" else ~proved | (reason == "phase-blind")
         rows = np.flatnonzero(unkilled & may_show)
         if not len(rows) or not len(rows := mutants.may_differ(rows, number)):
@@ -114,17 +114,17 @@ def explain_survivors(campaign: Evaluator, indices: Indices, drawn: Mask) -> lis
                 first = replace(first, shots=min(shots, first.shots or shots))
             found[row] = replace(first, test=test) if test else first
             unkilled[row] = test is None
-    undecided = Explanation("unknown", tried=ladder.tried)
+    undecided = Explanation("unknown", tried=candidates.tried)
     explanations = []
     for row in range(len(indices)):
         explanation = found.get(row, Explanation("phase-blind"))
-        if explanation.reason == "phase-blind" and not (ladder.complete or proved[row]):
+        if explanation.reason == "phase-blind" and not (candidates.complete or proved[row]):
             explanation = replace(undecided, test=explanation.test)
         explanations.append(explanation)
     return explanations
 
 
-def _proved_phase_blind(mutants: Mutants) -> Mask:
+def _proved_phase_blind(mutants: ExactBatch) -> Mask:
     everywhere = tuple(range(mutants.evaluator.circuit.num_qubits))
     fillings = dict.fromkeys(test.filling for test in mutants.evaluator.tests)
     rows = range(len(mutants.records))
@@ -134,7 +134,7 @@ def _proved_phase_blind(mutants: Mutants) -> Mask:
 
 
 def _killers(
-    mutants: Mutants, rows: Indices, outputs: Floats, number: int, in_suite: bool
+    mutants: ExactBatch, rows: Indices, outputs: Floats, number: int, in_suite: bool
 ) -> list[tuple[int, Test | None, int]]:
     """For each row, which differs: the test with the shots that kill it, if any do, and those."""
     evaluator = mutants.evaluator

@@ -11,15 +11,15 @@ import numpy as np
 from qcrmut_engine.analysis.equivalence import equivalent
 from qcrmut_engine.analysis.expectation import FEWEST_COUNTS, shots_for
 from qcrmut_engine.analysis.judges import SAME_DISTRIBUTION, p_value
-from qcrmut_engine.analysis.two_sample import Sample, two_sample_p_value
+from qcrmut_engine.analysis.two_sample import OutcomeCounts, two_sample_p_value
 from qcrmut_engine.arrays import Floats, Indices, Mask
 from qcrmut_engine.campaign.evaluators.evaluator import (
     SHOWN_OUTCOMES,
     EvaluatorSetup,
     MutantBatch,
     SuiteEvaluator,
+    by_bit_string,
     likeliest,
-    named,
 )
 from qcrmut_engine.campaign.evaluators.specified import baseline_failure, specified_expectation
 from qcrmut_engine.campaign.forecast import NO_EXACT_JUDGE
@@ -54,11 +54,11 @@ class ShotEvaluator(SuiteEvaluator):
             min((n for n in counts if n >= FEWEST_COUNTS), default=FEWEST_COUNTS) / sum(counts)
         )
 
-    def sample(self, mutation: Mutation | None, key: int, number: int) -> Sample:
+    def counts(self, mutation: Mutation | None, key: int, number: int) -> OutcomeCounts:
         (seed,) = self.keys(np.array([key], np.uint64), self.tests[number]).tolist()
         return self.executor.counts(mutation, self.tests[number], self.shots(number), seed)
 
-    def p_value(self, sample: Sample, number: int) -> float:
+    def p_value(self, sample: OutcomeCounts, number: int) -> float:
         if self.tests[number].expected is None:
             return two_sample_p_value(sample, self.reference(number))
         expectation = specified_expectation(self.tests[number], self.settings.shots)
@@ -93,11 +93,11 @@ class ShotEvaluator(SuiteEvaluator):
                 raise RuntimeError(NO_EXACT_JUDGE)
             if self.judge.name == "exact" or changed is False:
                 return bool(changed), math.nan
-        p = self.p_value(self.sample(mutation, key, number), number)
+        p = self.p_value(self.counts(mutation, key, number), number)
         return p < self.judge.threshold, p
 
-    def batch(self, indices: Indices) -> "_Mutants":
-        return _Mutants(self, indices)
+    def batch(self, indices: Indices) -> "_ShotBatch":
+        return _ShotBatch(self, indices)
 
     def baselines(self, tests: Indices, shown: int) -> list[Baseline]:
         results = []
@@ -109,7 +109,7 @@ class ShotEvaluator(SuiteEvaluator):
                 self._check(number)
             outcomes, values = _frequencies(self._expected(number))
             places, bits = likeliest(values, shown), test.outcome_bits(self.circuit)
-            expected = named(outcomes[places], values[places], bits)
+            expected = by_bit_string(outcomes[places], values[places], bits)
             results.append(
                 Baseline(
                     test.name,
@@ -126,7 +126,7 @@ class ShotEvaluator(SuiteEvaluator):
         (mutation,), (key,) = mutants.mutations, mutants.keys
         failed, p = self.outcome(mutation, key, test, mutants.same[0])
         expected, drawn = self._expected(test), not math.isnan(p)
-        observed = self.sample(mutation, key, test) if drawn or failed else expected
+        observed = self.counts(mutation, key, test) if drawn or failed else expected
         outcomes = np.array(sorted({*expected, *observed}), object)
         sides = [
             np.array([side.get(o, 0) for o in outcomes]) / sum(side.values())
@@ -136,7 +136,7 @@ class ShotEvaluator(SuiteEvaluator):
             likeliest(np.maximum(*sides), SHOWN_OUTCOMES),
             self.tests[test].outcome_bits(self.circuit),
         )
-        histograms = (named(outcomes[shown], side[shown], bits) for side in sides)
+        histograms = (by_bit_string(outcomes[shown], side[shown], bits) for side in sides)
         return [
             Observation(
                 failed,
@@ -153,7 +153,7 @@ class ShotEvaluator(SuiteEvaluator):
             return {int(outcome, 2): value for outcome, value in given.items() if value}
         return dict(self.reference(number))
 
-    def _reference(self, number: int) -> Sample:
+    def _reference(self, number: int) -> OutcomeCounts:
         """Large, because its luck is shared by every mutant."""
         test = self.tests[number]
         shots = max(REFERENCE_SHOTS, 4 * (test.shots or self.settings.shots or 0))
@@ -165,7 +165,7 @@ class ShotEvaluator(SuiteEvaluator):
         """The original fails only if it does in every one of a few runs."""
         for key in range(_BASELINE_DRAWS):
             if self.p_value(
-                sample := self.sample(None, key, number), number
+                sample := self.counts(None, key, number), number
             ) >= self.settings.alpha / len(self.tests):
                 return
         expectation = specified_expectation(self.tests[number], self.settings.shots)
@@ -196,7 +196,7 @@ class ShotEvaluator(SuiteEvaluator):
         return np.bincount(outcomes >> bits, gaps, len(numbers)) / 2 > SAME_DISTRIBUTION
 
 
-class _Mutants(MutantBatch):
+class _ShotBatch(MutantBatch):
     def __init__(self, evaluator: ShotEvaluator, indices: Indices) -> None:
         records = evaluator.space.records(indices)
         self._evaluator = evaluator

@@ -56,7 +56,7 @@ def test_over_200_seeds_the_unchanged_circuit_is_killed_no_more_than_alpha_allow
     for seed in range(200):
         evaluator.settings = Settings(seed=seed, shots=200)
         evaluator.reference.cache_clear()
-        p_values.append(evaluator.p_value(evaluator.sample(None, 0, 0), 0))
+        p_values.append(evaluator.p_value(evaluator.counts(None, 0, 0), 0))
     kills = sum(p < 0.05 for p in p_values)
     assert stats.binomtest(kills, 200, 0.05, "greater").pvalue > 0.05
     assert stats.kstest(p_values, "uniform").pvalue > 0.001
