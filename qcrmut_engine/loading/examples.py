@@ -14,7 +14,7 @@ _EXAMPLES = (
     ("grover", "Grover search", "Finds 101 among eight bit strings in two rounds."),
     ("bernstein_vazirani", "Bernstein–Vazirani", "Reads an oracle's secret in one query."),
     ("deutsch_jozsa", "Deutsch–Jozsa", "Tells a constant oracle from a balanced one."),
-    ("simon", "Simon", "SeedScores bit strings orthogonal to an oracle's hidden period."),
+    ("simon", "Simon", "Samples bit strings orthogonal to an oracle's hidden period."),
 )
 
 
