@@ -6,16 +6,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Instruction
-from qiskit.circuit.library import PauliGate, UnitaryGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import PauliGate, UnitaryGate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Kraus
 
+from qcrmut_engine.circuits.gates import STANDARD_OPERATIONS
 from qcrmut_engine.errors import InputError
 
 if TYPE_CHECKING:
     from qiskit_aer.noise import NoiseModel
-
-_STANDARD = get_standard_gate_name_mapping()
 
 
 def write_noise_model(model: "NoiseModel") -> str:
@@ -27,7 +26,7 @@ def write_noise_model(model: "NoiseModel") -> str:
     for error in errors:
         for steps in error.get("instructions", ()):
             for step in steps:
-                if step["name"] not in {*_STANDARD, "kraus", "unitary", "pauli"}:
+                if step["name"] not in {*STANDARD_OPERATIONS, "kraus", "unitary", "pauli"}:
                     raise InputError(
                         f"The noise model has an error made of '{step['name']}'. "
                         "Write it with standard gates, resets or Kraus operators."
@@ -68,7 +67,7 @@ def _add(model: "NoiseModel", record: dict[str, Any]) -> None:
         return
     used = [q for steps in record["instructions"] for step in steps for q in step["qubits"]]
     # An error may leave some of its gate's qubits alone, and must still be as wide as the gate.
-    widths = [_STANDARD[name].num_qubits for name in record["operations"] if name in _STANDARD]
+    widths = [op.num_qubits for op in map(STANDARD_OPERATIONS.get, record["operations"]) if op]
     width = max(max(used, default=0) + 1, *widths, *map(len, places), 1)
     circuits = [QuantumCircuit(width) for _ in record["instructions"]]
     for circuit, steps in zip(circuits, record["instructions"], strict=True):
@@ -89,4 +88,4 @@ def _operation(name: str, params: list[Any]) -> Instruction:
         if name == "unitary":
             return UnitaryGate(matrices[0])
         return Instruction("kraus", Kraus(matrices).num_qubits, 0, matrices)
-    return _STANDARD[name].base_class(*params)
+    return STANDARD_OPERATIONS[name].base_class(*params)

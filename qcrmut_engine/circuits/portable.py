@@ -27,31 +27,16 @@ from qiskit.circuit import (
     Reset,
     Store,
 )
-from qiskit.circuit.library import (
-    Initialize,
-    MCPhaseGate,
-    MCXGate,
-    UGate,
-    UnitaryGate,
-    get_standard_gate_name_mapping,
-)
+from qiskit.circuit.library import Initialize, MCPhaseGate, MCXGate, UGate, UnitaryGate
 from qiskit.quantum_info import Clifford, Operator
 
 from qcrmut_engine.circuits.circuit import empty_like
 from qcrmut_engine.circuits.conditions import as_control_flow
-from qcrmut_engine.circuits.gates import has_open_control
+from qcrmut_engine.circuits.gates import STANDARD_NAMES, has_open_control
 from qcrmut_engine.errors import InputError
 
-_KEPT = {operation.base_class for operation in get_standard_gate_name_mapping().values()} | {
-    Barrier,
-    BreakLoopOp,
-    ContinueLoopOp,
-    Initialize,
-    MCPhaseGate,
-    MCXGate,
-    Store,
-    UnitaryGate,
-}
+_KEPT = {*STANDARD_NAMES, Barrier, BreakLoopOp, ContinueLoopOp, Store}
+_KEPT |= {Initialize, MCPhaseGate, MCXGate, UnitaryGate}
 
 
 def portable_circuit(circuit: QuantumCircuit) -> QuantumCircuit:

@@ -69,6 +69,17 @@ def loads_fillings(data: bytes) -> dict[str, QuantumCircuit]:
         return _decode_named(record["fillings"])
 
 
+def portable_qpy(circuit: QuantumCircuit) -> bytes:
+    """The circuit in a QPY version that every supported Qiskit reads, if that can hold it."""
+    stream = io.BytesIO()
+    try:
+        qpy.dump(circuit, stream, version=max(_PORTABLE_QPY, qpy.QPY_COMPATIBILITY_VERSION))
+    except (qpy.QpyError, ValueError):  # it uses something newer
+        stream = io.BytesIO()
+        qpy.dump(circuit, stream)
+    return stream.getvalue()
+
+
 def _pack(**record: Any) -> bytes:
     # `default` is for NumPy's integers, which positions and qubits may be.
     return json.dumps({"version": _VERSION, **record}, default=int).encode()
@@ -90,13 +101,7 @@ def _unpacked(data: bytes) -> Iterator[dict[str, Any]]:
 
 
 def _encode(circuit: QuantumCircuit) -> str:
-    stream = io.BytesIO()
-    plain = portable_circuit(circuit)
-    try:
-        qpy.dump(plain, stream, version=max(_PORTABLE_QPY, qpy.QPY_COMPATIBILITY_VERSION))
-    except (qpy.QpyError, ValueError):  # it uses something newer
-        qpy.dump(plain, stream := io.BytesIO())
-    return base64.b64encode(stream.getvalue()).decode()
+    return base64.b64encode(portable_qpy(portable_circuit(circuit))).decode()
 
 
 def _decode(text: str) -> QuantumCircuit:

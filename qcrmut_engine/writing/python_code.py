@@ -9,15 +9,13 @@ import numpy as np
 from qiskit import QuantumCircuit, qpy
 from qiskit.circuit import Clbit, Gate, IfElseOp, Measure, Reset
 from qiskit.circuit import Instruction as QiskitInstruction
-from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import UnitaryGate
 
 from qcrmut_engine.circuits.circuit import Circuit, Fillings
-from qcrmut_engine.circuits.gates import has_open_control
+from qcrmut_engine.circuits.gates import STANDARD_NAMES, has_open_control
 from qcrmut_engine.circuits.instruction import Instruction, read_instructions
 from qcrmut_engine.circuits.portable import portable_circuit
 from qcrmut_engine.writing.literals import angle_code
-
-_STANDARD = {gate.base_class for gate in get_standard_gate_name_mapping().values()}
 
 
 class _Unwritable(Exception):
@@ -102,7 +100,7 @@ class CodeWriter:
             yield f"\0.{name}({', '.join([*angles, *map(str, (*qubits, *item.clbits))])})"
         elif isinstance(operation, UnitaryGate):
             yield f"\0.unitary({np.asarray(operation.to_matrix()).tolist()}, {qubits})"
-        elif kind in _STANDARD and kind is not None and isinstance(operation, Gate):
+        elif kind in STANDARD_NAMES and kind is not None and isinstance(operation, Gate):
             self.imports.add(f"from qiskit.circuit.library import {kind.__name__}")
             state = [f"ctrl_state={operation.ctrl_state}"] if has_open_control(operation) else []
             yield f"\0.append({kind.__name__}({', '.join([*angles, *state])}), {qubits})"

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Barrier, Delay, Operation
-from qiskit.circuit.library import GlobalPhaseGate, UnitaryGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import GlobalPhaseGate, UnitaryGate
 from qiskit.quantum_info import Operator
 
-from qcrmut_engine.circuits.gates import has_open_control
+from qcrmut_engine.circuits.gates import standard_name
 from qcrmut_engine.circuits.instruction import Instruction, read_instructions
 from qcrmut_engine.writing.literals import Identifiers, angle_code
 
-_STANDARD = {gate.base_class: name for name, gate in get_standard_gate_name_mapping().items()}
 _IN_BOTH = "u1 u2 u3 id x y z h s sdg t tdg rx ry rz cx cy cz ch ccx crz"
 # What the languages' own include files define. Qiskit's copy of qelib1.inc has more than others.
 _INCLUDED = {
@@ -89,9 +88,7 @@ class Gates:
         return Code((f"gphase({angle_code(float(angle))});",) if written else ())
 
     def _declare(self, item: Instruction) -> tuple[str, tuple[str, ...]]:
-        operation = item.operation
-        kind = None if has_open_control(operation) else getattr(operation, "base_class", None)
-        standard = _STANDARD.get(kind)
+        standard = standard_name(item.operation)
         if standard == "u":
             return "U", ()
         if standard and standard in _INCLUDED[self._version]:
@@ -109,7 +106,7 @@ class Gates:
                 raise Unwritable(f"the classical bits of the placeholder '{item.name}'")
             keyword, rest, needs = "opaque", f"{formals};", tuple[str, ...]()
         else:
-            body = self._body(operation)
+            body = self._body(item.operation)
             inside = "".join(f"  {line}\n" for line in body.lines)
             keyword, rest, needs = "gate", f"{formals} {{\n{inside}}}", body.needs
         if (key := (item.name, rest)) not in self._declared:

@@ -1,15 +1,11 @@
 """A circuit as QPY that loads back to it."""
 
-import io
 from weakref import WeakKeyDictionary
-
-from qiskit import qpy
 
 from qcrmut_engine.circuits.circuit import Circuit, append_instructions
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.circuits.portable import portable_operation
-
-_PORTABLE = max(13, qpy.QPY_COMPATIBILITY_VERSION)  # 13: the newest that Qiskit 1.3 reads
+from qcrmut_engine.circuits.serialization import portable_qpy
 
 
 class QpyWriter:
@@ -30,8 +26,4 @@ class QpyWriter:
             append_instructions(whole, self._known[item])
         for qubit, clbit in circuit.measurements:
             whole.measure(qubit, clbit)
-        try:
-            qpy.dump(whole, stream := io.BytesIO(), version=_PORTABLE)
-        except (qpy.QpyError, ValueError):  # it uses something newer
-            qpy.dump(whole, stream := io.BytesIO())
-        return stream.getvalue()
+        return portable_qpy(whole)

@@ -8,10 +8,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import get_standard_gate_name_mapping
+
+from qcrmut_engine.circuits.gates import STANDARD_OPERATIONS
 
 _ADDING = {
-    *get_standard_gate_name_mapping(),
+    *STANDARD_OPERATIONS,
     *("append", "compose", "measure_all", "measure_active", "initialize", "unitary", "if_test"),
     *("mcx", "mcp", "mct", "cnot", "toffoli", "fredkin"),
 }

@@ -6,16 +6,15 @@ from numbers import Real
 
 from qiskit import qasm2
 from qiskit.circuit import Gate, Instruction
-from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
-from qcrmut_engine.circuits.gates import GATE_BY_NAME, GateType
+from qcrmut_engine.circuits.gates import GATE_BY_NAME, STANDARD_GATES, GateType
 
 UNDECLARED: dict[str, qasm2.CustomInstruction] = {
     name: qasm2.CustomInstruction(name, len(gate.params), gate.num_qubits, gate.base_class, True)
-    for name, gate in get_standard_gate_name_mapping().items()
-    if isinstance(gate, Gate) and gate.num_qubits
+    for name, gate in STANDARD_GATES.items()
+    if gate.num_qubits
 } | {
     old.name: qasm2.CustomInstruction(
         old.name, old.num_params, old.num_qubits, old.constructor, True
