@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit, qpy
 
 from qcrmut_engine.loading.reading import Reading, Request, choose, refusal
 
-_MAGIC = b"QISKIT"
+MAGIC = b"QISKIT"
 
 
 def read(path: Path, data: bytes, request: Request) -> Reading:
@@ -34,9 +34,9 @@ def read_all(path: Path, data: bytes) -> dict[str, QuantumCircuit]:
 
 
 def _parse(path: Path, data: bytes) -> list[QuantumCircuit]:
-    if not data.startswith(_MAGIC):
+    if not data.startswith(MAGIC):
         raise refusal(path, "This is not a QPY file. Write one with qiskit.qpy.dump.")
-    if data[len(_MAGIC) : len(_MAGIC) + 1] > bytes([qpy.QPY_VERSION]):
+    if data[len(MAGIC) : len(MAGIC) + 1] > bytes([qpy.QPY_VERSION]):
         raise refusal(
             path,
             f"It was written by a Qiskit newer than {qiskit.__version__}. "
@@ -56,9 +56,9 @@ def _parse(path: Path, data: bytes) -> list[QuantumCircuit]:
 
 def _load(data: bytes) -> list[QuantumCircuit]:
     """Qiskit's Rust reader garbles a `c_if` of Qiskit 1.x, so its Python one gets those files."""
-    version, major = data[len(_MAGIC) : len(_MAGIC) + 2]
+    version, qiskit_major = data[len(MAGIC) : len(MAGIC) + 2]
     rust_from = getattr(qpy.common, "QPY_RUST_READ_MIN_VERSION", None)
-    if major >= 2 or rust_from is None:
+    if qiskit_major >= 2 or rust_from is None:
         return qpy.load(io.BytesIO(data))
     qpy.common.QPY_RUST_READ_MIN_VERSION = version + 1
     try:

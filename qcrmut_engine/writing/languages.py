@@ -1,19 +1,26 @@
 """A circuit as code, in the language that the user names."""
 
+from collections.abc import Callable
+
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import PathLike, replacing
 from qcrmut_engine.writing.python_code import python_code
 from qcrmut_engine.writing.qasm_code import QasmWriter
 
+_LANGUAGES: dict[str, Callable[[Circuit], str]] = {
+    "python": python_code,
+    "qasm2": lambda circuit: QasmWriter(circuit.registers, 2).text(circuit),
+    "qasm3": lambda circuit: QasmWriter(circuit.registers, 3).text(circuit),
+}
+
 
 def circuit_code(circuit: Circuit, language: str) -> str:
     """The circuit in `python`, `qasm2` or `qasm3`."""
-    if language == "python":
-        return python_code(circuit)
-    if language not in ("qasm2", "qasm3"):
-        raise InputError(f"There is no language '{language}'. Choose python, qasm2 or qasm3.")
-    return QasmWriter(circuit.registers, int(language[-1])).text(circuit)
+    if language not in _LANGUAGES:
+        *rest, last = _LANGUAGES
+        raise InputError(f"There is no language '{language}'. Choose {', '.join(rest)} or {last}.")
+    return _LANGUAGES[language](circuit)
 
 
 def save_circuit(circuit: Circuit, path: PathLike, language: str) -> None:
