@@ -8,6 +8,8 @@ from qcrmut_engine.circuits.instruction import default_lock_name
 from qcrmut_engine.circuits.placeholders import Lock
 from qcrmut_engine.errors import InputError
 
+_LONG_CIRCUIT = 2000  # gates, past which ignoring the commonest ones keeps the matching quick
+
 
 def carry_locks(old: Circuit, new: Circuit) -> tuple[Circuit, tuple[str, ...]]:
     """`new` with those of `old`'s locks whose gates it still has, and the names of the rest."""
@@ -15,8 +17,8 @@ def carry_locks(old: Circuit, new: Circuit) -> tuple[Circuit, tuple[str, ...]]:
         [(item.name, item.qubits, item.angles) for item in circuit.loaded if item.origin]
         for circuit in (old, new)
     )
-    # On long circuits, ignoring the commonest gates keeps the matching quick.
-    blocks = SequenceMatcher(None, before, after, autojunk=len(before) > 2000).get_matching_blocks()
+    matcher = SequenceMatcher(None, before, after, autojunk=len(before) > _LONG_CIRCUIT)
+    blocks = matcher.get_matching_blocks()
     moved = {block.a + step: block.b + step for block in blocks for step in range(block.size)}
     lost = []
     for lock in old.locks:
@@ -29,11 +31,10 @@ def carry_locks(old: Circuit, new: Circuit) -> tuple[Circuit, tuple[str, ...]]:
 
 def _moved(lock: Lock, moved: dict[int, int]) -> Lock:
     if lock.gap:
-        return replace(
-            lock, gap=moved[lock.gap - 1] + 1 if lock.gap - 1 in moved else moved[lock.gap]
-        )
+        gate_before = lock.gap - 1
+        gap = moved[gate_before] + 1 if gate_before in moved else moved[lock.gap]
+        return replace(lock, gap=gap)
     positions = tuple(moved[position] for position in lock.positions)
     numbered = positions and lock.name == default_lock_name(lock.positions[0])
-    return replace(
-        lock, positions=positions, name=default_lock_name(positions[0]) if numbered else lock.name
-    )
+    name = default_lock_name(positions[0]) if numbered else lock.name
+    return replace(lock, positions=positions, name=name)

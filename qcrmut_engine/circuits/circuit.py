@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import Bit, CircuitInstruction, ControlFlowOp, ForLoopOp, Measure, Parameter
@@ -27,6 +27,8 @@ from qcrmut_engine.errors import InputError
 if TYPE_CHECKING:
     from qiskit_aer.noise import NoiseModel
 
+Filling: TypeAlias = QuantumCircuit | Mapping[str, QuantumCircuit]
+"""As a user gives it: one circuit, or one for each placeholder by name."""
 Fillings = Mapping[str, Mapping[str, QuantumCircuit]]
 """Filling name → placeholder name → the circuit that takes its place."""
 
@@ -101,10 +103,7 @@ class Circuit:
             empty_like(circuit),
             tuple(loaded),
             tuple((items[at].qubits[0], items[at].clbits[0]) for at in sorted(final)),
-            {
-                str(key): _by_placeholder(key, value, names)
-                for key, value in (fillings or {}).items()
-            },
+            {str(key): _by_placeholder(key, each, names) for key, each in (fillings or {}).items()},
             noise_model=None if noise_model is None else write_noise_model(noise_model),
         )._checked()
 
@@ -243,13 +242,8 @@ def empty_like(circuit: QuantumCircuit) -> QuantumCircuit:
 def append_instructions(circuit: QuantumCircuit, instructions: Iterable[Instruction]) -> None:
     qubits, clbits = circuit.qubits, circuit.clbits
     for item in instructions:
-        circuit._append(  # Qiskit's documented fast path
-            CircuitInstruction(
-                item.operation,
-                [qubits[at] for at in item.qubits],
-                [clbits[at] for at in item.clbits],
-            )
-        )
+        wires = [qubits[at] for at in item.qubits], [clbits[at] for at in item.clbits]
+        circuit._append(CircuitInstruction(item.operation, *wires))  # Qiskit's documented fast path
 
 
 def free_parameters(circuit: QuantumCircuit) -> list[Parameter]:
@@ -277,9 +271,8 @@ def _final_measurements(items: Sequence[Instruction]) -> set[int]:
     busy_clbits: set[int] = set()
     for at in reversed(range(len(items))):
         item = items[at]
-        if isinstance(item.operation, Measure) and not (
-            item.qubits[0] in busy_qubits or item.clbits[0] in busy_clbits
-        ):
+        measures = isinstance(item.operation, Measure)
+        if measures and item.qubits[0] not in busy_qubits and item.clbits[0] not in busy_clbits:
             final.add(at)
         elif item.kind != "barrier":
             busy_qubits.update(item.qubits)
@@ -293,14 +286,14 @@ def _check_bound(circuit: QuantumCircuit, subject: str) -> None:
 
 
 def _by_placeholder(
-    name: str, filling: QuantumCircuit | Mapping[str, QuantumCircuit], placeholders: set[str]
+    name: str, filling: Filling, placeholders: set[str]
 ) -> Mapping[str, QuantumCircuit]:
     if isinstance(filling, Mapping):
         return dict(filling)
     if len(placeholders) != 1:
         raise InputError(
-            f"Filling '{name}' does not say which placeholder it fills, and the circuit has "
-            f"{len(placeholders)}. Write it as {{placeholder name: circuit}}."
+            f"Filling '{name}' does not say which placeholder it fills, "
+            f"and the circuit has {len(placeholders)}. Write it as {{placeholder name: circuit}}."
         )
     return dict.fromkeys(placeholders, filling)
 
@@ -323,7 +316,8 @@ def _check_filling(
     for place in places:
         if circuit.num_qubits != len(place.qubits) or used_clbits > len(place.clbits):
             raise InputError(
-                f"Filling '{name}' has {plural(circuit.num_qubits, 'qubit')} and uses "
-                f"{plural(used_clbits, 'bit')}, but placeholder '{target}' has "
-                f"{len(place.qubits)} and {len(place.clbits)}. Make them the same size."
+                f"Filling '{name}' has {plural(circuit.num_qubits, 'qubit')} "
+                f"and uses {plural(used_clbits, 'bit')}, "
+                f"but placeholder '{target}' has {len(place.qubits)} and {len(place.clbits)}. "
+                "Make them the same size."
             )

@@ -55,10 +55,9 @@ def as_control_flow(item: CircuitInstruction) -> CircuitInstruction:
     if isinstance(operation, ControlFlowOp):
         old = operation.blocks
         new = [without_gate_conditions(block) for block in old]
-        same = all(a is b for a, b in zip(new, old, strict=True))
-        return _with_tested_bits(
-            item if same else item.replace(operation=operation.replace_blocks(new))
-        )
+        if any(a is not b for a, b in zip(new, old, strict=True)):
+            item = item.replace(operation=operation.replace_blocks(new))
+        return _with_tested_bits(item)
     return item
 
 

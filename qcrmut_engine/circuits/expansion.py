@@ -54,12 +54,10 @@ def _add(result: QuantumCircuit, item: CircuitInstruction, depth: int) -> None:
         else:
             qubits, clbits = ([outer[bit] for bit in bits] for bits in (inner.qubits, inner.clbits))
             # A library gate's definition may hold Cliffords and annotated operations.
-            opened = portable_operation(inner.operation) if _exotic(inner) else inner.operation
+            opened = inner.operation
+            if can_open(opened) and getattr(opened, "definition", None) is None:
+                opened = portable_operation(opened)
             _add(result, CircuitInstruction(opened, qubits, clbits), depth + 1)
-
-
-def _exotic(item: CircuitInstruction) -> bool:
-    return can_open(item.operation) and getattr(item.operation, "definition", None) is None
 
 
 def _modern(operation: Operation) -> Operation:

@@ -1,4 +1,4 @@
-"""The 37 mutable gates, and how an operation is recognised as one of them."""
+"""Qiskit's standard operations, the 37 mutable gates among them, and how each is recognised."""
 
 from dataclasses import dataclass
 
@@ -61,12 +61,8 @@ class GateType:
         return qubits
 
 
-GATES = tuple(
-    GateType(code, name, *shape)
-    for code, (name, shape) in enumerate(
-        (name, shape) for shape, names in _CLASSES.items() for name in names.split()
-    )
-)
+_SHAPES = {name: shape for shape, names in _CLASSES.items() for name in names.split()}
+GATES = tuple(GateType(code, name, *shape) for code, (name, shape) in enumerate(_SHAPES.items()))
 GATE_BY_NAME = {gate.name: gate for gate in GATES}
 _GATE_BY_CLASS = {STANDARD_OPERATIONS[gate.name].base_class: gate for gate in GATES}
 
@@ -92,8 +88,4 @@ def standard_name(operation: Operation) -> str | None:
 
 def is_gate_name(name: str) -> bool:
     """Whether Qiskit gives this name to a gate or instruction of its own."""
-    return name.lower() in STANDARD_OPERATIONS or name.lower() in {
-        "barrier",
-        "unitary",
-        "initialize",
-    }
+    return name.lower() in (*STANDARD_OPERATIONS, "barrier", "unitary", "initialize")

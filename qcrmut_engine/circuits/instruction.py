@@ -18,8 +18,9 @@ from qcrmut_engine.circuits.notation import format_angle
 Kind = Literal["mutable", "immutable", "placeholder", "barrier"]
 
 # Gates in a block are not mutated, so there is nothing to gain from opening them.
-_WHOLE = (Barrier, ControlFlowOp, IGate, Measure, Reset)
-_WHOLE_NAMES = {"delay", "store", "break_loop", "continue_loop"}
+_NEVER_OPENED = (Barrier, ControlFlowOp, IGate, Measure, Reset)
+_NEVER_OPENED_NAMES = {"delay", "store", "break_loop", "continue_loop"}
+_MOST_ANGLES = 4  # those of `cu`
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,7 @@ class Instruction:
     def angles(self) -> tuple[float, ...]:
         """The parameters, where they are a few real numbers and not a matrix or a block."""
         params = getattr(self.operation, "params", ())
-        if len(params) <= 4 and all(isinstance(param, Real) for param in params):
+        if len(params) <= _MOST_ANGLES and all(isinstance(param, Real) for param in params):
             return tuple(float(param) for param in params)
         return ()
 
@@ -117,9 +118,9 @@ def is_placeholder(operation: Operation) -> bool:
 
 def can_open(operation: Operation) -> bool:
     """Whether expanding would put other instructions in its place. No definition is built."""
-    if isinstance(operation, _WHOLE) or mutable_type(operation) or is_placeholder(operation):
+    if isinstance(operation, _NEVER_OPENED) or mutable_type(operation) or is_placeholder(operation):
         return False
-    return isinstance(operation, Gate) or operation.name not in _WHOLE_NAMES
+    return isinstance(operation, Gate) or operation.name not in _NEVER_OPENED_NAMES
 
 
 def is_unitary(operation: Operation) -> bool:

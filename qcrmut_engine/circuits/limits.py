@@ -26,8 +26,8 @@ def check_bits(qubits: int, clbits: int = 0) -> None:
 def check_instructions(count: int) -> None:
     if count > INSTRUCTIONS:
         raise InputError(
-            f"The circuit has more than {INSTRUCTIONS:,} instructions, counting those inside its "
-            "gates. That is the limit: use a smaller one."
+            f"The circuit has more than {INSTRUCTIONS:,} instructions, "
+            "counting those inside its gates. That is the limit: use a smaller one."
         )
 
 

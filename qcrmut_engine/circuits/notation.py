@@ -15,7 +15,7 @@ _PI_MULTIPLE = re.compile(r"([+-]?)(\d+(?:\.\d*)?)?\*?(?:pi|π)(?:/([1-9]\d*))?"
 
 @lru_cache(maxsize=4096)
 def pi_fraction(angle: float) -> Fraction | None:
-    """angle / π, where that is a simple fraction."""
+    """angle / π, where that is a simple fraction: over at most 64, or a power of 2 to 4096."""
     if not math.isfinite(angle):
         return None
     ratio = angle / math.pi
@@ -43,11 +43,9 @@ def parse_angle(text: str) -> float:
     if match := _PI_MULTIPLE.fullmatch(compact):
         sign, factor, divisor = match.groups()
         return float(sign + (factor or "1")) * math.pi / int(divisor or 1)
-    try:
+    with contextlib.suppress(ValueError):
         if math.isfinite(angle := float(compact)):
             return angle
-    except ValueError:
-        pass
     raise InputError(f"'{text}' is not an angle. Write it like 0.5, pi/4 or 3pi/7.")
 
 

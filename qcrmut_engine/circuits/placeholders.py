@@ -30,12 +30,11 @@ def placeholder(
     on_qubits, on_clbits = _bits(qubits), _bits(clbits or 0)
     if not on_qubits:
         raise InputError(f"Placeholder '{name}' has no qubits. Give it at least one.")
+    values = list(params or ())
     if on_clbits:
-        operation = QiskitInstruction(
-            name, len(on_qubits), len(on_clbits), list(params or ()), label=label
-        )
+        operation = QiskitInstruction(name, len(on_qubits), len(on_clbits), values, label=label)
     else:
-        operation = Gate(name, len(on_qubits), list(params or ()), label=label)
+        operation = Gate(name, len(on_qubits), values, label=label)
     if isinstance(qubits, int):
         return operation
     return CircuitInstruction(operation, on_qubits, on_clbits)
@@ -83,7 +82,7 @@ def apply_lock(instructions: list[Instruction], lock: Lock, num_qubits: int) -> 
     if taken:
         raise InputError(f"A placeholder is already named '{lock.name}'. Choose another name.")
     if lock.gap is None:
-        return _gather(instructions, lock)
+        return _enclose_gates(instructions, lock)
     return _insert_empty(instructions, lock, lock.gap, num_qubits)
 
 
@@ -105,7 +104,7 @@ def _insert_empty(
     return [*instructions[:at], made, *instructions[at:]]
 
 
-def _gather(instructions: list[Instruction], lock: Lock) -> list[Instruction]:
+def _enclose_gates(instructions: list[Instruction], lock: Lock) -> list[Instruction]:
     index = {p: at for at, item in enumerate(instructions) for p in item.origin}
     for position in lock.positions:
         if position not in index:
@@ -123,13 +122,14 @@ def _gather(instructions: list[Instruction], lock: Lock) -> list[Instruction]:
     blocker: dict[int, Instruction] = {}  # wires that an unchosen gate has touched after them
     for at in range(first, last + 1):
         item = instructions[at]
-        wires = {*item.qubits, *(~clbit for clbit in item.clbits)}
+        wires = {*item.qubits, *(~clbit for clbit in item.clbits)}  # bits are negative
         if at in chosen:
             if between := next((blocker[wire] for wire in sorted(wires) if wire in blocker), None):
                 where = f" at position {between.origin[0]}" if between.origin else ""
                 raise InputError(
-                    f"These gates cannot be one placeholder: {between.label}{where} runs between "
-                    "them. Select it too, or make two placeholders."
+                    "These gates cannot be one placeholder: "
+                    f"{between.label}{where} runs between them. "
+                    "Select it too, or make two placeholders."
                 )
             inside.append(item)
             reached |= wires

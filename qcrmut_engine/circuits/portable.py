@@ -44,15 +44,14 @@ def portable_circuit(circuit: QuantumCircuit) -> QuantumCircuit:
     plain = empty_like(circuit)
     plain.metadata = {}  # may hold anything, and QPY takes only JSON
     for item in map(as_control_flow, circuit.data):
-        plain._append(
-            CircuitInstruction(portable_operation(item.operation), item.qubits, item.clbits)
-        )
+        operation = portable_operation(item.operation)
+        plain._append(CircuitInstruction(operation, item.qubits, item.clbits))
     return plain
 
 
 def portable_operation(operation: Operation) -> Operation:
     if isinstance(operation, Delay) and operation.unit != "dt":  # QPY drops the unit
-        wait = Instruction("delay", 1, 0, _numbers(operation.params))
+        wait = Instruction("delay", 1, 0, _angles(operation.params))
         wait.definition = QuantumCircuit(1)
         return wait
     kind = getattr(operation, "base_class", type(operation))
@@ -76,7 +75,7 @@ def portable_operation(operation: Operation) -> Operation:
         )
     if isinstance(operation, ControlledGate) and (controlled := _plain_controlled(operation)):
         return controlled
-    params = _numbers(operation.params)
+    params = _angles(operation.params)
     if isinstance(operation, Gate):
         plain = Gate(operation.name, operation.num_qubits, params, label=operation.label)
     else:
@@ -129,10 +128,8 @@ def _apply_modifiers(operation: AnnotatedOperation) -> Gate:
     return gate
 
 
-def _numbers(params: list[Any]) -> list[Any]:
+def _angles(params: list[Any]) -> list[Any]:
     """The parameters, where they are angles. Matrices and the like live on in the definition."""
     if all(isinstance(param, Real | ParameterExpression) for param in params):
-        return [
-            param if isinstance(param, ParameterExpression) else float(param) for param in params
-        ]
+        return [each if isinstance(each, ParameterExpression) else float(each) for each in params]
     return []

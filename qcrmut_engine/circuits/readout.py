@@ -19,10 +19,9 @@ def readout(circuit: Circuit, measured: tuple[int, ...] | None) -> tuple[Bit, ..
     Left to the circuit, they are in the order of Qiskit's counts, without bits never written.
     """
     if measured is not None or not circuit.dynamic:
-        return tuple(
-            ("qubit", qubit) for qubit in (circuit.measured if measured is None else measured)
-        )
-    bits: dict[int, Bit] = {c: ("clbit", c) for item in circuit.body for c in _written(item)}
+        qubits = circuit.measured if measured is None else measured
+        return tuple(("qubit", qubit) for qubit in qubits)
+    bits: dict[int, Bit] = {c: ("clbit", c) for item in circuit.body for c in _written_clbits(item)}
     bits |= {clbit: ("qubit", qubit) for qubit, clbit in circuit.measurements}
     ordered = [bits[clbit] for clbit in sorted(bits)]
     unlisted: list[Bit] = [("qubit", qubit) for qubit in circuit.measured]
@@ -74,12 +73,12 @@ def flattened(
     )
 
 
-def _written(item: Instruction) -> set[int]:
+def _written_clbits(item: Instruction) -> set[int]:
     if isinstance(item.operation, ControlFlowOp):
         inner = (i for block in item.operation.blocks for i in read_instructions(block))
-        return {item.clbits[clbit] for each in inner for clbit in _written(each)}
+        return {item.clbits[clbit] for each in inner for clbit in _written_clbits(each)}
     if item.contents:
-        return {clbit for each in item.contents for clbit in _written(each)}
+        return {clbit for each in item.contents for clbit in _written_clbits(each)}
     return set(item.clbits)
 
 
