@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, wait
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -23,6 +24,7 @@ from qcrmut_engine.loading.reading import Reading, Request, naming, refusal, sto
 from qcrmut_engine.processes import ChildProcess
 
 Content = TypeVar("Content", str, bytes)
+_POLL_SECONDS = 0.02
 
 
 def circuit_from_child(
@@ -34,9 +36,8 @@ def circuit_from_child(
     time_limit: float = limits.LOAD_SECONDS,
     memory_limit: int = limits.LOAD_MEMORY_BYTES,
 ) -> Circuit:
-    answer = _ask(
-        path, cancel, time_limit, memory_limit, _circuit_bytes, read, path, content, request
-    )
+    work = partial(_circuit_bytes, read, path, content, request)
+    answer = _run_in_child(work, path, cancel, time_limit, memory_limit)
     with naming(path):
         return serialization.loads(answer)
 
@@ -47,46 +48,37 @@ def fillings_from_child(
     content: Content,
     cancel: threading.Event | None,
 ) -> dict[str, QuantumCircuit]:
-    answer = _ask(
-        path,
-        cancel,
-        limits.LOAD_SECONDS,
-        limits.LOAD_MEMORY_BYTES,
-        _fillings_bytes,
-        read,
-        path,
-        content,
-    )
+    work = partial(_fillings_bytes, read, path, content)
+    answer = _run_in_child(work, path, cancel, limits.LOAD_SECONDS, limits.LOAD_MEMORY_BYTES)
     with naming(path):
         return serialization.loads_fillings(answer)
 
 
-def _ask(
+def _run_in_child(
+    work: Callable[[], bytes],
     path: Path,
     cancel: threading.Event | None,
     time_limit: float,
     memory_limit: int,
-    function: Callable[..., bytes],
-    *arguments: Any,
 ) -> bytes:
     deadline = time.monotonic() + time_limit
     child = ChildProcess()
     try:
-        started = child.submit(os.getpid)
-        answer = child.submit(function, *arguments)
-        while not wait([answer], timeout=0.02).done:
+        pid = child.submit(os.getpid)
+        answer = child.submit(work)
+        while not wait([answer], timeout=_POLL_SECONDS).done:
             stop_if(cancel)
             if time.monotonic() > deadline:
                 raise refusal(
                     path,
-                    f"It was still loading after {time_limit:g} seconds, and was stopped. Move "
-                    'slow or endless work under `if __name__ == "__main__":`.',
+                    f"It was still loading after {time_limit:g} seconds, and was stopped. "
+                    'Move slow or endless work under `if __name__ == "__main__":`.',
                 )
-            if started.done() and _memory(started.result()) > memory_limit:
+            if pid.done() and _memory(pid.result()) > memory_limit:
                 raise refusal(
                     path,
-                    f"It took more than {memory_limit / 1e9:g} GB of memory while loading, and was "
-                    'stopped. Move large work under `if __name__ == "__main__":`.',
+                    f"It took more than {memory_limit / 1e9:g} GB of memory while loading, "
+                    'and was stopped. Move large work under `if __name__ == "__main__":`.',
                 )
         return answer.result()
     except InputError as error:
@@ -111,20 +103,18 @@ def _circuit_bytes(
     read: Callable[..., Reading], path: Path, content: Any, request: Request
 ) -> bytes:
     reading = read(path, content, request)
-    return _written(path, lambda: serialization.dumps(reading.to_circuit(path, request)))
+    return _serialized(path, lambda: serialization.dumps(reading.to_circuit(path, request)))
 
 
-def _fillings_bytes(
-    read: Callable[..., dict[str, QuantumCircuit]], path: Path, *arguments: Any
-) -> bytes:
-    fillings = read(path, *arguments)
-    return _written(path, lambda: serialization.dumps_fillings(fillings))
+def _fillings_bytes(read: Callable[..., Any], path: Path, content: Any) -> bytes:
+    fillings = read(path, content)
+    return _serialized(path, lambda: serialization.dumps_fillings(fillings))
 
 
-def _written(path: Path, write: Callable[[], bytes]) -> bytes:
+def _serialized(path: Path, dump: Callable[[], bytes]) -> bytes:
     try:
         with naming(path):
-            return write()
+            return dump()
     except InputError:
         raise
     except BaseException as error:  # a gate's own `_define` or `__array__` may raise anything

@@ -115,9 +115,8 @@ def bound(circuit: QuantumCircuit, values: Mapping[Parameter, float]) -> Quantum
 
 def _argument_value(argument: inspect.Parameter, text: str) -> Any:
     value = parse_value(text)
-    if _TEXT_TYPE.fullmatch(str(argument.annotation)) or (
-        argument.annotation is argument.empty and isinstance(argument.default, str)
-    ):
+    text_by_default = argument.annotation is argument.empty and isinstance(argument.default, str)
+    if text_by_default or _TEXT_TYPE.fullmatch(str(argument.annotation)):
         return value if isinstance(value, str) else text
     if isinstance(value, str) and value.lower() in ("true", "false"):
         return value.lower() == "true"  # as text, both would be true
@@ -127,9 +126,8 @@ def _argument_value(argument: inspect.Parameter, text: str) -> Any:
 
 
 def _angles(text: str) -> list[float]:
-    return [
-        parse_angle(part.strip()) for part in text.strip().strip("[]()").rstrip(", ").split(",")
-    ]
+    parts = text.strip().strip("[]()").rstrip(", ").split(",")
+    return [parse_angle(part.strip()) for part in parts]
 
 
 def _spelled(name: str) -> str:

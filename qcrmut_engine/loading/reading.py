@@ -10,12 +10,14 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from qcrmut_engine.circuits import limits
-from qcrmut_engine.circuits.circuit import Circuit, Source
+from qcrmut_engine.circuits.circuit import Circuit, Filling, Source
 from qcrmut_engine.circuits.expansion import expanded
 from qcrmut_engine.circuits.instruction import is_placeholder
 from qcrmut_engine.circuits.portable import portable_circuit
 from qcrmut_engine.errors import ChoiceNeeded, InputError, raise_if_cancelled
 from qcrmut_engine.loading.parameters import bound, parameter_values
+
+_LONGEST_SENTENCE = 300
 
 
 @dataclass(frozen=True)
@@ -34,21 +36,20 @@ class Reading:
     name: str
     circuit: QuantumCircuit
     lines: Sequence[int | None] | None = None
-    fillings: Mapping[str, QuantumCircuit | Mapping[str, QuantumCircuit]] = field(
-        default_factory=dict
-    )
+    fillings: Mapping[str, Filling] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
     format: str = ""
     entry: str | int | None = None
     arguments: tuple[str, ...] = ()  # of the function that returned it
     noise_model: Any = None
-    plain: bool = True
+    plain: bool = True  # as in `Source`
 
     def to_circuit(self, path: Path, request: Request) -> Circuit:
         limits.check_circuit(self.circuit)
-        parts = [self.circuit, *flattened(self.fillings).values()]
+        parts = [self.circuit, *circuits_in(self.fillings).values()]
         values = parameter_values(parts, request.params, self.arguments, request.circuit)
-        whole, lines, notices = bound(self.circuit, values), self.lines, self.notices
+        whole = bound(self.circuit, values)
+        lines, notices = self.lines, self.notices
         if request.expand:
             whole, lines = expanded(whole, lines)
         elif self.format == "python":
@@ -65,19 +66,14 @@ class Reading:
                 "The module's fillings are not used, since this circuit has no placeholder.",
             )
         circuit = Circuit.from_qiskit(whole, fillings, lines=lines, noise_model=self.noise_model)
+        plain = self.plain and not request.params and not request.expand
         source = Source(
-            path,
-            request.circuit,
-            self.format,
-            self.entry,
-            request.params,
-            request.expand,
-            plain=self.plain and not request.params and not request.expand,
+            path, request.circuit, self.format, self.entry, request.params, request.expand, plain
         )
         return replace(circuit, name=self.name, notices=notices, source=source)
 
 
-def flattened(fillings: Mapping[str, Any]) -> dict[str, QuantumCircuit]:
+def circuits_in(fillings: Mapping[str, Any]) -> dict[str, QuantumCircuit]:
     """Every circuit of the fillings. One for several placeholders gives `name.placeholder`."""
     circuits = {}
     for name, filling in fillings.items():
@@ -95,7 +91,7 @@ def refusal(path: Path, message: str, line: int | None = None) -> InputError:
 def sentence(text: str) -> str:
     """Another library's message as one short line that ends in a full stop."""
     text = " ".join(text.split())
-    text = text if len(text) <= 300 else text[:300] + "…"
+    text = text if len(text) <= _LONGEST_SENTENCE else text[:_LONGEST_SENTENCE] + "…"
     return text if text.endswith((".", "?", "!", "…")) else f"{text}."
 
 

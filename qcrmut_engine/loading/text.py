@@ -30,8 +30,8 @@ def read_bytes(path: Path) -> bytes:
         if (size := path.stat().st_size) > limits.FILE_BYTES:
             raise refusal(
                 path,
-                f"It has {math.ceil(size / 1e6):,} MB, and the limit is "
-                f"{limits.FILE_BYTES // 10**6} MB. Choose a smaller file.",
+                f"It has {math.ceil(size / 1e6):,} MB, "
+                f"and the limit is {limits.FILE_BYTES // 10**6} MB. Choose a smaller file.",
             )
         return path.read_bytes()
     except (FileNotFoundError, ValueError):

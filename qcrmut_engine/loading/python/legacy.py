@@ -136,7 +136,7 @@ class _Finder(importlib.abc.MetaPathFinder, importlib.abc.Loader):
             names |= {"BasicAer": _aer(), "QasmSimulatorPy": _Account().get_backend}
         vars(module).update({name: each for name, each in names.items() if name[0] != "_"})
         if module.__name__ == "qiskit.tools":
-            vars(module)["__getattr__"] = _tool
+            vars(module)["__getattr__"] = _tools_submodule
 
 
 def _sources(name: str) -> tuple[str, ...] | None:
@@ -149,7 +149,7 @@ def _sources(name: str) -> tuple[str, ...] | None:
     return _MOVED.get(name)
 
 
-def _tool(name: str) -> ModuleType:
+def _tools_submodule(name: str) -> ModuleType:
     if f"qiskit.tools.{name}" not in _MOVED:
         raise AttributeError(f"module 'qiskit.tools' has no attribute '{name}'")
     return importlib.import_module(f"qiskit.tools.{name}")

@@ -29,11 +29,11 @@ def read(path: Path, text: str) -> Script:
     first_line = 1
     for number, source in _code_cells(path, text):
         lines = textwrap.dedent(source).split("\n")
-        code = _python(path, lines, first_line)
+        code = _parse_cell(path, lines, first_line)
         if isinstance(code, SyntaxError) and not code.lineno:  # so that the cell is still named
             code.filename, code.lineno = str(path), first_line
         words = frozenset(re.findall(r"\w+", source))
-        steps += [Step(part, first_line, number, words) for part in _parts(code)]
+        steps += [Step(part, first_line, number, words) for part in _split_imports(code)]
         first_line += len(lines)
     if not steps:
         raise refusal(path, "The notebook has no code. Choose one that builds a circuit.")
@@ -81,7 +81,7 @@ def _code_cells(path: Path, text: str) -> list[tuple[int, str]]:
     return [(number, re.sub(r"\r\n?", "\n", source)) for number, source in sources]
 
 
-def _python(path: Path, lines: list[str], first_line: int) -> ast.Module | SyntaxError:
+def _parse_cell(path: Path, lines: list[str], first_line: int) -> ast.Module | SyntaxError:
     start = next((at for at, line in enumerate(lines) if line.strip()), 0)
     if lines[start].startswith("%%"):
         if not _RUNS_ITS_CELL.match(lines[start]):
@@ -105,7 +105,7 @@ def _python(path: Path, lines: list[str], first_line: int) -> ast.Module | Synta
     return code
 
 
-def _parts(code: ast.Module | SyntaxError) -> Iterator[ast.Module | SyntaxError]:
+def _split_imports(code: ast.Module | SyntaxError) -> Iterator[ast.Module | SyntaxError]:
     """Each import alone, so that a missing plotting library does not take Qiskit with it."""
     if isinstance(code, SyntaxError):
         yield code

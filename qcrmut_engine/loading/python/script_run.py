@@ -30,7 +30,7 @@ from qcrmut_engine.loading.python.tracebacks import failure
 _MODULE_NAME = "qcrmut_loaded_module"
 
 
-class Stage:
+class ScriptHost:
     """This process, made ready for one script."""
 
     def __init__(self, script: Script) -> None:
@@ -54,8 +54,8 @@ class Stage:
 class Run:
     """A script that has run, to its end or to an error. A notebook goes on with its next cell."""
 
-    def __init__(self, stage: Stage, *, as_main: bool) -> None:
-        self.script = stage.script
+    def __init__(self, host: ScriptHost, *, as_main: bool) -> None:
+        self.script = host.script
         self.as_main = as_main
         self.exit: InputError | None = None
         """Where it exited, which is worth telling only if it had built no circuit by then."""
@@ -69,7 +69,7 @@ class Run:
         self._file = str(self.script.path)
         name = "__main__" if as_main else _MODULE_NAME
         module = sys.modules[name] = ModuleType(name)
-        module.__file__, module.__package__ = self._file, stage.package
+        module.__file__, module.__package__ = self._file, host.package
         self.names = vars(module)
         if self.script.notebook:
             self.names.update(ipython_names())

@@ -40,7 +40,7 @@ class LineRecorder:
     def __init__(self, path: Path) -> None:
         self._file = str(path)
         self._notes: dict[int, list[_Note]] = {}  # by id, since circuits cannot be hashed
-        self._busy = False
+        self._recording = False
         for name in ("append", "_append", "_append_standard_gate"):
             self._patch(QuantumCircuit, name, self._append)
         self._patch(QuantumCircuit, "copy", self._copy)
@@ -69,23 +69,18 @@ class LineRecorder:
     def _recorded(self, method: _Method, record: _Method) -> _Method:
         @functools.wraps(method)
         def patched(*arguments: Any, **options: Any) -> Any:
-            if self._busy:  # these methods call one another
+            if self._recording:  # these methods call one another
                 return method(*arguments, **options)
-            self._busy = True
+            self._recording = True
             try:
                 return record(method, *arguments, **options)
             finally:
-                self._busy = False
+                self._recording = False
 
         return patched
 
     def _append(
-        self,
-        method: _Method,
-        circuit: QuantumCircuit,
-        /,
-        *arguments: Any,
-        **options: Any,
+        self, method: _Method, circuit: QuantumCircuit, /, *arguments: Any, **options: Any
     ) -> Any:
         # `_data`, because asking a library circuit for `data` makes it build itself.
         before = len(circuit._data)
@@ -95,12 +90,7 @@ class LineRecorder:
         return result
 
     def _copy(
-        self,
-        method: _Method,
-        circuit: QuantumCircuit,
-        /,
-        *arguments: Any,
-        **options: Any,
+        self, method: _Method, circuit: QuantumCircuit, /, *arguments: Any, **options: Any
     ) -> QuantumCircuit:
         copy = method(circuit, *arguments, **options)
         self._notes_of(copy)[:] = self._notes.get(id(circuit), ())

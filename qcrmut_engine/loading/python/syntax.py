@@ -21,7 +21,7 @@ _COPYING = {
     *("repeat", "reverse_bits", "reverse_ops", "tensor", "measure_all", "combine"),
     *("remove_final_measurements", "from_qasm_str", "from_qasm_file", "to_circuit"),
 }
-_LOOKING = {
+_READ_ONLY = {
     *("draw", "depth", "size", "width", "count_ops", "qasm", "num_nonlocal_gates", "find_bit"),
     *("to_gate", "to_instruction", "control", "get_instructions", "copy_empty_like"),
     *(_COPYING - {"measure_all", "remove_final_measurements"}),
@@ -145,7 +145,7 @@ def _changes(node: ast.AST, variable: str, names: Mapping[str, Any]) -> bool:
         case ast.AugAssign(ast.Name(name)):
             return name == variable
         case ast.Call(ast.Attribute(ast.Name(name), method), _, options) if name == variable:
-            return method not in _LOOKING or any(option.arg == "inplace" for option in options)
+            return method not in _READ_ONLY or any(option.arg == "inplace" for option in options)
         case ast.Expr(ast.Call(callee) as call):
             function = _resolved(callee, names)
             given = [*call.args, *(option.value for option in call.keywords)]
@@ -191,6 +191,7 @@ def _own_nodes(scope: ast.AST) -> Iterator[ast.AST]:
     """The scope's nodes in order, without the insides of the functions and classes in it."""
     pending = list(ast.iter_child_nodes(scope))[::-1]
     while pending:
-        yield (node := pending.pop())
+        node = pending.pop()
+        yield node
         if not isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Lambda):
             pending += list(ast.iter_child_nodes(node))[::-1]

@@ -36,9 +36,8 @@ def failure(
 
 def is_installed(file: Path) -> bool:
     """Whether it is a library's or ours. A project's folder often holds its environment too."""
-    return bool({"site-packages", "dist-packages"} & set(file.parts)) or file.is_relative_to(
-        _ENGINE
-    )
+    in_library = not {"site-packages", "dist-packages"}.isdisjoint(file.parts)
+    return in_library or file.is_relative_to(_ENGINE)
 
 
 def _is_users(file: Path, module: Path) -> bool:

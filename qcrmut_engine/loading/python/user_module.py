@@ -18,8 +18,8 @@ from qcrmut_engine.errors import InputError
 from qcrmut_engine.loading import parameters
 from qcrmut_engine.loading.python import notebook, syntax
 from qcrmut_engine.loading.python.script import Script
-from qcrmut_engine.loading.python.script_run import Run, Stage
-from qcrmut_engine.loading.reading import Reading, Request, choose, flattened, naming, refusal
+from qcrmut_engine.loading.python.script_run import Run, ScriptHost
+from qcrmut_engine.loading.reading import Reading, Request, choose, circuits_in, naming, refusal
 
 _FILLINGS = "fillings"
 _NOISE_MODEL = "noise_model"
@@ -30,53 +30,54 @@ _Offers = dict[str, Reading | InputError | None]
 
 
 def read(path: Path, text: str, request: Request) -> Reading:
-    stage = _stage(path, text)
-    module = _Module(stage, as_main=stage.script.notebook)
+    host = _host(path, text)
+    module = _Module(host, as_main=host.script.notebook)
     # A chosen circuit is built alone: the module's other functions may be slow or broken.
     reading = module.chosen(request)
     if reading is None:
-        module, offers = _offers(stage, module, request)
+        module, offers = _offers(host, module, request)
         name = choose(path, list(offers), request.circuit)
         reading = module.take(name, offers[name], request)
     return module.completed(replace(reading, name=request.circuit or path.stem))
 
 
 def read_fillings(path: Path, text: str) -> dict[str, QuantumCircuit]:
-    stage = _stage(path, text)
-    module = _Module(stage, as_main=stage.script.notebook)
+    host = _host(path, text)
+    module = _Module(host, as_main=host.script.notebook)
     module.raise_failure()  # there is nowhere to say that some fillings may be missing
-    if fillings := flattened(module.fillings):
+    if fillings := circuits_in(module.fillings):
         return fillings
-    _, offers = _offers(stage, module, Request())
+    _, offers = _offers(host, module, Request())
     circuits = {name: each.circuit for name, each in offers.items() if isinstance(each, Reading)}
     if not circuits:
         raise refusal(path, "Its functions need arguments. Assign their circuits to `fillings`.")
     return circuits
 
 
-def _stage(path: Path, text: str) -> Stage:
+def _host(path: Path, text: str) -> ScriptHost:
     is_notebook = path.suffix.lower() == ".ipynb"
-    return Stage(notebook.read(path, text) if is_notebook else Script.of_module(path, text))
+    return ScriptHost(notebook.read(path, text) if is_notebook else Script.of_module(path, text))
 
 
-def _offers(stage: Stage, module: "_Module", request: Request) -> tuple["_Module", _Offers]:
+def _offers(host: ScriptHost, module: "_Module", request: Request) -> tuple["_Module", _Offers]:
     """The circuits to choose from, of which there is at least one."""
     offers = module.offers(request)
     if module.should_try_main(offers):
-        main = _Module(stage, as_main=True)
-        if _ready(more := main.offers(request)) or not offers:
-            module, offers = main, more
+        main = _Module(host, as_main=True)
+        main_offers = main.offers(request)
+        if _ready(main_offers) or not offers:
+            module, offers = main, main_offers
         elif _ready(offers):
             main.raise_failure()  # or the circuit would be given without its gates
     if not _ready(offers):
         module.raise_failure()
     if not offers:
         raise next(iter(module.broken.values()), module.exit) or refusal(
-            stage.script.path,
-            "It builds no circuit. Assign a QuantumCircuit to a variable, or return one from a "
-            "function.",
+            host.script.path,
+            "It builds no circuit. "
+            "Assign a QuantumCircuit to a variable, or return one from a function.",
         )
-    return module, module.fitting(offers, request)
+    return module, module.taking_params(offers, request)
 
 
 def _ready(offers: _Offers) -> list[Reading]:
@@ -86,10 +87,10 @@ def _ready(offers: _Offers) -> list[Reading]:
 class _Module:
     """A module that has been run."""
 
-    def __init__(self, stage: Stage, *, as_main: bool) -> None:
+    def __init__(self, host: ScriptHost, *, as_main: bool) -> None:
         self.broken: dict[str, InputError] = {}
-        self._stage, self._path, self._tree = stage, stage.script.path, stage.script.tree
-        self._run = Run(stage, as_main=as_main)
+        self._host, self._path, self._tree = host, host.script.path, host.script.tree
+        self._run = Run(host, as_main=as_main)
         self.exit = self._run.exit
         self._names = dict(self._run.names)
         self._functions = {
@@ -125,9 +126,9 @@ class _Module:
         return offer
 
     def offers(self, request: Request) -> _Offers:
-        held = self._held(self._names)
+        held = self._public_circuits(self._names)
         returned = dict(self._run.returned)
-        taken = [*flattened(self.fillings).values(), *held.values()]
+        taken = [*circuits_in(self.fillings).values(), *held.values()]
         found: _Offers = {name: self._variables[name] for name in held}
         for name, node in self._functions.items():
             if name.startswith("_") or not syntax.returns_something(node):
@@ -140,10 +141,10 @@ class _Module:
                 isinstance(returned[name], QuantumCircuit)
                 and not any(returned[name] is circuit for circuit in taken)
             ):
-                found |= self._called(name, taken, request)
+                found |= self._offer_by_calling(name, taken, request)
         found = {name: found[name] for name in self._names if name in found}
-        if not _ready(found) and (hidden := self._hidden()):
-            return hidden | {name: each for name, each in found.items() if name not in returned}
+        if not _ready(found) and (nested := self._nested_offers()):
+            return nested | {name: each for name, each in found.items() if name not in returned}
         return found
 
     def should_try_main(self, offers: _Offers) -> bool:
@@ -158,7 +159,7 @@ class _Module:
             syntax.mentions(node, "QuantumCircuit") for node in (guard, *others)
         )
 
-    def fitting(self, offers: _Offers, request: Request) -> _Offers:
+    def taking_params(self, offers: _Offers, request: Request) -> _Offers:
         """Where only functions can take the values given, those functions."""
         names = [parameters.parameter_names(reading.circuit) for reading in _ready(offers)]
         spare = set(request.params).difference(*names)
@@ -177,13 +178,11 @@ class _Module:
 
     def completed(self, reading: Reading) -> Reading:
         """With all that the module says about the circuit besides its gates."""
-        run, legacy = self._run, self._stage.legacy
+        run, legacy = self._run, self._host.legacy
+        failures = run.failures[:_FAILURES_SHOWN]
         notices = [
             *legacy.notices(),
-            *(
-                f"The circuit was built, but the code has an error. {error}"
-                for error in run.failures[:_FAILURES_SHOWN]
-            ),
+            *(f"The circuit was built, but the code has an error. {error}" for error in failures),
             *(f"{name}() failed and was left out. {error}" for name, error in self.broken.items()),
         ]
         if run.as_main and not run.script.notebook:
@@ -200,9 +199,9 @@ class _Module:
             plain=reading.plain and not special and self._python_runs_it(),
         )
 
-    def _held(self, names: Mapping[str, Any]) -> dict[str, QuantumCircuit]:
+    def _public_circuits(self, names: Mapping[str, Any]) -> dict[str, QuantumCircuit]:
         """The public variables with a circuit of their own."""
-        taken = {id(circuit) for circuit in flattened(self.fillings).values()}
+        taken = {id(circuit) for circuit in circuits_in(self.fillings).values()}
         held = {}
         for name, value in names.items():
             if isinstance(value, QuantumCircuit) and name[0] != "_" and id(value) not in taken:
@@ -211,7 +210,7 @@ class _Module:
         written = [name for name in held if not syntax.only_transpiled(self._tree, name)]
         return {name: held[name] for name in written} or held
 
-    def _hidden(self) -> _Offers:
+    def _nested_offers(self) -> _Offers:
         """Circuits in lists and dictionaries, or else in the outermost function that had any."""
         scopes = [dict(_members(self._names))]
         scopes += [
@@ -219,10 +218,12 @@ class _Module:
             for name, (_, names) in sorted(self._run.locals.items(), key=lambda pair: pair[1][0])
             if not (name in self._functions and self._may_return_circuit(name))
         ]
-        held = next(filter(None, map(self._held, scopes)), {})
+        held = next(filter(None, map(self._public_circuits, scopes)), {})
         return {name: self._offer(name, value, plain=False) for name, value in held.items()}
 
-    def _called(self, name: str, taken: list[QuantumCircuit], request: Request) -> _Offers:
+    def _offer_by_calling(
+        self, name: str, taken: list[QuantumCircuit], request: Request
+    ) -> _Offers:
         """What a function that needs no arguments adds to the choice."""
         try:
             with self._run.watching():
@@ -253,13 +254,12 @@ class _Module:
     def _offer(
         self, name: str, circuit: QuantumCircuit, plain: bool = True
     ) -> Reading | InputError:
-        return self._run.why_unfinished(circuit) or replace(
-            self._reading(name, circuit), plain=plain
-        )
+        error = self._run.why_unfinished(circuit)
+        return error or replace(self._reading(name, circuit), plain=plain)
 
     def _reading(self, name: str, circuit: QuantumCircuit) -> Reading:
         with self._run.users_code():
-            lines = self._stage.recorder.lines(circuit)
+            lines = self._host.recorder.lines(circuit)
             return Reading(name, circuit.copy(), lines, format="python", entry=name)
 
     def _fillings(self) -> dict[str, Any]:
@@ -272,7 +272,7 @@ class _Module:
         if not isinstance(value, Mapping):
             raise refusal(self._path, f"`fillings` is a {type(value).__name__}. Make it {shape}.")
         fillings = {str(name): filling for name, filling in value.items()}
-        for name, filling in flattened(fillings).items():
+        for name, filling in circuits_in(fillings).items():
             if not isinstance(filling, QuantumCircuit):
                 raise refusal(
                     self._path,
@@ -304,7 +304,7 @@ class _Module:
             ast.parse(self._path.read_bytes())
         except (SyntaxError, ValueError, OSError):
             return False
-        return self._stage.package.partition(".")[0] not in sys.modules
+        return self._host.package.partition(".")[0] not in sys.modules
 
 
 def _members(names: Mapping[str, Any]) -> Iterator[tuple[str, QuantumCircuit]]:

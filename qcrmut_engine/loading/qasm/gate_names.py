@@ -33,7 +33,8 @@ class OwnGates:
     """Recognises a file's own gate as the mutable gate whose name and matrix it has."""
 
     def __init__(self) -> None:
-        self._equal: dict[tuple[str, tuple[float, ...] | None], bool] = {}
+        self._always_equal: dict[str, bool] = {}
+        self._equal_at: dict[tuple[str, tuple[float, ...]], bool] = {}
 
     def recognise(
         self, gate: Gate, with_angles: Callable[[Sequence[float]], Instruction]
@@ -49,17 +50,16 @@ class OwnGates:
             return gate
         # Settling a definition once for all angles keeps long files quick. Where that fails, the
         # exporter may still have written one call's angles into the body.
-        if (gate.name, None) not in self._equal:
-            self._equal[gate.name, None] = all(
+        if gate.name not in self._always_equal:
+            self._always_equal[gate.name] = all(
                 _same_matrix(standard, probe[: standard.angles], with_angles) for probe in _PROBES
             )
         angles = tuple(map(float, gate.params))
-        if not self._equal[gate.name, None]:
-            if (gate.name, angles) not in self._equal:
-                self._equal[gate.name, angles] = _same_matrix(standard, angles, with_angles)
-            if not self._equal[gate.name, angles]:
-                return gate
-        return standard.build(angles)
+        if self._always_equal[gate.name]:
+            return standard.build(angles)
+        if (gate.name, angles) not in self._equal_at:
+            self._equal_at[gate.name, angles] = _same_matrix(standard, angles, with_angles)
+        return standard.build(angles) if self._equal_at[gate.name, angles] else gate
 
 
 def _same_matrix(

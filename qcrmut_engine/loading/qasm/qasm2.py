@@ -53,7 +53,7 @@ def read(path: Path, text: str) -> Reading:
             with naming(path, line):
                 check_name(name)
     # Only what is called and not defined, so that no name of the file's is taken or overridden.
-    called = {statement.head for statement in statements} | opaque.keys() & {"delay"}
+    called = {statement.head for statement in statements} | (opaque.keys() & {"delay"})
     known = [
         gate
         for name, gate in UNDECLARED.items()
@@ -156,9 +156,8 @@ def _lines(statements: Sequence[_Statement], circuit: QuantumCircuit) -> list[in
     sizes = {register.name: register.size for register in (*circuit.qregs, *circuit.cregs)}
     lines: list[int] = []
     for line, head, rest, in_gate in statements:
-        if in_gate or head in _DECLARATIONS:
-            continue
-        lines += [line] * _repeats(head, rest, sizes)
+        if not in_gate and head not in _DECLARATIONS:
+            lines += [line] * _repeats(head, rest, sizes)
     return lines if len(lines) == len(circuit.data) else None
 
 
@@ -172,7 +171,8 @@ def _settle_own_gates(path: Path, circuit: QuantumCircuit, defined: dict[str, in
         return item.name in defined and not isinstance(item.operation, UGate | CXGate)
 
     def check(gate: Gate) -> None:
-        if (call := (gate.name, tuple(gate.params))) in checked:
+        call = gate.name, tuple(gate.params)
+        if call in checked:
             return
         checked.add(call)
         try:

@@ -99,15 +99,14 @@ class _Listener(ErrorListener, ParseTreeListener):
         if token is not None:
             found = "end of the file" if token.type == token.EOF else f"'{token.text}'"
             cause = f"Unexpected {found}"
-        raise refusal(
-            self._path, f"{sentence(cause)} Correct the OpenQASM 3 at or before it.", line
-        )
+        message = f"{sentence(cause)} Correct the OpenQASM 3 at or before it."
+        raise refusal(self._path, message, line)
 
     def visitTerminal(self, _node: Any) -> None:
         self._check()
 
 
-class _Names(QASMVisitor):
+class _GateCalls(QASMVisitor):
     """The gates that a program calls."""
 
     def __init__(self, node: ast.QASMNode) -> None:
@@ -136,7 +135,7 @@ class _Converter(ConvertVisitor):
             for statement in node.statements
             if isinstance(statement, ast.QuantumGateDefinition)
         }
-        for name in set(_Names(node).called) - defined:
+        for name in set(_GateCalls(node).called) - defined:
             if gate := UNDECLARED.get(_ALIASES.get(name, name)):
                 self._define_gate(
                     name, gate.constructor, gate.num_params, gate.num_qubits, node, context
@@ -157,9 +156,9 @@ class _Converter(ConvertVisitor):
         for statement in node.statements:
             self.line = statement.span.start_line if statement.span else None
             if isinstance(statement, ast.QuantumGateDefinition):
-                sizes.define(statement.name.name, _Names(statement).called)
+                sizes.define(statement.name.name, _GateCalls(statement).called)
             else:
-                for name in _Names(statement).called:
+                for name in _GateCalls(statement).called:
                     sizes.call(name)
 
     def visit_QubitDeclaration(self, node: ast.QubitDeclaration, context: State) -> State:
@@ -193,9 +192,8 @@ class _Converter(ConvertVisitor):
 
         def build(*angles: Any) -> Gate:
             gate = Gate(symbol.name, body.num_qubits, list(angles))
-            gate.definition = body.assign_parameters(
-                dict(zip(names, angles, strict=True)), strict=False
-            )
+            values = dict(zip(names, angles, strict=True))
+            gate.definition = body.assign_parameters(values, strict=False)
             return gate
 
         symbol.data = self._own[symbol.name] = build
