@@ -27,12 +27,9 @@ class Limits:
     shots: int | None = None
 
     def checked(self, circuit: Circuit) -> "Limits":
-        for what, qubits in (
-            ("qubits to prepare", self.prepare),
-            ("qubits to measure", self.measure),
-        ):
+        for verb, qubits in (("prepare", self.prepare), ("measure", self.measure)):
             if qubits is not None:
-                check_qubits(what, tuple(qubits), circuit.num_qubits)
+                check_qubits(f"qubits to {verb}", tuple(qubits), circuit.num_qubits)
         if not self.bases or not set(self.bases) <= set(BASES):
             raise InputError(f"'{self.bases}' is not a choice of bases. Write some of X, Y and Z.")
         if self.shots is not None:
@@ -66,11 +63,10 @@ def widest_measure(
 
 
 def uniform_tests(circuit: Circuit, setup: Setup, limits: Limits) -> Iterator[Test]:
+    width = circuit.num_qubits
     for state, basis in map(tuple, _UNIFORM):
         if basis in limits.bases and (limits.superposed or state in "01"):
-            yield _test(
-                circuit, setup, limits, state * circuit.num_qubits, basis * circuit.num_qubits
-            )
+            yield _test(circuit, setup, limits, state * width, basis * width)
 
 
 def random_tests(

@@ -45,12 +45,11 @@ def load_suite(path: PathLike) -> tuple[Test, ...]:
         record = None
     if not isinstance(record, dict) or record.get("format") != _FORMAT:
         raise refusal(file, "This is not a suite. Choose a file that QCRMut saved as one.")
-    if type(record.get("version")) not in (int, float):
+    version = record.get("version")
+    if type(version) not in (int, float):
         raise refusal(file, f'It has no version number. Write "version": {_VERSION}.')
-    if record["version"] != _VERSION:
-        raise refusal(
-            file, f"It has format version {record.get('version')}. Upgrade QCRMut to open it."
-        )
+    if version != _VERSION:
+        raise refusal(file, f"It has format version {version}. Upgrade QCRMut to open it.")
     if not isinstance(record.get("tests"), list) or not record["tests"]:
         raise refusal(file, 'It has no tests. List at least one under "tests".')
     tests = []
@@ -70,7 +69,8 @@ def record_of(test: Test) -> dict[str, Any]:
 def read_test(fields: object) -> Test:
     if not isinstance(fields, dict) or fields.get("input") is None:
         raise InputError('It has no input. Write it like {"input": "01"}.')
-    if isinstance(shots := fields.get("shots"), float) and shots.is_integer():
+    shots = fields.get("shots")
+    if isinstance(shots, float) and shots.is_integer():
         fields = fields | {"shots": int(shots)}
     for name, value in fields.items():
         if name not in _FIELDS:

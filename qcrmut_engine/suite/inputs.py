@@ -25,9 +25,8 @@ def build_suite(
     check_qubits("input qubits", qubits, circuit.num_qubits)
     if inputs is None and circuit.fillings:
         inputs = "zero"
-    states = [
-        widen(state, qubits, circuit.num_qubits) for state in _states(inputs, len(qubits), seed)
-    ]
+    chosen = _states(inputs, len(qubits), seed)
+    states = [widen(state, qubits, circuit.num_qubits) for state in chosen]
     fillings: list[str | None] = [*circuit.fillings] or [None]
     _check_count(len(states) * len(fillings))
     return tuple(
@@ -55,13 +54,14 @@ def _states(inputs: str | None, width: int, seed: Seed) -> list[str]:
         _check_count(2**width)
         return [format(value, f"0{width}b") for value in range(2**width)]
     if match := re.fullmatch(r"random:\s*([1-9][0-9]{0,8})", inputs):
-        _check_count(count := min(int(match[1]), 2**width))
+        count = min(int(match[1]), 2**width)
+        _check_count(count)
         return _random(count, width, seed, skip_zero=False)
     states = list(dict.fromkeys(inputs.replace(",", " ").split()))
     if not states or not set("".join(states)) <= set(INPUT_STATES):
         raise InputError(
-            f"'{inputs}' is not a choice of inputs. Write all, zero, random:N with N from 1, "
-            "or a list such as 001,101."
+            f"'{inputs}' is not a choice of inputs. "
+            "Write all, zero, random:N with N from 1, or a list such as 001,101."
         )
     for state in states:
         check_letters("Input", state, INPUT_STATES, width)
@@ -81,6 +81,6 @@ def _random(count: int, width: int, seed: Seed, *, skip_zero: bool) -> list[str]
 def _check_count(tests: int) -> None:
     if tests > MOST_TESTS:
         raise InputError(
-            f"That makes {tests:,} tests, and the limit is {MOST_TESTS:,}. Choose fewer input "
-            "qubits, or random inputs such as random:64."
+            f"That makes {tests:,} tests, and the limit is {MOST_TESTS:,}. "
+            "Choose fewer input qubits, or random inputs such as random:64."
         )

@@ -9,17 +9,19 @@ from pathlib import Path
 
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import plural
+from qcrmut_engine.circuits.qubits import check_qubits
 from qcrmut_engine.files import PathLike
 from qcrmut_engine.loading.reading import refusal
 from qcrmut_engine.loading.text import decode, read_bytes
 from qcrmut_engine.suite.inputs import MOST_TESTS, widen
 from qcrmut_engine.suite.specification_table import Cell, Column, read_columns
-from qcrmut_engine.suite.test import ROUNDING, Test, check_qubits
+from qcrmut_engine.suite.test import ROUNDING, Test
 
 _STATE = re.compile(r"0b[01]{1,999}|0x[0-9a-f]{1,250}|[0-9]{1,999}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,'’ ])\d{3}(\1\d{3})*")
 _NUMBER = re.compile(r"\+?(\d{1,30}\.?\d*|\.\d+)(e-\d{1,3}|e\+?\d{1,2})?")
 _FRACTION = re.compile(r"(\d{1,30}) ?/ ?([1-9]\d{0,30})")
+_FLOAT_ERROR = 1e-9
 
 
 def load_specification(
@@ -33,7 +35,8 @@ def load_specification(
 
     The first of `input_qubits` is an input's lowest bit, and the first of `measure` an output's.
     """
-    file, width = Path(path).expanduser(), circuit.num_qubits
+    file = Path(path).expanduser()
+    width = circuit.num_qubits
     qubits = tuple(range(width) if input_qubits is None else input_qubits)
     check_qubits("input qubits", qubits, width)
     bits = Test("0" * width, measured=measure).checked(circuit).outcome_bits(circuit)
@@ -44,10 +47,10 @@ def load_specification(
     outputs = _States(file, "output", columns["output"], bits)
 
     rows: dict[str, dict[str, int]] = {}
-    for row, (state, outcome) in enumerate(
-        zip(inputs.read(outputs), outputs.read(inputs), strict=True)
-    ):
-        if (first := rows.setdefault(state, {}).setdefault(outcome, row)) != row:
+    pairs = zip(inputs.read(outputs), outputs.read(inputs), strict=True)
+    for row, (state, outcome) in enumerate(pairs):
+        first = rows.setdefault(state, {}).setdefault(outcome, row)
+        if first != row:
             raise refusal(
                 file,
                 f"Input {inputs.column.cells[row].text} with output "
@@ -91,27 +94,27 @@ class _States:
         if not _STATE.fullmatch(text):
             raise refusal(
                 self.path,
-                f"The {self.role} '{cell.text[:40]}' is not a bit string or a whole number. Write "
-                "it like 0101 or 5, in a cell formatted as text.",
+                f"The {self.role} '{cell.text[:40]}' is not a bit string or a whole number. "
+                "Write it like 0101 or 5, in a cell formatted as text.",
                 cell.line,
             )
         return text
 
-    def _bare(self) -> list[tuple[Cell, str]]:
+    def _unprefixed(self) -> list[tuple[Cell, str]]:
         """The cells that do not name their own base."""
         pairs = ((cell, self._digits(cell)) for cell in self.column.cells)
         return [(cell, text) for cell, text in pairs if text.isdigit()]
 
-    def _padded(self) -> Cell | None:
-        return next((cell for cell, text in self._bare() if re.match(r"0\d", text)), None)
+    def _zero_padded(self) -> Cell | None:
+        return next((cell for cell, text in self._unprefixed() if re.match(r"0\d", text)), None)
 
     def _evident_base(self) -> int | None:
         if re.search(r"\b(dec|decimal|int|integer)\b", self.column.heading):
             return 10
         if re.search(r"\b(bin|binary|bits|bit ?strings?)\b", self.column.heading):
             return 2
-        bare = self._bare()
-        if self._padded():
+        bare = self._unprefixed()
+        if self._zero_padded():
             return 2
         if any(text.strip("01") for _, text in bare):
             return 10
@@ -119,43 +122,43 @@ class _States:
         return 2 if marked or any(int(text) >> self.width for _, text in bare) else None
 
     def _base_like(self, other: "_States") -> int:
-        unclear = next(((cell, text) for cell, text in self._bare() if len(text) > 1), None)
+        unclear = next(((cell, text) for cell, text in self._unprefixed() if len(text) > 1), None)
         if unclear is None:
             return 2  # 0 and 1 read the same in both
         # A file that keeps one column's leading zeros would have kept those of bit strings here.
-        if not other._padded() and (base := other._evident_base()):
+        if not other._zero_padded() and (base := other._evident_base()):
             return base
         cell, text = unclear
         raise refusal(
             self.path,
-            f"The {self.role} {text} could be binary ({int(text, 2)}) or decimal. Write bit "
-            f"strings in full ({text.zfill(self.width)}) or as 0b{text}, decimal {text} as "
-            f"{int(text):#x}, or head the column '{self.role} (binary)' or "
-            f"'{self.role} (decimal)'.",
+            f"The {self.role} {text} could be binary ({int(text, 2)}) or decimal. "
+            f"Write bit strings in full ({text.zfill(self.width)}) or as 0b{text}, "
+            f"decimal {text} as {int(text):#x}, "
+            f"or head the column '{self.role} (binary)' or '{self.role} (decimal)'.",
             cell.line,
         )
 
     def _bits(self, cell: Cell, base: int) -> str:
-        text, named = self._digits(cell), f"The {self.role} {cell.text[:40]}"
+        text = self._digits(cell)
+        named = f"The {self.role} {cell.text[:40]}"
         bare_bits = base == 2 and text.isdigit()
         if bare_bits and text.strip("01"):
             raise refusal(
                 self.path,
-                f"{named} is not a bit string, as the column's heading or leading zeros say it "
-                f"is. Correct it, or head the column '{self.role} (decimal)'.",
+                f"{named} is not a bit string, as the column's heading or leading zeros say it is. "
+                f"Correct it, or head the column '{self.role} (decimal)'.",
                 cell.line,
             )
         value = int(text, base if text.isdigit() else 0)
         # With a leading zero, a string has lost none, so its length is the one that was meant.
-        if value >> self.width or (
-            bare_bits and re.match(r"0\d", text) and len(text) != self.width
-        ):
+        wrong_length = bare_bits and re.match(r"0\d", text) and len(text) != self.width
+        if value >> self.width or wrong_length:
             which = "input" if self.role == "input" else "measured"
             raise refusal(
                 self.path,
                 f"{named} has {plural(len(text) if bare_bits else value.bit_length(), 'bit')}, "
-                f"which does not fit {plural(self.width, f'{which} qubit')}. Correct it, or "
-                f"choose other {which} qubits.",
+                f"which does not fit {plural(self.width, f'{which} qubit')}. "
+                f"Correct it, or choose other {which} qubits.",
                 cell.line,
             )
         return format(value, f"0{self.width}b")
@@ -164,33 +167,33 @@ class _States:
 def _shares(path: Path, column: Column, groups: list[list[int]], inputs: Column) -> list[float]:
     """Each row's probability. A group is the rows of one input."""
     cells = column.cells
-    probable = re.search(r"prob|percent|%|^p\b", column.heading) or any(
-        "%" in cell.text for cell in cells
-    )
-    counted = not probable and re.search(r"count|freq|occurrences|shots", column.heading)
+    has_percent = any("%" in cell.text for cell in cells)
+    says_shares = has_percent or re.search(r"prob|percent|%|^p\b", column.heading)
+    says_counts = not says_shares and re.search(r"count|freq|occurrences|shots", column.heading)
     # 1.024 is a count only under such a heading, and only if nothing else there has a fraction.
-    whole = bool(counted) and all(c.text.isdigit() or _GROUPED.fullmatch(c.text) for c in cells)
+    whole = bool(says_counts) and all(c.text.isdigit() or _GROUPED.fullmatch(c.text) for c in cells)
     numbers = [_number(path, cell, whole) for cell in cells]
     values = [float(number) for number in numbers]
     totals = [math.fsum(values[row] for row in group) for group in groups]
-    if counted:
+    if says_counts:
         counts = all(value.is_integer() for value in values)
     else:
-        counts = not probable and all(cell.text.isdigit() for cell in cells) and max(values) > 1
-    scale = 100 if statistics.median(totals) > 10 else 1
-    step = 10.0 ** min(int(number.as_tuple().exponent) for number in numbers) / scale
+        counts = not says_shares and all(cell.text.isdigit() for cell in cells) and max(values) > 1
+    scale = 100 if statistics.median(totals) > 10 else 1  # sums nearer 100 than 1 are percent
+    last_digit = 10.0 ** min(int(number.as_tuple().exponent) for number in numbers) / scale
     shares = values.copy()
     for group, total in zip(groups, totals, strict=True):
         name, line = inputs.cells[group[0]].text, cells[group[0]].line
         if counts and not total:
             raise refusal(path, f"Every count of input {name} is 0. Give it an outcome.", line)
         # Each value may be half a last digit out, but one decimal is too coarse to excuse a gap.
-        slack = max(ROUNDING, len(group) * step / 2 if step < 0.05 else 0) + 1e-9
+        rounded_away = len(group) * last_digit / 2 if last_digit < 0.05 else 0
+        slack = max(ROUNDING, rounded_away) + _FLOAT_ERROR
         if not counts and (not total or abs(total / scale - 1) > slack):
             raise refusal(
                 path,
-                f"The probabilities of input {name} add up to {total:.6g}, not {scale}. Correct "
-                "them, or if they are counts, write whole numbers under the heading count.",
+                f"The probabilities of input {name} add up to {total:.6g}, not {scale}. "
+                "Correct them, or if they are counts, write whole numbers under the heading count.",
                 line,
             )
         for row in group:
@@ -202,15 +205,16 @@ def _number(path: Path, cell: Cell, whole: bool) -> Decimal:
     text = cell.text.lower().removesuffix("%").strip()
     if _GROUPED.fullmatch(text) and (whole or not re.fullmatch(r"\d+[.,]\d+", text)):
         text = re.sub(r"\D", "", text)
+    text = text.replace(",", ".")
     if fraction := _FRACTION.fullmatch(text):
         number = Decimal(fraction[1]) / Decimal(fraction[2])
-    elif _NUMBER.fullmatch(text := text.replace(",", ".")):
+    elif _NUMBER.fullmatch(text):
         number = Decimal(text)
     else:
         raise refusal(
             path,
-            f"'{cell.text[:40]}' is not a probability or a count. Write a number from 0 up, such "
-            "as 0.25, 25% or 256.",
+            f"'{cell.text[:40]}' is not a probability or a count. "
+            "Write a number from 0 up, such as 0.25, 25% or 256.",
             cell.line,
         )
     return number.scaleb(-2) if cell.text.endswith("%") else number

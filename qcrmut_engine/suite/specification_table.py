@@ -26,9 +26,10 @@ _HEADINGS = (
     ("value", r"^p|shots|expected|weight|share"),
 )
 _FORMS = (
-    "Write lines such as (0, 1): 0.5, or CSV with the columns input, output and probability or "
-    "count."
+    "Write lines such as (0, 1): 0.5, "
+    "or CSV with the columns input, output and probability or count."
 )
+_LINES_SAMPLED = 200  # to tell the separator
 Line = tuple[int, list[str]]
 
 
@@ -56,11 +57,12 @@ def read_columns(path: Path, text: str) -> Mapping[str, Column]:
     ]
     pairs = [at for at, (_, line) in enumerate(lines) if _is_pair(line)]
     if pairs:
-        headings, rows = ["", "", ""], _muskit_rows(path, lines, pairs[0])
+        headings = ["", "", ""]
+        rows = _muskit_rows(path, lines, pairs[0])
         places = {"input": 0, "output": 1, "value": 2}
     else:
         headings, rows = _header_and_rows(path, _split(lines))
-        places = _places(path, headings, rows)
+        places = _role_columns(path, headings, rows)
     for number, cells in rows:
         for role, at in places.items():
             if not cells[at]:
@@ -72,7 +74,8 @@ def read_columns(path: Path, text: str) -> Mapping[str, Column]:
 
 
 def _is_pair(line: str) -> bool:
-    return bool((match := _PAIR.search(line)) and _NUMERIC.fullmatch(_clean(match[2])))
+    match = _PAIR.search(line)
+    return bool(match and _NUMERIC.fullmatch(_clean(match[2])))
 
 
 def _muskit_rows(path: Path, lines: list[tuple[int, str]], first: int) -> list[Line]:
@@ -96,7 +99,7 @@ def _clean(cell: str) -> str:
     return " ".join(cell.replace("\u200b", "").split()).removeprefix("=").strip("\"'‘’“” ")
 
 
-def _numbers(cells: list[str]) -> int:
+def _count_numbers(cells: list[str]) -> int:
     return sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells)
 
 
@@ -111,11 +114,11 @@ def _split(lines: list[tuple[int, str]]) -> list[Line]:
         line = line[: csv.field_size_limit() - 1]
         return [*map(_clean, next(csv.reader([line], delimiter=separator, skipinitialspace=True)))]
 
-    def merit(separator: str) -> int:
-        return sum(_numbers(cells(line, separator)) > 1 for _, line in lines[:200])
+    def numeric_rows(separator: str) -> int:
+        return sum(_count_numbers(cells(line, separator)) > 1 for _, line in lines[:_LINES_SAMPLED])
 
-    best = max("\t;,|", key=merit)
-    best = best if merit(best) or not merit(" ") else " "
+    best = max("\t;,|", key=numeric_rows)
+    best = best if numeric_rows(best) or not numeric_rows(" ") else " "
     rows = [(number, cells(line, best)) for number, line in lines]
     width = max((len(row) for _, row in rows), default=0)
     return [(number, row + [""] * (width - len(row))) for number, row in rows if any(row)]
@@ -136,13 +139,13 @@ def _roles(headings: list[str]) -> dict[str, list[int]]:
 
 
 def _header_and_rows(path: Path, rows: list[Line]) -> tuple[list[str], list[Line]]:
-    data = [at for at, (_, cells) in enumerate(rows) if _numbers(cells) > 1]
+    data = [at for at, (_, cells) in enumerate(rows) if _count_numbers(cells) > 1]
     if not data:
         raise refusal(path, f"It holds no expected outcomes. {_FORMS}")
     named = (
         at + 1
         for at, (_, cells) in enumerate(rows[: data[-1]])
-        if not _numbers(cells) and _numbers(rows[at + 1][1])
+        if not _count_numbers(cells) and _count_numbers(rows[at + 1][1])
         if {"output", "value"} <= _roles(cells).keys()
     )
     start = next(named, None)
@@ -150,7 +153,7 @@ def _header_and_rows(path: Path, rows: list[Line]) -> tuple[list[str], list[Line
     if start is None:
         start = data[0]
         if start and _filled(rows[start - 1][1]) == _filled(rows[start][1]):
-            if _numbers(rows[start - 1][1]):
+            if _count_numbers(rows[start - 1][1]):
                 start -= 1  # a mistyped first row must not pass for a title
             else:
                 header = rows[start - 1][1]
@@ -158,14 +161,14 @@ def _header_and_rows(path: Path, rows: list[Line]) -> tuple[list[str], list[Line
         (number, cells)
         for at, (number, cells) in enumerate(rows[start:], start)
         if cells != header and not _TOTAL.match(cells[min(_filled(cells))])
-        if at <= data[-1] or _numbers(cells)  # notes under the table
+        if at <= data[-1] or _count_numbers(cells)  # notes under the table
     ]
     if not body:
         raise refusal(path, f"It holds no expected outcomes. {_FORMS}")
     return [_words(heading) for heading in header], body
 
 
-def _places(path: Path, headings: list[str], rows: list[Line]) -> dict[str, int]:
+def _role_columns(path: Path, headings: list[str], rows: list[Line]) -> dict[str, int]:
     """The number of each role's column: by its heading, or else by its place."""
     places = {}
     for role, columns in _roles(headings).items():
@@ -176,13 +179,14 @@ def _places(path: Path, headings: list[str], rows: list[Line]) -> dict[str, int]
     others = [
         at
         for at in range(len(headings))
-        if at not in places.values() and _numbers([cells[at] for _, cells in rows])
+        if at not in places.values() and _count_numbers([cells[at] for _, cells in rows])
     ]
     if {"output", "value"} <= places.keys():
         for at in others:
             _check_unused(path, headings, rows, at, "input" in places)
         return places
-    if not 2 <= (count := len(places) + len(others)) <= 3 or not others:
+    count = len(places) + len(others)
+    if not 2 <= count <= 3 or not others:
         raise refusal(path, f"It has {plural(count, 'column')} of numbers. {_FORMS}", rows[0][0])
     if "value" not in places:
         places["value"] = max(others, key=lambda at: (_like_values(rows, at), at))
@@ -207,12 +211,12 @@ def _check_unused(
     path: Path, headings: list[str], rows: list[Line], at: int, has_inputs: bool
 ) -> None:
     """A column of numbers that is passed over must not be the inputs, or the rest of a number."""
-    number, text = next((n, cells[at]) for n, cells in rows if _numbers([cells[at]]))
+    number, text = next((n, cells[at]) for n, cells in rows if _count_numbers([cells[at]]))
     if not headings[at] and any(headings[:at]):
         raise refusal(
             path,
-            f"'{text[:40]}' is under no heading. Give its column one, or if it follows a decimal "
-            "comma, write a point instead.",
+            f"'{text[:40]}' is under no heading. "
+            "Give its column one, or if it follows a decimal comma, write a point instead.",
             number,
         )
     counting = [cells[at] for _, cells in rows] in (
@@ -222,7 +226,7 @@ def _check_unused(
     if not has_inputs and not harmless:
         raise refusal(
             path,
-            f"Column {at + 1} holds '{text[:40]}', and no column is headed input. Head it input, "
-            "or remove it.",
+            f"Column {at + 1} holds '{text[:40]}', and no column is headed input. "
+            "Head it input, or remove it.",
             number,
         )

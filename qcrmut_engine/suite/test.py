@@ -93,8 +93,8 @@ def check_shots(shots: int) -> None:
 def check_letters(what: str, text: str, letters: str, width: int) -> None:
     if not isinstance(text, str) or len(text) != width or not set(text) <= set(letters):
         raise InputError(
-            f"{what} '{text}' does not fit. Write {plural(width, 'letter')} out of "
-            f"{' '.join(letters)}, with qubit 0 rightmost."
+            f"{what} '{text}' does not fit. "
+            f"Write {plural(width, 'letter')} out of {' '.join(letters)}, with qubit 0 rightmost."
         )
 
 
@@ -102,16 +102,17 @@ def _check_expected(name: str, expected: Mapping[str, float], bits: int) -> None
     for outcome, value in expected.items():
         if not isinstance(outcome, str) or len(outcome) != bits or outcome.strip("01"):
             raise InputError(
-                f"The test with {name} expects the outcome '{outcome}', but measures "
-                f"{plural(bits, 'bit')}. Write one 0 or 1 for each."
+                f"The test with {name} expects the outcome '{outcome}', "
+                f"but measures {plural(bits, 'bit')}. Write one 0 or 1 for each."
             )
         if not isinstance(value, int | float) or not 0 <= value <= 1 + ROUNDING:
             raise InputError(
-                f"The test with {name} gives '{outcome}' the probability {value}. Write one "
-                "from 0 to 1."
+                f"The test with {name} gives '{outcome}' the probability {value}. "
+                "Write one from 0 to 1."
             )
-    if abs((total := sum(expected.values())) - 1) > ROUNDING:
+    total = sum(expected.values())
+    if abs(total - 1) > ROUNDING:
         raise InputError(
-            f"The probabilities of the test with {name} add up to {total:.4g}. Make them add "
-            "up to 1."
+            f"The probabilities of the test with {name} add up to {total:.4g}. "
+            "Make them add up to 1."
         )

@@ -19,7 +19,7 @@ _KEYWORDS = {
     "tan real imag",
 }
 # Aer runs a gate with such a name as its own instruction, and looks for a matrix in its angles.
-_SIMULATED = {"diagonal", "initialize", "kraus", "multiplexer", "pauli", "superop", "unitary"}
+_AER_NAMES = {"diagonal", "initialize", "kraus", "multiplexer", "pauli", "superop", "unitary"}
 # The formal angles, qubits and counters that the writer uses.
 _FORMAL = re.compile(r"(?:th|qb|_i)\d+")
 
@@ -39,7 +39,7 @@ class Identifiers:
 
     def __init__(self, version: int) -> None:
         self._version = version
-        self._reserved = {*_KEYWORDS[version].split(), *UNDECLARED, *_SIMULATED}
+        self._reserved = {*_KEYWORDS[version].split(), *UNDECLARED, *_AER_NAMES}
         self._taken: set[str] = set()
         self._numbers: dict[str, int] = {}
 

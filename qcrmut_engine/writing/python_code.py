@@ -17,6 +17,9 @@ from qcrmut_engine.circuits.instruction import Instruction, read_instructions
 from qcrmut_engine.circuits.portable import portable_circuit
 from qcrmut_engine.writing.literals import angle_code
 
+_QPY_IMPORTS = {"from base64 import b64decode", "from io import BytesIO", "from qiskit import qpy"}
+_BASE64_COLUMNS = 88
+
 
 class _Unwritable(Exception):
     """The circuit holds something that is not spelt out here, such as a loop."""
@@ -51,9 +54,8 @@ class CodeWriter:
         for name, filling in fillings.items():
             parts = ", ".join(f"{key!r}: {self.part(part)}" for key, part in filling.items())
             lines.append(f"    {name!r}: {{{parts}}},\n")
-        self.blocks.append(
-            f"{variable} = {{\n{''.join(lines)}}}" if lines else f"{variable} = {{}}"
-        )
+        inside = f"\n{''.join(lines)}" if lines else ""
+        self.blocks.append(f"{variable} = {{{inside}}}")
 
     def part(self, circuit: QuantumCircuit) -> str:
         """The variable that holds a gate's definition or a filling. Equal ones share it."""
@@ -73,24 +75,18 @@ class CodeWriter:
             for item in read_instructions(circuit):
                 lines += self._statements(circuit, item)
         except _Unwritable:
-            self.imports |= {
-                "from base64 import b64decode",
-                "from io import BytesIO",
-                "from qiskit import qpy",
-            }
+            self.imports |= _QPY_IMPORTS
             stream = io.BytesIO()
             qpy.dump(circuit, stream)
-            pieces = textwrap.wrap(base64.b64encode(stream.getvalue()).decode(), 88)
-            lines = [
-                "(\0,) = qpy.load(BytesIO(b64decode(",
-                *(f"    {piece!r}" for piece in pieces),
-                ")))",
-            ]
+            pieces = textwrap.wrap(base64.b64encode(stream.getvalue()).decode(), _BASE64_COLUMNS)
+            quoted = [f"    {piece!r}" for piece in pieces]
+            lines = ["(\0,) = qpy.load(BytesIO(b64decode(", *quoted, ")))"]
         return "\n".join(lines)
 
     def _statements(self, circuit: QuantumCircuit, item: Instruction) -> Iterator[str]:
         operation, kind = item.operation, getattr(item.operation, "base_class", None)
-        angles, qubits = [self._angle(angle) for angle in item.angles], list(item.qubits)
+        angles = [self._angle(angle) for angle in item.angles]
+        qubits = list(item.qubits)
         if isinstance(operation, IfElseOp):
             yield self._conditional(circuit, item)
         elif item.kind == "barrier":
@@ -105,17 +101,15 @@ class CodeWriter:
             state = [f"ctrl_state={operation.ctrl_state}"] if has_open_control(operation) else []
             yield f"\0.append({kind.__name__}({', '.join([*angles, *state])}), {qubits})"
         elif isinstance(operation, Gate) or kind is QiskitInstruction:
-            base, sizes = (
-                ("Gate", [len(qubits)])
-                if isinstance(operation, Gate)
-                else ("Instruction", [len(qubits), len(item.clbits)])
-            )
+            base = "Gate" if isinstance(operation, Gate) else "Instruction"
+            sizes = [len(qubits)] if base == "Gate" else [len(qubits), len(item.clbits)]
             self.imports.add(f"from qiskit.circuit import {base}")
             arguments = ", ".join([repr(item.name), *map(str, sizes), f"[{', '.join(angles)}]"])
             yield f"_step = {base}({arguments})"
             if item.kind != "placeholder":
                 yield f"_step.definition = {self.part(operation.definition)}"
-            yield f"\0.append(_step, {qubits}{f', {list(item.clbits)}' if item.clbits else ''})"
+            clbits = f", {list(item.clbits)}" if item.clbits else ""
+            yield f"\0.append(_step, {qubits}{clbits})"
         else:
             raise _Unwritable
 

@@ -44,7 +44,8 @@ class QasmWriter:
     """Writes circuits on these registers. What mutants share with each other is worked out once."""
 
     def __init__(self, registers: QuantumCircuit, version: int) -> None:
-        self._version, self._names = version, Identifiers(version)
+        self._version = version
+        self._names = Identifiers(version)
         self._gates = Gates(version, self._names)
         self._declarations: list[str] = []
         self._qubits, _ = self._declare(registers.qubits, registers.qregs, "q")
@@ -52,11 +53,11 @@ class QasmWriter:
         self._scope = {bit: at for at, bit in enumerate(registers.clbits)}
         self._phase = self._gates.phase(registers.global_phase)
         self._known: WeakKeyDictionary[Instruction, Code] = WeakKeyDictionary()
-        self._loops = 0
+        self._loop_depth = 0
 
     def text(self, circuit: Circuit) -> str:
         try:
-            code = Code.joined([self._phase, *map(self._remembered, circuit.instructions)])
+            code = Code.joined([self._phase, *map(self._cached_code, circuit.instructions)])
         except Unwritable as error:
             raise InputError(
                 f"OpenQASM {self._version} cannot hold {error}. Use QPY or Python, which can."
@@ -75,8 +76,10 @@ class QasmWriter:
             fits = (r for r in registers if r.size and list(r) == list(bits[at : at + r.size]))
             if (register := next(fits, None)) is not None:
                 runs.append((register.name, register.size))
+            elif runs and runs[-1][0] is None:
+                runs[-1] = None, runs[-1][1] + 1
             else:
-                runs.append((None, runs.pop()[1] + 1 if runs and runs[-1][0] is None else 1))
+                runs.append((None, 1))
             at += 1 if register is None else register.size
         labels: list[str] = []
         spans = {}
@@ -84,14 +87,13 @@ class QasmWriter:
             name = self._names.new(wanted or letter)
             spans[tuple(range(len(labels), len(labels) + size))] = name
             labels += (f"{name}[{index}]" for index in range(size))
-            self._declarations.append(
-                f"{letter}reg {name}[{size}];"
-                if self._version == 2
-                else f"{'qubit' if letter == 'q' else 'bit'}[{size}] {name};"
-            )
+            if self._version == 2:
+                self._declarations.append(f"{letter}reg {name}[{size}];")
+            else:
+                self._declarations.append(f"{'qubit' if letter == 'q' else 'bit'}[{size}] {name};")
         return labels, spans
 
-    def _remembered(self, item: Instruction) -> Code:
+    def _cached_code(self, item: Instruction) -> Code:
         if (code := self._known.get(item)) is None:
             parts = (self._statement(part, self._scope) for part in item.contents or [item])
             code = self._known[item] = Code.joined(parts)
@@ -106,13 +108,13 @@ class QasmWriter:
         if isinstance(operation, Reset) or item.kind == "barrier":
             return Code((f"{item.name} {', '.join(qubits)};",) if qubits else ())
         if isinstance(operation, BreakLoopOp | ContinueLoopOp):
-            if not self._loops:
+            if not self._loop_depth:
                 raise Unwritable("a break or continue in this loop")
             return Code((f"{item.name.removesuffix('_loop')};",))
         if isinstance(operation, ForLoopOp):
             return self._for(item)
         if isinstance(operation, IfElseOp | WhileLoopOp):
-            return (self._if_in_2 if self._version == 2 else self._branch)(item, scope)
+            return (self._qasm2_if if self._version == 2 else self._branch)(item, scope)
         if item.unitary:
             return self._gates.call(item, qubits)
         if isinstance(operation, ControlFlowOp) or operation.definition is None:
@@ -138,33 +140,32 @@ class QasmWriter:
         return Code.joined(self._statement(inner, scope) for inner in inside)
 
     def _braced(self, head: str, item: Instruction, block: QuantumCircuit, *, loop: bool) -> Code:
-        self._loops += loop
+        self._loop_depth += loop
         body = self._block(item, block)
-        self._loops -= loop
+        self._loop_depth -= loop
         return Code((f"{head} {{", *(f"  {line}" for line in body.lines), "}"), body.needs)
 
     def _for(self, item: Instruction) -> Code:
         values, counter, body = item.operation.params
         if self._version == 3 and len(values) and not body.parameters:
-            head = f"for int _i{self._loops} in [1:{len(values)}]"
+            head = f"for int _i{self._loop_depth} in [1:{len(values)}]"
             return self._braced(head, item, body, loop=True)
         # Written out turn by turn, where a `break` would belong to the loop around it.
-        outer, self._loops = self._loops, 0
+        outer, self._loop_depth = self._loop_depth, 0
         turns = (
             body.assign_parameters({counter: value}) if counter in body.parameters else body
             for value in values
         )
         code = Code.joined(self._block(item, turn) for turn in turns)
-        self._loops = outer
+        self._loop_depth = outer
         return code
 
     def _branch(self, item: Instruction, scope: Scope) -> Code:
         bits, value, single = _condition(item, scope)
-        test = (
-            f"{'' if value else '!'}{self._clbits[bits[0]]}"
-            if single
-            else f"{self._register(bits)} == {value}"
-        )
+        if single:
+            test = ("" if value else "!") + self._clbits[bits[0]]
+        else:
+            test = f"{self._register(bits)} == {value}"
         loop = isinstance(item.operation, WhileLoopOp)
         heads = (f"{'while' if loop else 'if'} ({test})", "else")
         return Code.joined(
@@ -172,7 +173,7 @@ class QasmWriter:
             for head, block in zip(heads, item.operation.blocks, strict=False)
         )
 
-    def _if_in_2(self, item: Instruction, scope: Scope) -> Code:
+    def _qasm2_if(self, item: Instruction, scope: Scope) -> Code:
         """Its `if` guards one statement, so each of the block's gets its own."""
         if isinstance(item.operation, WhileLoopOp) or len(item.operation.blocks) > 1:
             raise Unwritable("a while loop or an else")

@@ -41,7 +41,8 @@ _BODIES = {
     "cswap": "cx qb2, qb1; ccx qb0, qb1, qb2; cx qb2, qb1;",
     "ccz": "h qb2; ccx qb0, qb1, qb2; h qb2;",
 }
-_WIDEST_CHECKED = 5
+_WIDEST_CHECKED = 5  # qubits of a unitary gate whose definition is compared with its matrix
+_SYNTHESIS_TOLERANCE = 1e-7
 
 
 class Unwritable(Exception):
@@ -104,15 +105,17 @@ class Gates:
                 raise Unwritable(f"the placeholder '{item.name}', as it has no opaque gates")
             if item.clbits:
                 raise Unwritable(f"the classical bits of the placeholder '{item.name}'")
-            keyword, rest, needs = "opaque", f"{formals};", tuple[str, ...]()
+            body = Code()
+            keyword, rest = "opaque", f"{formals};"
         else:
             body = self._body(item.operation)
             inside = "".join(f"  {line}\n" for line in body.lines)
-            keyword, rest, needs = "gate", f"{formals} {{\n{inside}}}", body.needs
-        if (key := (item.name, rest)) not in self._declared:
+            keyword, rest = "gate", f"{formals} {{\n{inside}}}"
+        key = item.name, rest
+        if key not in self._declared:
             self._declared[key] = self._names.new(item.name)
         name = self._declared[key]
-        return name, (*needs, f"{keyword} {name}{rest}")
+        return name, (*body.needs, f"{keyword} {name}{rest}")
 
     def _body(self, operation: Operation) -> Code:
         if isinstance(operation, Delay):
@@ -133,6 +136,6 @@ def _definition(operation: Operation) -> QuantumCircuit:
     # Qiskit's synthesis rounds a matrix that lies near a simpler one.
     if isinstance(operation, UnitaryGate) and operation.num_qubits <= _WIDEST_CHECKED:
         error = np.abs(Operator(definition).data - operation.to_matrix()).max()
-        if error > 1e-7:
+        if error > _SYNTHESIS_TOLERANCE:
             raise Unwritable(f"a unitary gate that Qiskit turns into gates only within {error:.0e}")
     return definition
