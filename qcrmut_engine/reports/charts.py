@@ -18,6 +18,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PICTURE_FORMATS = ("png", "svg", "pdf")
+_DPI = 96
+# In pixels.
+_NARROWEST_WITH_LEGEND = 380
+_Y_AXIS_WIDTH = 70
+_LETTER_WIDTH = 6.5
+_LINE_HEIGHT = 11
 
 
 @dataclass(frozen=True)
@@ -80,17 +86,9 @@ class Curve(Chart):
         if self.points:
             x, value, low, high = zip(*self.points, strict=True)
             axes.fill_between(x, low, high, color=ink.first, alpha=0.22, lw=0, label="95% interval")
-            axes.plot(
-                x,
-                value,
-                color=ink.first,
-                label="Estimate",
-                marker="o",
-                ms=4,
-                markevery=[-1],
-                clip_on=False,
-            )
-            if width > 380:
+            last_point: dict[str, Any] = {"marker": "o", "ms": 4, "markevery": [-1]}
+            axes.plot(x, value, color=ink.first, label="Estimate", clip_on=False, **last_point)
+            if width > _NARROWEST_WITH_LEGEND:
                 legend_above(axes)
         axes.set(xlim=(0, max(self.end, 1)), ylim=(0, 100))
         axes.locator_params(axis="x", integer=True, nbins=max(2, width // 100))
@@ -114,16 +112,16 @@ class Bars(Chart):
             if number:
                 look = {"color": ink.second, "hatch": "///", "edgecolor": ink.text, "linewidth": 0}
             bars = axes.bar(x, values, thickness, label=name, **look)
-        room = (width - 70) / max(count, 1)  # pixels for each label
-        if self.notes and room > 6.5 * max(map(len, self.notes)):
+        room = (width - _Y_AXIS_WIDTH) / max(count, 1)  # pixels for each label
+        if self.notes and room > _LETTER_WIDTH * max(map(len, self.notes)):
             axes.bar_label(bars, self.notes, fontsize=7.5, padding=2)
-        step = int(11 // room) + 1
+        step = int(_LINE_HEIGHT // room) + 1
         labels = [text if len(text) < 28 else f"{text[:12]}…{text[-12:]}" for text in self.labels]
-        upright = room < 6.5 * max(
-            (len(line) for text in labels for line in text.split("\n")), default=0
-        )
-        axes.set_xticks(range(0, count, step), labels[::step], rotation=90 * upright, fontsize=8)
-        axes.set(xlim=(-0.6 - (count < 3), count - 0.4 + (count < 3)))
+        longest = max((len(line) for text in labels for line in text.split("\n")), default=0)
+        angle = 90 if room < _LETTER_WIDTH * longest else 0
+        axes.set_xticks(range(0, count, step), labels[::step], rotation=angle, fontsize=8)
+        margin = 1 if count < 3 else 0  # or so few bars would fill the chart
+        axes.set(xlim=(-0.6 - margin, count - 0.4 + margin))
         if self.top:
             axes.set(ylim=(0, self.top * 1.12), yticks=[self.top * k / 4 for k in range(5)])
         elif self.notes:
@@ -143,9 +141,8 @@ class Grid(Chart):
     def _plot(self, axes: "Axes", ink: Ink, width: int) -> None:
         from matplotlib.colors import LinearSegmentedColormap, to_rgba
 
-        shades = LinearSegmentedColormap.from_list(
-            "kills", [to_rgba(ink.first, 0.06), to_rgba(ink.first)]
-        )
+        ends = [to_rgba(ink.first, 0.06), to_rgba(ink.first)]
+        shades = LinearSegmentedColormap.from_list("kills", ends)
         extent = (0, max(self.end, 1), len(self.cells) + 0.5, 0.5)
         axes.imshow(
             self.cells,
@@ -215,14 +212,13 @@ def _draw(
 
     ink = _DARK if dark else _LIGHT
     with _style(ink):
-        figure = Figure((width / 96, height / 96), 96 * scale, layout="constrained")
+        figure = Figure((width / _DPI, height / _DPI), _DPI * scale, layout="constrained")
         axes = figure.add_subplot(xlabel=chart.x_label, ylabel=chart.y_label)
         axes.grid(axis="y")
         if not bare:
             axes.set_title(chart.title, loc="left", fontweight="bold")
         chart._plot(axes, ink, width)
         picture = io.BytesIO()
-        figure.savefig(
-            picture, format=kind, facecolor="none" if bare else "#161920" if dark else "white"
-        )
+        background = "#161920" if dark else "white"
+        figure.savefig(picture, format=kind, facecolor="none" if bare else background)
     return picture.getvalue()

@@ -20,16 +20,11 @@ def command_line(
 ) -> str:
     """`suite_path` is where the tests are saved, if the settings hold a suite of their own.
     `dismissed` maps the ids of mutants to notes."""
-    dismissals = (
-        ("--dismiss", f"{key}={note or 'dismissed'}") for key, note in (dismissed or {}).items()
-    )
-    source = circuit.source
-    words = ["qcrmut", "run", str(source.path) if source else f"{circuit.name}.qpy"]
-    for option, value in (
-        *_circuit_options(circuit),
-        *_setting_options(settings, suite_path),
-        *dismissals,
-    ):
+    options = [*_circuit_options(circuit), *_setting_options(settings, suite_path)]
+    for mutant, note in (dismissed or {}).items():
+        options.append(("--dismiss", f"{mutant}={note or 'dismissed'}"))
+    words = ["qcrmut", "run", str(circuit.source.path) if circuit.source else f"{circuit.name}.qpy"]
+    for option, value in options:
         if value is None:
             words.append(option)
         else:
@@ -38,11 +33,12 @@ def command_line(
 
 
 def _circuit_options(circuit: Circuit) -> Iterator[tuple[str, str | None]]:
-    if circuit.source and circuit.source.circuit:
-        yield "--circuit", circuit.source.circuit
-    if circuit.source:
-        yield from (("--param", f"{name}={value}") for name, value in circuit.source.params.items())
-        yield from [("--expand", None)] * circuit.source.expand
+    if source := circuit.source:
+        if source.circuit:
+            yield "--circuit", source.circuit
+        yield from (("--param", f"{name}={value}") for name, value in source.params.items())
+        if source.expand:
+            yield "--expand", None
     single = [
         lock
         for lock in circuit.locks
@@ -72,10 +68,8 @@ def _setting_options(settings: Settings, suite_path: PathLike) -> Iterator[tuple
         elif isinstance(value, bool):
             yield option if value else f"--no-{name}", None
         elif name == "angles":
-            yield (
-                option,
-                ",".join(format_angle(angle, exact=True).replace("*", "") for angle in value),
-            )
+            angles = (format_angle(angle, exact=True).replace("*", "") for angle in value)
+            yield option, ",".join(angles)
         elif isinstance(value, tuple):
             yield option, ",".join(value) if isinstance(value[0], str) else format_numbers(value)
         else:

@@ -11,16 +11,7 @@ from qcrmut_engine.improving.matrix import KillMatrix
 from qcrmut_engine.reports.csv_lines import COLUMNS, mutant_lines
 from qcrmut_engine.reports.csv_text import as_text, line_of, write_lines
 
-OPERATOR_COLUMNS = (
-    "operator",
-    "space",
-    "mutants",
-    "killed",
-    "survived",
-    "errors",
-    "pending",
-    "score",
-)
+_TALLY_COLUMNS = ("killed", "survived", "errors", "pending", "score")
 
 
 def write_csv(campaign: Campaign, path: PathLike, rows: Iterable[int] | None = None) -> None:
@@ -37,7 +28,7 @@ def write_operator_csv(campaign: Campaign, path: PathLike) -> None:
         counts = (tally.killed, tally.survived, tally.errors, tally.pending)
         score = None if tally.score is None else round(tally.score, 6)
         lines.append((name, summary.plan.space[name], sum(counts), *counts, score))
-    write_table(path, OPERATOR_COLUMNS, lines)
+    write_table(path, ("operator", "space", "mutants", *_TALLY_COLUMNS), lines)
 
 
 def operator_tallies(summary: Summary) -> dict[str, Tally]:
@@ -48,13 +39,10 @@ def operator_tallies(summary: Summary) -> dict[str, Tally]:
 
 def write_matrix_csv(matrix: KillMatrix, path: PathLike) -> None:
     """A line for each mutant and a column for each test, with 1 where the test kills it."""
-    campaign = matrix.campaign
-    lines = (
-        (m.id, m.status, *matrix.kills[m.row].astype(int).tolist()) for m in campaign.mutants()
-    )
-    write_lines(
-        path, ("id", "status", *(test.name for test in campaign.baselines)), map(line_of, lines)
-    )
+    campaign, kills = matrix.campaign, matrix.kills
+    header = ("id", "status", *(test.name for test in campaign.baselines))
+    lines = ((m.id, m.status, *kills[m.row].astype(int).tolist()) for m in campaign.mutants())
+    write_lines(path, header, map(line_of, lines))
 
 
 def write_table(path: PathLike, header: Sequence[str], lines: Iterable[Sequence[object]]) -> None:

@@ -7,9 +7,10 @@ from functools import lru_cache
 import numpy as np
 
 from qcrmut_engine.analysis.verdicts import PENDING
-from qcrmut_engine.arrays import Indices
+from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.campaign import Campaign, table_of
 from qcrmut_engine.campaign.results import Mutant
+from qcrmut_engine.campaign.table import MutantTable
 from qcrmut_engine.circuits.notation import format_angle, pi_fraction
 from qcrmut_engine.mutation.operators import INSERT
 from qcrmut_engine.reports.csv_text import as_text, joined, line_of, quoted
@@ -33,8 +34,14 @@ COLUMNS = (
     "dismissed",
     "note",
 )
-_BLOCK = 4096
-_MOST_GATES = 100_000
+_GATE_CELLS = slice(3, 6)  # in COLUMNS: gate, qubits and params
+# In COLUMNS: status and killed_by; shots and reason; explanation and all after it.
+_VERDICT_CELLS = (slice(7, 9), slice(10, 12), slice(13, None))
+_BLOCK_ROWS = 4096
+_MOST_REMEMBERED_GATES = 100_000
+_SMALLEST_P_VALUE = 1e-300  # written as 0 from here down, near where floats lose their digits
+
+_VerdictKey = tuple[int, int, int, bool]  # status, test, explanation, and whether it has a p-value
 
 
 def mutant_lines(campaign: Campaign, rows: Indices) -> Iterator[str]:
@@ -43,55 +50,60 @@ def mutant_lines(campaign: Campaign, rows: Indices) -> Iterator[str]:
     A large campaign is mostly insertions, and their lines are made of a gate, a gap and a
     verdict. Each of those recurs, so its text is taken from the first mutant that has it.
     """
-    table, findings = table_of(campaign), table_of(campaign).findings
+    table = table_of(campaign)
     gates: dict[bytes, tuple[str, str, str]] = {}
     gaps: dict[int, tuple[str, object]] = {}
-    verdicts: dict[tuple[int, int, int, bool], tuple[str, str, str]] = {}
-    unusual = findings.dismissed() | (table.records["operator"] != INSERT)
+    verdicts: dict[_VerdictKey, list[str]] = {}
+    unusual = table.findings.dismissed() | (table.records["operator"] != INSERT)
     unusual[list(table.errors)] = True
-    for start in range(0, len(rows), _BLOCK):
-        block = rows[start : start + _BLOCK]
-        records, judged = table.records[block], table.verdicts[block]
-        positions = records["position"].tolist()
-        records["position"] = 0
-        whole = unusual[block]
-        others = campaign.mutants(block[whole])
-        drawn = ~np.isnan(judged["p_value"]) & (judged["status"] != PENDING)
-        columns = (judged["status"], judged["test"], findings.numbers[block], drawn)
-        if len(gates) > _MOST_GATES:
+
+    def remember(row: int, gate: bytes, gap: int, verdict: _VerdictKey) -> str:
+        mutant = campaign.mutant(row)
+        cells = mutant_cells(mutant)
+        at_start = replace(mutant.mutation, position=0)
+        what = at_start.describe(campaign.circuit).removesuffix(" at the start")
+        gates[gate] = at_start.id.removeprefix("I0"), joined(cells[_GATE_CELLS]), what
+        gaps[gap] = mutant.description.removeprefix(what), mutant.source_line or ""
+        # In a running campaign the mutant may by now have another verdict than `verdict`.
+        status, test = table.verdicts[row].item()[:2]
+        if (status, test, table.findings.numbers[row]) == verdict[:3]:
+            verdicts[verdict] = [joined(cells[part]) for part in _VERDICT_CELLS]
+        return line_of(cells)
+
+    for start in range(0, len(rows), _BLOCK_ROWS):
+        block = rows[start : start + _BLOCK_ROWS]
+        unusual_mutants = campaign.mutants(block[unusual[block]])
+        if len(gates) > _MOST_REMEMBERED_GATES:
             gates.clear()
-        for row, other, gate, gap, verdict, p_value in zip(
-            block.tolist(),
-            whole.tolist(),
-            records.view(f"V{records.itemsize}").tolist(),
-            positions,
-            zip(*(column.tolist() for column in columns), strict=True),
-            judged["p_value"].tolist(),
-            strict=True,
-        ):
-            if other:
-                yield line_of(mutant_cells(next(others)))
-                continue
-            if gate not in gates or gap not in gaps or verdict not in verdicts:
-                cells = mutant_cells(mutant := campaign.mutant(row))
-                first = replace(mutant.mutation, position=0)
-                what = first.describe(campaign.circuit).removesuffix(" at the start")
-                gates[gate] = first.id.removeprefix("I0"), joined(cells[3:6]), what
-                gaps[gap] = mutant.description.removeprefix(what), mutant.source_line or ""
-                # In a running campaign the mutant may by now have another verdict than `verdict`.
-                if (
-                    table.verdicts[row].item()[:2] == verdict[:2]
-                    and findings.numbers[row] == verdict[2]
-                ):
-                    verdicts[verdict] = joined(cells[7:9]), joined(cells[10:12]), joined(cells[13:])
-                yield line_of(cells)
-                continue
-            (name, placed, what), (where, source) = gates[gate], gaps[gap]
-            killer, reason, rest = verdicts[verdict]
-            yield (
-                f"I{gap}{name},insert,{gap},{placed},{quoted(what + where)},{killer},"
-                f"{_p_value(p_value) if verdict[3] else ''},{reason},{source},{rest}\r\n"
-            )
+        for row, is_unusual, gate, gap, verdict, p_value in _parts(table, block, unusual):
+            if is_unusual:
+                yield line_of(mutant_cells(next(unusual_mutants)))
+            elif gate not in gates or gap not in gaps or verdict not in verdicts:
+                yield remember(row, gate, gap, verdict)
+            else:
+                id_ending, gate_cells, what = gates[gate]
+                where, source_line = gaps[gap]
+                killer, reason, rest = verdicts[verdict]
+                has_p_value = verdict[3]
+                yield (
+                    f"I{gap}{id_ending},insert,{gap},{gate_cells},{quoted(what + where)},{killer},"
+                    f"{_p_value(p_value) if has_p_value else ''},{reason},{source_line},{rest}\r\n"
+                )
+
+
+def _parts(
+    table: MutantTable, rows: Indices, unusual: Mask
+) -> Iterator[tuple[int, bool, bytes, int, _VerdictKey, float]]:
+    """Each row, whether it is unusual, and its gate, gap, verdict and p-value as plain values."""
+    records, verdicts = table.records[rows], table.verdicts[rows]
+    gaps = records["position"].tolist()
+    records["position"] = 0  # what is left of an insertion's record is its gate
+    gates = records.view(f"V{records.itemsize}").tolist()
+    has_p_value = ~np.isnan(verdicts["p_value"]) & (verdicts["status"] != PENDING)
+    columns = (verdicts["status"], verdicts["test"], table.findings.numbers[rows], has_p_value)
+    keys = zip(*(column.tolist() for column in columns), strict=True)
+    p_values = verdicts["p_value"].tolist()
+    return zip(rows.tolist(), unusual[rows].tolist(), gates, gaps, keys, p_values, strict=True)
 
 
 def mutant_cells(mutant: Mutant) -> tuple[object, ...]:
@@ -126,4 +138,4 @@ def _angles(params: tuple[float, ...]) -> str | None:
 
 
 def _p_value(value: float) -> str:
-    return f"{value * (value > 1e-300):.6g}"
+    return f"{0 if value <= _SMALLEST_P_VALUE else value:.6g}"

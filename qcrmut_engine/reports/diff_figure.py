@@ -30,18 +30,18 @@ def save_diff(
 def _draw(circuit: Circuit, mutation: Mutation, kind: str) -> bytes:
     from matplotlib.figure import Figure  # slow to import, and most commands draw nothing
 
-    title, circuit = mutation.describe(circuit), mutation.context(circuit)
+    description = mutation.describe(circuit)
+    circuit = mutation.context(circuit)
     body, at, added = circuit.body, mutation.position, mutation.added
     first, resume = max(at - _CONTEXT, 0), at + mutation.removes
     last = min(resume + _CONTEXT, len(body))
     everywhere = tuple(range(circuit.num_qubits))
-    opening, closing = (
-        Instruction(Barrier(len(everywhere), label=text), everywhere) for text in ("change", None)
-    )
+    opening = Instruction(Barrier(len(everywhere), label="change"), everywhere)
+    closing = Instruction(Barrier(len(everywhere)), everywhere)
     part = "" if last - first == len(body) else f" (gates {first} to {last - 1} of {len(body)})"
     sides = {
         f"Original{part}": list(body[at:resume]),
-        f"Mutant: {title}": [added] if added else [],
+        f"Mutant: {description}": [added] if added else [],
     }
     wires = circuit.num_qubits + len(circuit.registers.cregs)
     figure = Figure((3 + 0.75 * (last - first + 3), 1.5 * wires + 2))
@@ -49,10 +49,8 @@ def _draw(circuit: Circuit, mutation: Mutation, kind: str) -> bytes:
         for axes, (title, change) in zip(figure.subplots(2), sides.items(), strict=True):
             drawn: QuantumCircuit = circuit.registers.copy_empty_like()
             drawn.global_phase = 0
-            append_instructions(
-                drawn,
-                map(_drawable, (*body[first:at], opening, *change, closing, *body[resume:last])),
-            )
+            shown = (*body[first:at], opening, *change, closing, *body[resume:last])
+            append_instructions(drawn, map(_drawable, shown))
             drawn.draw("mpl", ax=axes, fold=-1, idle_wires=True)
             axes.set_anchor("W")
             axes.set_title(title, loc="left", parse_math=False)
@@ -60,8 +58,8 @@ def _draw(circuit: Circuit, mutation: Mutation, kind: str) -> bytes:
         figure.savefig(picture, format=kind, dpi=150, bbox_inches="tight")
     except ValueError as error:  # the drawer reads register names as TeX
         raise InputError(
-            "Qiskit's drawer cannot write a name in this circuit. Rename its registers with "
-            "letters and digits."
+            "Qiskit's drawer cannot write a name in this circuit. "
+            "Rename its registers with letters and digits."
         ) from error
     return picture.getvalue()
 
@@ -70,7 +68,6 @@ def _drawable(item: Instruction) -> Instruction:
     if len(item.contents) == 1:
         return _drawable(item.contents[0])
     if "$" in item.name:  # which would start a formula
-        return replace(
-            item, operation=Gate(item.name.replace("$", "＄"), len(item.qubits), []), clbits=()
-        )
+        renamed = Gate(item.name.replace("$", "＄"), len(item.qubits), [])
+        return replace(item, operation=renamed, clbits=())
     return item

@@ -14,7 +14,7 @@ from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.circuits.notation import format_angle
 from qcrmut_engine.circuits.readout import with_measurements_in_body
 
-COLUMNS = 12  # in a strip. Strips lie in a row on a screen, and under each other on paper.
+_STRIP_COLUMNS = 12  # Strips lie in a row on a screen, and under each other on paper.
 _MOST_STRIPS = 100
 _HOTTEST = 8
 
@@ -62,7 +62,7 @@ def heat_map(campaign: Campaign) -> HeatMap:
     """Of a very long circuit, the strips with the most survivors."""
     circuit = with_measurements_in_body(campaign.circuit)
     columns = list(_columns(circuit, campaign.tallies("gap"), campaign.tallies("position")))
-    strips = [columns[at : at + COLUMNS] for at in range(0, len(columns), COLUMNS)]
+    strips = [columns[at : at + _STRIP_COLUMNS] for at in range(0, len(columns), _STRIP_COLUMNS)]
     strips.sort(key=lambda strip: -sum(heat.survived for heat in _heats(strip)))
     shown = sorted(strips[:_MOST_STRIPS], key=lambda strip: strip[0].position)
     heats = [heat for strip in shown for heat in _heats(strip) if heat.survived]

@@ -28,6 +28,7 @@ from qcrmut_engine.suite.file import save_suite
 from qcrmut_engine.workers.local import Workers
 
 _MOST_DIFFS = 6  # in a group
+_MOST_EQUIVALENT_DIFFS = 2
 _MOST_LINES = 200  # in a table
 _REMEDIES = {
     "equivalent": "None is possible. The adjusted score leaves them out.",
@@ -99,8 +100,9 @@ def _survivors(campaign: Campaign) -> list[_Survivors]:
     findings = table_of(campaign).findings
     reasons, kept = findings.reasons(), ~findings.dismissed()
 
-    def some(group: Group | None, rows: Indices) -> _Survivors:
-        count = min(len(rows), 2 if group and group.reason == "equivalent" else _MOST_DIFFS)
+    def with_examples(group: Group | None, rows: Indices) -> _Survivors:
+        most = _MOST_EQUIVALENT_DIFFS if group and group.reason == "equivalent" else _MOST_DIFFS
+        count = min(len(rows), most)
         # Spread evenly, since neighbouring rows differ only in an angle.
         chosen = campaign.mutants(rows[np.linspace(0, len(rows) - 1, count, dtype=int)])
         diffs = [(m, text_diff(campaign.circuit, m.mutation, 2).splitlines()) for m in chosen]
@@ -109,12 +111,11 @@ def _survivors(campaign: Campaign) -> list[_Survivors]:
     found = []
     for group in campaign.groups():
         here = findings.places == PLACES.index(group.place)
-        found.append(
-            some(group, np.flatnonzero(kept & here & (reasons == REASONS.index(group.reason))))
-        )
+        rows = np.flatnonzero(kept & here & (reasons == REASONS.index(group.reason)))
+        found.append(with_examples(group, rows))
     waiting = findings.unexplained()
     waiting = waiting[kept[waiting]]
-    return [some(None, waiting), *found] if len(waiting) else found
+    return [with_examples(None, waiting), *found] if len(waiting) else found
 
 
 def _settings(campaign: Campaign) -> dict[str, str]:
@@ -143,7 +144,8 @@ def _suite(campaign: Campaign) -> str | None:
     if campaign.settings.suite is None:
         return None
     with tempfile.TemporaryDirectory() as folder:
-        save_suite(campaign.settings.suite, path := Path(folder) / "suite.json")
+        path = Path(folder) / "suite.json"
+        save_suite(campaign.settings.suite, path)
         return path.read_text(encoding="utf-8")
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.dispatch import Progress
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.errors import Cancelled, InputError
+from qcrmut_engine.errors import InputError, raise_if_cancelled
 from qcrmut_engine.files import PathLike
 from qcrmut_engine.reports.csv_lines import COLUMNS, mutant_cells
 from qcrmut_engine.reports.csv_text import as_text, line_of, write_lines
@@ -43,14 +43,11 @@ def export_mutants(
     if format not in SUFFIXES:
         raise InputError(f"There is no format '{format}'. Choose qasm2, qasm3 or qpy.")
     chosen = np.arange(len(campaign)) if rows is None else np.fromiter(rows, np.int64)
-    chosen = chosen[np.sort(np.unique(chosen, return_index=True)[1])]
-    encode, suffix, target = _encoder(format), SUFFIXES[format], Path(folder)
+    chosen = chosen[np.sort(np.unique(chosen, return_index=True)[1])]  # each once, in order
+    target = Path(folder)
+    encode, suffix = _encoder(format), SUFFIXES[format]
     encode(campaign.circuit, "original")  # a mutant adds nothing that a format could refuse
     circuit = as_text(campaign.circuit.name)
-
-    def check() -> None:
-        if cancel and cancel.is_set():
-            raise Cancelled("The export was cancelled.")
 
     with _staging(target) as staging:
         listed = {line[0].lower() for line in _indexed(target, circuit)}
@@ -58,15 +55,16 @@ def export_mutants(
         foreign = {path.name.lower() for path in target.iterdir()} - listed
         if any(name.endswith(suffix) for name in foreign):
             for mutant in campaign.mutants(chosen):
-                check()
+                raise_if_cancelled(cancel, "The export was cancelled.")
                 if (name := mutant.id + suffix).lower() in foreign:
                     raise _in_the_way(target / name)
 
         def written() -> Iterator[tuple[object, ...]]:
             for done, mutant in enumerate(campaign.mutants(chosen), 1):
-                check()
+                raise_if_cancelled(cancel, "The export was cancelled.")
                 data = encode(mutant.mutation.apply(campaign.circuit), mutant.id)
-                (staging / (name := mutant.id + suffix)).write_bytes(data)
+                name = mutant.id + suffix
+                (staging / name).write_bytes(data)
                 yield name, format, circuit, *mutant_cells(mutant)
                 if progress:
                     progress(done, len(chosen))

@@ -33,13 +33,8 @@ def outcome_chart(outcomes: Baseline | Observation) -> Chart:
     series = {"Expected": outcomes.expected}
     if isinstance(outcomes, Observation):
         series["Mutant, observed" if outcomes.drawn else "Mutant, exact"] = outcomes.observed
-    return Bars(
-        "Outcomes",
-        "Outcome",
-        "Probability",
-        list(outcomes.expected),
-        {name: list(values.values()) for name, values in series.items()},
-    )
+    heights = {name: list(values.values()) for name, values in series.items()}
+    return Bars("Outcomes", "Outcome", "Probability", list(outcomes.expected), heights)
 
 
 def matrix_chart(matrix: KillMatrix) -> Chart:
@@ -48,10 +43,5 @@ def matrix_chart(matrix: KillMatrix) -> Chart:
     order = np.lexsort((kills.argmax(axis=1), -kills.sum(axis=1)))
     parts = np.array_split(order, min(len(order), _MATRIX_COLUMNS)) if len(order) else []
     cells = np.array([kills[part].mean(axis=0) for part in parts] or [np.zeros(kills.shape[1])])
-    return Grid(
-        "Kill matrix",
-        "Mutants, most often killed first (filled: the test kills it)",
-        "Test",
-        cells.T,
-        len(order),
-    )
+    x_label = "Mutants, most often killed first (filled: the test kills it)"
+    return Grid("Kill matrix", x_label, "Test", cells.T, len(order))

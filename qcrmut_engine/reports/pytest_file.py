@@ -49,8 +49,9 @@ def write_pytest(
         )
     if source.format not in _READERS or not source.plain:
         raise InputError(
-            f"Plain Qiskit cannot load {source.path.name} as QCRMut did. Write the circuit as a "
-            "module for today's Qiskit that needs no parameters, and export again."
+            f"Plain Qiskit cannot load {source.path.name} as QCRMut did. "
+            "Write the circuit as a module for today's Qiskit that needs no parameters, "
+            "and export again."
         )
     if Path(path).resolve() == source.path.resolve():
         raise InputError("That is the circuit's own file. Choose another name for the tests.")
@@ -90,20 +91,21 @@ def _relative(circuit: Path, tests: Path) -> str:
 def _case(circuit: Circuit, test: Test, baseline: Baseline) -> dict[str, object]:
     if baseline.outcomes > _MOST_OUTCOMES:
         raise InputError(
-            f"The test with {test.name} has {baseline.outcomes:,} outcomes, too many to write "
-            f"down (the limit is {_MOST_OUTCOMES:,}). Measure fewer qubits."
+            f"The test with {test.name} has {baseline.outcomes:,} outcomes, "
+            f"too many to write down (the limit is {_MOST_OUTCOMES:,}). Measure fewer qubits."
         )
     basis = test.basis or "Z" * circuit.num_qubits
     options = [f"shots={baseline.shots}"]
-    options += [f"filling={test.filling!r}"] * (test.filling is not None)
-    options += ["given=True"] * (test.expected is not None)
+    if test.filling is not None:
+        options.append(f"filling={test.filling!r}")
+    if test.expected is not None:
+        options.append("given=True")
+    # \0 stands for the space in a pair, so that lines break only between pairs.
     pairs = " ".join(f"{key!r}:\0{value:.12g}," for key, value in baseline.expected.items())
+    lines = textwrap.wrap(pairs, 90, break_on_hyphens=False)
+    arguments = (test.name, test.input, basis, list(test.measured_on(circuit)))
     return {
-        "arguments": ", ".join(
-            map(repr, (test.name, test.input, basis, list(test.measured_on(circuit))))
-        ),
-        "expected": [
-            line.replace("\0", " ") for line in textwrap.wrap(pairs, 90, break_on_hyphens=False)
-        ],
+        "arguments": ", ".join(map(repr, arguments)),
+        "expected": [line.replace("\0", " ") for line in lines],
         "options": ", ".join(options),
     }

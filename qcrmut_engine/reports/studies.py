@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _COMPARED = ("RMSE", "Wilcoxon p", "Cliff's δ", "Effect")
+_SAMPLE_COLUMNS = ("circuit", "configuration", "seed", "mutants")
+_SCORE_COLUMNS = ("score", "estimate", "low", "high", "exhaustive_score")
 
 
 @dataclass(frozen=True)
@@ -32,31 +34,30 @@ def study_tables(study: Study) -> dict[str, StudyTable]:
     for circuit in study.circuits:
         own = circuit.configurations[study.sampler]
         figures = (circuit.exhaustive_score, own.rmse, own.coverage, own.width, own.binomial_width)
-        circuits.append(
-            [circuit.name, f"{circuit.space:,}", f"{own.mutants:,}", *(f"{f:.2f}" for f in figures)]
-        )
+        sizes = (f"{circuit.space:,}", f"{own.mutants:,}")
+        circuits.append([circuit.name, *sizes, *(f"{figure:.2f}" for figure in figures)])
+    pairs = {f"{one:g} and {other:g}": found for (one, other), found in study.seed_pairs.items()}
     return {
         "Circuits": StudyTable(
             ("Circuit", "Space", "Budget", "Score", "RMSE", "Held (%)", "Width", "Binomial"),
             circuits,
-            f"Score: of every mutant. RMSE: the error of a sample's estimate ({study.sampler} "
-            "sampler). Held: how often its 95% interval held the score. Width: of that interval, "
-            "beside a binomial one's.",
+            "Score: of every mutant. "
+            f"RMSE: the error of a sample's estimate ({study.sampler} sampler). "
+            "Held: how often its 95% interval held the score. "
+            "Width: of that interval, beside a binomial one's.",
         ),
         "Configurations": _comparisons(
             "Configuration",
             study.configurations,
-            "Each way of sampling against the exhaustive scores under 100: the mean RMSE, and "
-            "tests on the first seed. spread is judged by its estimate, the others by their score.",
+            "Each way of sampling against the exhaustive scores under 100: "
+            "the mean RMSE, and tests on the first seed. "
+            "spread is judged by its estimate, the others by their score.",
         ),
         "Seed pairs": _comparisons(
             "Seeds",
-            {
-                f"{first:g} and {second:g}": found
-                for (first, second), found in study.seed_pairs.items()
-            },
+            pairs,
             "The first 20 seeds against each other."
-            if study.seed_pairs
+            if pairs
             else "One seed has no other to be compared with.",
         ),
     }
@@ -64,34 +65,13 @@ def study_tables(study: Study) -> dict[str, StudyTable]:
 
 def write_study_csv(study: Study, path: PathLike) -> None:
     """A line for each circuit, configuration and seed."""
-    header = (
-        "circuit",
-        "configuration",
-        "seed",
-        "mutants",
-        "score",
-        "estimate",
-        "low",
-        "high",
-        "exhaustive_score",
-    )
-    lines = (
-        (
-            circuit.name,
-            name,
-            seed,
-            samples.mutants,
-            score,
-            at.value,
-            at.low,
-            at.high,
-            circuit.exhaustive_score,
-        )
-        for circuit in study.circuits
-        for name, samples in circuit.configurations.items()
-        for seed, score, at in zip(study.seeds, samples.scores, samples.estimates, strict=True)
-    )
-    write_table(path, header, lines)
+    lines = []
+    for circuit in study.circuits:
+        for name, samples in circuit.configurations.items():
+            for seed, score, at in zip(study.seeds, samples.scores, samples.estimates, strict=True):
+                scores = (score, at.value, at.low, at.high, circuit.exhaustive_score)
+                lines.append((circuit.name, name, seed, samples.mutants, *scores))
+    write_table(path, (*_SAMPLE_COLUMNS, *_SCORE_COLUMNS), lines)
 
 
 def write_study_json(study: Study, path: PathLike) -> None:
@@ -115,13 +95,13 @@ def study_chart(study: Study, circuit: int | None = None) -> Chart:
     one = study.circuits[circuit]
     budget = one.configurations[study.sampler].mutants
     x_label = f"Mutants of {one.name} run"  # the window draws no title
-    return _Seeds(
+    return _SeedCurves(
         one.name, x_label, "Estimated score (%)", one.curves, one.exhaustive_score, budget
     )
 
 
 @dataclass(frozen=True)
-class _Seeds(Chart):
+class _SeedCurves(Chart):
     curves: Sequence[Sequence[tuple[int, float]]]
     exhaustive: float
     budget: int
@@ -130,16 +110,8 @@ class _Seeds(Chart):
         faint = max(0.12, min(0.8, 6 / len(self.curves)))
         for number, curve in enumerate(self.curves):
             x, y = zip(*curve, strict=True)
-            axes.plot(
-                x,
-                y,
-                color=ink.first,
-                alpha=faint,
-                lw=1,
-                marker=".",
-                ms=3,
-                label="A seed" if not number else None,
-            )
+            label = "A seed" if number == 0 else None
+            axes.plot(x, y, color=ink.first, alpha=faint, lw=1, marker=".", ms=3, label=label)
         axes.axhline(self.exhaustive, color=ink.second, lw=1.8, ls="--", label="Exhaustive")
         axes.axvline(self.budget, color=ink.text, lw=1, ls=":", label="Budget")
         axes.set_xlim(left=0)

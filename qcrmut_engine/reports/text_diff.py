@@ -20,13 +20,13 @@ def text_diff(circuit: Circuit, mutation: Mutation, context: int = 4) -> str:
 
     first, resume = max(at - context, 0), at + mutation.removes
     last = min(resume + context, len(body))
-    return "\n".join(
-        [
-            *["  …"] * (first > 0),
-            *(line(" ", body[position], position) for position in range(first, at)),
-            *([line("-", body[at], at)] if mutation.removes else []),
-            *([line("+", added)] if added else []),
-            *(line(" ", body[position], position) for position in range(resume, last)),
-            *["  …"] * (last < len(body)),
-        ]
-    )
+    lines = ["  …"] if first > 0 else []
+    lines += [line(" ", body[position], position) for position in range(first, at)]
+    if mutation.removes:
+        lines.append(line("-", body[at], at))
+    if added:
+        lines.append(line("+", added))
+    lines += [line(" ", body[position], position) for position in range(resume, last)]
+    if last < len(body):
+        lines.append("  …")
+    return "\n".join(lines)

@@ -7,6 +7,8 @@ from qcrmut_engine.improving.cover import small_cover
 from qcrmut_engine.improving.matrix import KillMatrix
 from qcrmut_engine.improving.strengthening import Strengthened
 
+_MOST_LISTED_TESTS = 40
+
 
 def format_percent(value: float) -> str:
     """One decimal, never rounded to a 0% or 100% that is not so."""
@@ -19,15 +21,14 @@ def describe_score(summary: Summary) -> str:
         sentences = ["No mutant has a verdict, so there is no score."]
     else:
         scored = plural(summary.killed + summary.survived, "mutant")
-        sentences = [
-            f"The tests killed {summary.killed:,} of {scored} ({format_percent(summary.score)})."
-        ]
+        score = format_percent(summary.score)
+        sentences = [f"The tests killed {summary.killed:,} of {scored} ({score})."]
         estimate = summary.estimate
         if estimate.low < estimate.high:
+            value, low, high = map(format_percent, (estimate.value, estimate.low, estimate.high))
             sentences.append(
-                f"Of all {summary.plan.space['total']:,} possible mutants they would kill about "
-                f"{format_percent(estimate.value)} (95% interval: {format_percent(estimate.low)} "
-                f"to {format_percent(estimate.high)})."
+                f"Of all {summary.plan.space['total']:,} possible mutants "
+                f"they would kill about {value} (95% interval: {low} to {high})."
             )
         else:
             sentences.append("That is every possible mutant.")
@@ -39,10 +40,8 @@ def describe_score(summary: Summary) -> str:
     if summary.pending:
         sentences.append(f"Still pending: {summary.pending:,}.")
     if summary.false_kill_rate is not None:
-        sentences.append(
-            f"The chi2-raw judge would kill the unchanged circuit {summary.false_kill_rate:.0f}% "
-            "of the time."
-        )
+        rate = f"{summary.false_kill_rate:.0f}%"
+        sentences.append(f"The chi2-raw judge would kill the unchanged circuit {rate} of the time.")
     return " ".join(sentences)
 
 
@@ -57,7 +56,7 @@ def format_duration(seconds: float) -> str:
 def describe_strengthening(result: Strengthened) -> str:
     before, after = result.before.summary(), result.after.summary()
     left = len(table_of(result.after).findings.killable())
-    rest = f" No test was found, within the limits, for {plural(left, 'survivor')}." * (left > 0)
+    rest = f" No test was found, within the limits, for {plural(left, 'survivor')}." if left else ""
     if not result.tests or before.adjusted_score is None or after.adjusted_score is None:
         return rest.strip() or "No survivor is left that a test could kill."
     return (
@@ -68,10 +67,9 @@ def describe_strengthening(result: Strengthened) -> str:
 
 
 def describe_matrix(matrix: KillMatrix) -> str:
-    idle, tests = matrix.idle_tests(), len(matrix.campaign.baselines)
-    listed = format_numbers(number + 1 for number in idle[:40]) + "…" * (len(idle) > 40)
-    first = f"Tests that kill nothing: {listed}." if idle else "Every test kills something."
-    return (
-        f"{first} Enough for every kill: {len(small_cover(matrix.kills))} of "
-        f"{plural(tests, 'test')}."
-    )
+    idle = matrix.idle_tests()
+    listed = format_numbers(number + 1 for number in idle[:_MOST_LISTED_TESTS])
+    more = "…" if len(idle) > _MOST_LISTED_TESTS else ""
+    first = f"Tests that kill nothing: {listed}{more}." if idle else "Every test kills something."
+    tests = plural(len(matrix.campaign.baselines), "test")
+    return f"{first} Enough for every kill: {len(small_cover(matrix.kills))} of {tests}."
