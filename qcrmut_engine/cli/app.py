@@ -13,13 +13,7 @@ from qcrmut_engine.campaign.plan import plan
 from qcrmut_engine.cli import saved_campaigns, studies, suites, terminal
 from qcrmut_engine.cli.option_groups import in_panel, with_options
 from qcrmut_engine.cli.options import File, Options
-from qcrmut_engine.cli.outputs import (
-    Exit,
-    Explain,
-    Json,
-    Outputs,
-    run_to_the_end,
-)
+from qcrmut_engine.cli.outputs import Exit, Explain, Json, Outputs, run_and_report
 from qcrmut_engine.errors import BaselineError, QCRMutError
 from qcrmut_engine.loading.examples import examples
 from qcrmut_engine.storage.file import check_replaceable
@@ -52,7 +46,7 @@ def _plan(file: File, options: Options, json: Json = False) -> None:
     """Show the space, the budget and its split. Runs nothing."""
     circuit, settings = options.read(file)
     result = plan(circuit, settings)
-    terminal.show_notices((*circuit.notices, *result.notices))
+    terminal.show_notices(*circuit.notices, *result.notices)
     if json:
         terminal.show_json(result.to_dict())
     else:
@@ -71,14 +65,15 @@ def _run(
     explain: Explain = None,
 ) -> None:
     """Run a campaign, and show which mutants survive and why."""
-    for source in (*options.sources(file), *map(Path, filter(None, [options.suite]))):
+    suite = [Path(options.suite)] if options.suite else []
+    for source in (*options.sources(file), *suite):
         outputs.check(source, save)
     if save:
         check_replaceable(save)
     campaign = options.campaign(file)
     if save:
         save_campaign(campaign, save)
-    run_to_the_end(campaign, outputs, explain)
+    run_and_report(campaign, outputs, explain)
 
 
 @app.command("examples")

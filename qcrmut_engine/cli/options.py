@@ -28,6 +28,9 @@ T = TypeVar("T")
 _circuit, _mutants, _tests, _running = map(in_panel, ("Circuit", "Mutants", "Tests", "Running"))
 _OTHER_OPERATORS = [name for name in OPERATORS if name not in GATE_OPERATORS]
 Text = str | None
+Count = int | None
+Number = float | None
+Texts = list[str] | None
 File = Annotated[
     Path,
     typer.Argument(
@@ -39,39 +42,35 @@ File = Annotated[
 @dataclass(frozen=True)
 class Options:
     circuit: Annotated[Text, _circuit("NAME", "Which circuit, if the file has several.")] = None
-    param: Annotated[
-        list[str] | None, _circuit("NAME=VALUE", "A function's argument, or a parameter.")
-    ] = None
+    param: Annotated[Texts, _circuit("NAME=VALUE", "A function's argument, or a parameter.")] = None
     expand: Annotated[
         bool, _circuit(None, "Open custom, library and legacy gates.", "--expand")
     ] = False
     lock: Annotated[Text, _circuit("3,5-7", "Make each of these gates a placeholder.")] = None
     placeholder: Annotated[
-        list[str] | None,
+        Texts,
         _circuit(
             "NAME=5-7",
             "One placeholder of these gates. NAME=0,1@4: an empty one on qubits 0 and 1 at gap 4.",
         ),
     ] = None
     fillings: Annotated[
-        list[str] | None, _circuit("NAME=F", "Fill a placeholder with the circuits of a file.")
+        Texts, _circuit("NAME=F", "Fill a placeholder with the circuits of a file.")
     ] = None
-    dismiss: Annotated[
-        list[str] | None, _mutants("ID=NOTE", "Leave a mutant out of the adjusted score.")
-    ] = None
-    seed: Annotated[Text, _mutants("S", "An integer or a decimal. Default: 1.")] = None
-    mutants: Annotated[int | None, _mutants("N", "The budget. Default: enough for coverage.")] = (
+    dismiss: Annotated[Texts, _mutants("ID=NOTE", "Leave a mutant out of the adjusted score.")] = (
         None
     )
+    seed: Annotated[Text, _mutants("S", "An integer or a decimal. Default: 1.")] = None
+    mutants: Annotated[Count, _mutants("N", "The budget. Default: enough for coverage.")] = None
     exhaustive: Annotated[bool, _mutants(None, "Run the whole space.", "--exhaustive")] = False
-    precision: Annotated[
-        float | None, _mutants("X", "Run until the interval is within ±X points.")
-    ] = None
+    precision: Annotated[Number, _mutants("X", "Run until the interval is within ±X points.")] = (
+        None
+    )
     no_reduction: Annotated[
         bool, _mutants(None, "Insert at every gap, even if it draws the same.", "--no-reduction")
     ] = False
     min_share: Annotated[
-        float | None, _mutants("PERCENT", "For each operator but insert. Default: 5.")
+        Number, _mutants("PERCENT", "For each operator but insert. Default: 5.")
     ] = None
     operators: Annotated[
         Text,
@@ -92,23 +91,17 @@ class Options:
     spec: Annotated[Text, _tests("F", "Expected distributions: Muskit's format, or CSV.")] = None
     tests: Annotated[Text, _tests("F.py", "pytest tests that take a circuit fixture.")] = None
     judge: Annotated[Text, _tests("NAME", "chi2 (default), chi2-raw or exact.")] = None
-    alpha: Annotated[float | None, _tests("A", "The significance level. Default: 0.05.")] = None
-    shots: Annotated[int | None, _tests("N", "For each test. Default: by its rarest outcome.")] = (
-        None
-    )
-    gate_error: Annotated[
-        float | None, _running("P", "Depolarising noise after each u and cx.")
-    ] = None
-    readout_error: Annotated[float | None, _running("P", "The chance that a bit is misread.")] = (
-        None
-    )
+    alpha: Annotated[Number, _tests("A", "The significance level. Default: 0.05.")] = None
+    shots: Annotated[Count, _tests("N", "For each test. Default: by its rarest outcome.")] = None
+    gate_error: Annotated[Number, _running("P", "Depolarising noise after each u and cx.")] = None
+    readout_error: Annotated[Number, _running("P", "The chance that a bit is misread.")] = None
     no_noise: Annotated[bool, _running(None, "Ignore the module's noise model.", "--no-noise")] = (
         False
     )
     executor: Annotated[
         Text, _running("NAME", f"{', '.join(EXECUTOR_CHOICES)}. Default: auto.")
     ] = None
-    jobs: Annotated[int | None, _running("N", "Worker processes. Default: one a core.")] = None
+    jobs: Annotated[Count, _running("N", "Worker processes. Default: one a core.")] = None
     scheduler: Annotated[Text, _running("ADDRESS", "Run on a Dask cluster.")] = None
 
     def settings(self) -> Settings:
@@ -189,11 +182,10 @@ class Options:
 def _located(path: Path) -> Path:
     """`example:ghz` stands for a bundled circuit."""
     name = str(path).removeprefix("example:")
-    if name == str(path) or os.path.lexists(path):
-        if path.suffix.lower() == ".qcrmut":
-            raise InputError(
-                f"{path.name} is a saved campaign. Use qcrmut resume or qcrmut report."
-            )
+    is_example = name != str(path) and not os.path.lexists(path)
+    if not is_example and path.suffix.lower() == ".qcrmut":
+        raise InputError(f"{path.name} is a saved campaign. Use qcrmut resume or qcrmut report.")
+    if not is_example:
         return path
     paths = {example.name: example.path for example in examples()}
     if name not in paths:
@@ -210,8 +202,8 @@ def _assignment(text: str, option: str, example: str) -> tuple[str, str]:
 
 def _placeholder(text: str) -> Lock:
     name, place = _assignment(text, "--placeholder", "oracle=5-7 or oracle=0,1@4")
-    numbers, empty, gap = place.partition("@")
-    if not empty:
+    numbers, at_sign, gap = place.partition("@")
+    if not at_sign:
         return Lock(name, parse_numbers(numbers))
     if not gap.isdecimal():
         raise InputError(f"'{gap}' is not a gap. Write it like {name}=0,1@4.")

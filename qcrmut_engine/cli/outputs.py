@@ -23,7 +23,7 @@ from qcrmut_engine.reports.plots import matrix_chart
 from qcrmut_engine.reports.wording import describe_matrix, format_duration
 from qcrmut_engine.workers.local import Workers
 
-_LONG_SECONDS = 600
+_WORTH_A_WARNING_SECONDS = 600
 _output = in_panel("Output")
 
 Json = Annotated[bool, _output(None, "Print one JSON object, and nothing else.", "--json")]
@@ -36,7 +36,7 @@ Explain = Annotated[
 class Exit(IntEnum):
     """Typer itself gives 130 for Ctrl-C."""
 
-    UNDER_THE_BAR = 1
+    SCORE_TOO_LOW = 1
     BAD_INPUT = 2
     BASELINE_FAILED = 4
     BUG = 70
@@ -70,35 +70,32 @@ class Outputs:
             terminal.show_json(campaign.summary().to_dict())
         else:
             terminal.show_results(campaign)
-        for path, write in (
-            (self.csv, write_csv),
-            (self.summary_csv, write_operator_csv),
-            (self.html, write_html),
-        ):
-            if path:
-                write(campaign, path)
+        if self.csv:
+            write_csv(campaign, self.csv)
+        if self.summary_csv:
+            write_operator_csv(campaign, self.summary_csv)
+        if self.html:
+            write_html(campaign, self.html)
         if self.matrix and workers:
-            matrix = compute_matrix(campaign, workers)
+            matrix = matrix_with_progress(campaign, workers)
             if self.matrix.suffix.lower() == ".csv":
                 write_matrix_csv(matrix, self.matrix)
             else:
                 matrix_chart(matrix).save(self.matrix)
 
-    def enforce(self, campaign: Campaign) -> None:
+    def exit_if_under(self, campaign: Campaign) -> None:
         if self.fail_under is None:
             return
         summary = campaign.summary()
         if summary.adjusted_score is None or summary.pending:
             problem = "The campaign is unfinished or has no score, so it does not reach"
         elif summary.adjusted_score < self.fail_under:
-            problem = (
-                f"The adjusted score, {math.floor(100 * summary.adjusted_score) / 100:.2f}%, "
-                "is under"
-            )
+            rounded_down = math.floor(100 * summary.adjusted_score) / 100
+            problem = f"The adjusted score, {rounded_down:.2f}%, is under"
         else:
             return
         terminal.say(f"{problem} {self.fail_under:g}%.", "red", stderr=True)
-        raise typer.Exit(Exit.UNDER_THE_BAR)
+        raise typer.Exit(Exit.SCORE_TOO_LOW)
 
 
 def check_targets(source: Path, *targets: Path | None) -> None:
@@ -112,43 +109,40 @@ def check_targets(source: Path, *targets: Path | None) -> None:
             )
 
 
-def run_to_the_end(campaign: Campaign, outputs: Outputs, explain: bool | None) -> None:
+def run_and_report(campaign: Campaign, outputs: Outputs, explain: bool | None) -> None:
     with Workers() as workers:
         try:
-            judge(campaign, workers, explain)
+            run_with_progress(campaign, workers, explain)
         except KeyboardInterrupt:
             workers.close()
             outputs.write(campaign, None)
             if campaign.path:
-                terminal.show_notices(
-                    [f"Interrupted. `qcrmut resume` goes on with {campaign.path}."]
-                )
+                terminal.show_notices(f"Interrupted. `qcrmut resume` goes on with {campaign.path}.")
             raise
         outputs.write(campaign, workers)
-    outputs.enforce(campaign)
+    outputs.exit_if_under(campaign)
 
 
-def judge(campaign: Campaign, workers: Workers, explain: bool | None) -> None:
-    terminal.show_notices((*campaign.circuit.notices, *campaign.plan.notices))
+def run_with_progress(campaign: Campaign, workers: Workers, explain: bool | None) -> None:
+    terminal.show_notices(*campaign.circuit.notices, *campaign.plan.notices)
     done = len(campaign) - campaign.summary().pending
-    if (
-        seconds := campaign.plan.expected_seconds * (1 - done / max(len(campaign), 1))
-    ) > _LONG_SECONDS:
-        terminal.show_notices(
-            [f"Expect {format_duration(seconds)}. Fewer --mutants or --inputs take less."]
-        )
+    seconds_left = campaign.plan.expected_seconds * (1 - done / max(len(campaign), 1))
+    if seconds_left > _WORTH_A_WARNING_SECONDS:
+        duration = format_duration(seconds_left)
+        terminal.show_notices(f"Expect {duration}. Fewer --mutants or --inputs take less.")
     with (
         terminal.progress("Mutants") as progress,
         contextlib.closing(campaign.stream(workers)) as batches,
     ):
         for rows in batches:
-            progress(done := done + len(rows), len(campaign))
-    if is_quick_to_explain(campaign) if explain is None else explain:
+            done += len(rows)
+            progress(done, len(campaign))
+    if explain or (explain is None and is_quick_to_explain(campaign)):
         with terminal.progress("Explaining survivors") as progress:
             campaign.explain(workers=workers, progress=progress)
 
 
-def compute_matrix(campaign: Campaign, workers: Workers) -> KillMatrix:
+def matrix_with_progress(campaign: Campaign, workers: Workers) -> KillMatrix:
     with terminal.progress("Kill matrix") as progress:
         matrix = kill_matrix(campaign, workers=workers, progress=progress)
     terminal.say(describe_matrix(matrix), stderr=True)

@@ -10,7 +10,7 @@ from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.cli import terminal
 from qcrmut_engine.cli.option_groups import with_options
-from qcrmut_engine.cli.outputs import Explain, Outputs, run_to_the_end
+from qcrmut_engine.cli.outputs import Explain, Outputs, run_and_report
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.reports.mutant_files import export_mutants
 from qcrmut_engine.storage.saving import detach, open_campaign
@@ -20,6 +20,7 @@ from qcrmut_engine.writing.languages import circuit_code
 commands = typer.Typer()
 
 Saved = Annotated[Path, typer.Argument(metavar="F.qcrmut", help="A saved campaign.")]
+MutantId = Annotated[str, typer.Argument(metavar="ID", help="A mutant's id, as in the CSV.")]
 _STATUSES = ("survived", "killed", "error", "pending", "dismissed")
 
 
@@ -38,7 +39,7 @@ def resume(
     outputs.check(file)
     campaign = open_campaign(file)
     campaign.settings = replace(campaign.settings, jobs=jobs, scheduler=scheduler)
-    run_to_the_end(campaign, outputs, explain)
+    run_and_report(campaign, outputs, explain)
 
 
 @commands.command()
@@ -49,13 +50,13 @@ def report(file: Saved, outputs: Outputs) -> None:
     campaign = open_campaign(file)
     with Workers() as workers:
         outputs.write(campaign, workers)
-    outputs.enforce(campaign)
+    outputs.exit_if_under(campaign)
 
 
 @commands.command()
 def show(
     file: Saved,
-    mutant: Annotated[str, typer.Argument(metavar="ID", help="A mutant's id, as in the CSV.")],
+    mutant: MutantId,
     code: Annotated[
         str | None, typer.Option(metavar="LANGUAGE", help="Print it in python, qasm2 or qasm3.")
     ] = None,
@@ -75,7 +76,7 @@ def show(
 @commands.command()
 def dismiss(
     file: Saved,
-    mutant: Annotated[str, typer.Argument(metavar="ID", help="A mutant's id, as in the CSV.")],
+    mutant: MutantId,
     note: Annotated[
         str | None, typer.Argument(help="Why. Without one, the mutant is taken back.")
     ] = None,
@@ -83,7 +84,7 @@ def dismiss(
     """Leave a mutant of a saved campaign out of the adjusted score."""
     campaign = open_campaign(file)
     campaign.dismiss(campaign.find(mutant), note)
-    terminal.say(f"{mutant} is {'not ' * (note is None)}dismissed.")
+    terminal.say(f"{mutant} is not dismissed." if note is None else f"{mutant} is dismissed.")
 
 
 @commands.command()

@@ -21,7 +21,7 @@ commands = typer.Typer()
 
 _output = in_panel("Output")
 _CIRCUIT_SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".qpy")
-_SHOWN_ROWS = 30
+_SHOWN_PAIRS = 30
 
 
 @commands.command("study")
@@ -46,8 +46,8 @@ def _study(
     """Measure how well samples stand for the whole space, over samplers and seeds."""
     if options.dismiss or options.no_reduction:
         raise InputError(
-            "A study scores every mutant, with reduction and without. Leave out --dismiss "
-            "and --no-reduction."
+            "A study scores every mutant, with reduction and without. "
+            "Leave out --dismiss and --no-reduction."
         )
     paths = [path for file in files for path in _circuits_in(file)]
     for path in paths:
@@ -57,12 +57,12 @@ def _study(
         _make_folder(figures)
     subjects = [options.read(path) for path in paths]
     cancel = threading.Event()
-    before = signal.signal(signal.SIGINT, lambda *_: cancel.set())  # keeps the circuits done
+    handler = signal.signal(signal.SIGINT, lambda *_: cancel.set())  # keeps the circuits done
     try:
         with terminal.progress("Study", counted=False) as progress:
             result = study(subjects, seeds, cancel=cancel, progress=progress)
     finally:
-        signal.signal(signal.SIGINT, before)
+        signal.signal(signal.SIGINT, handler)
     if json:
         terminal.show_json(result.to_dict())
     else:
@@ -96,7 +96,7 @@ def _show(result: Study) -> None:
     for title, table in study_tables(result).items():
         terminal.say(title, "bold")
         terminal.say(table.note)
-        rows = table.rows[: _SHOWN_ROWS if title == "Seed pairs" else None]
+        rows = table.rows[: _SHOWN_PAIRS if title == "Seed pairs" else None]
         if rows:
             terminal.show_table(table.header, rows)
         if len(rows) < len(table.rows):

@@ -12,12 +12,7 @@ from qcrmut_engine.circuits.notation import parse_numbers
 from qcrmut_engine.cli import terminal
 from qcrmut_engine.cli.option_groups import in_panel, with_options
 from qcrmut_engine.cli.options import File, Options
-from qcrmut_engine.cli.outputs import (
-    Json,
-    check_targets,
-    compute_matrix,
-    judge,
-)
+from qcrmut_engine.cli.outputs import Json, check_targets, matrix_with_progress, run_with_progress
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.improving.strengthening import limits_of, strengthen
 from qcrmut_engine.reports.pytest_file import write_pytest
@@ -60,17 +55,16 @@ def _strengthen(
         shots=own.shots if max_shots is None else max_shots,
     ).checked(campaign.circuit)
     with Workers() as workers:
-        judge(campaign, workers, None)
+        run_with_progress(campaign, workers, explain=None)
         with terminal.progress("Trying tests") as progress:
             result = strengthen(campaign, limits, workers=workers, progress=progress)
         _save_suite(campaign, result.after.tests, out, pytest, workers)
     if json:
-        sides = {
-            "before": result.before.summary().to_dict(),
-            "after": result.after.summary().to_dict(),
-        }
-        tests = [record_of(test) for test in result.tests]
-        terminal.show_json({"tests_added": len(tests), "added": tests, **sides})
+        before, after = result.before.summary().to_dict(), result.after.summary().to_dict()
+        added = [record_of(test) for test in result.tests]
+        terminal.show_json(
+            {"tests_added": len(added), "added": added, "before": before, "after": after}
+        )
     else:
         terminal.show_strengthening(result)
 
@@ -84,9 +78,10 @@ def _minimise(
     _check(file, options, out, pytest)
     campaign = options.campaign(file)
     with Workers() as workers:
-        judge(campaign, workers, False)
-        matrix = compute_matrix(campaign, workers)
-        _save_suite(campaign, kept := matrix.minimised(), out, pytest, workers)
+        run_with_progress(campaign, workers, explain=False)
+        matrix = matrix_with_progress(campaign, workers)
+        kept = matrix.minimised()
+        _save_suite(campaign, kept, out, pytest, workers)
     if json:
         idle = [campaign.tests[number].name for number in matrix.idle_tests()]
         terminal.show_json(
@@ -97,10 +92,7 @@ def _minimise(
 @commands.command("suite")
 @with_options(options=Options)
 def _suite(
-    file: File,
-    options: Options,
-    out: Annotated[Path | None, _OUT] = None,
-    pytest: Pytest = None,
+    file: File, options: Options, out: Annotated[Path | None, _OUT] = None, pytest: Pytest = None
 ) -> None:
     """List the tests, save them, or export them for pytest. Runs no mutant."""
     _check(file, options, out, pytest)
@@ -110,15 +102,16 @@ def _suite(
         save_suite(tests, out)
     if pytest:
         write_pytest(circuit, settings, pytest)
-    for number, test in enumerate(() if out or pytest else tests, 1):
-        terminal.say(f"{number:>4}  {test.name}")
+    if not out and not pytest:
+        for number, test in enumerate(tests, 1):
+            terminal.say(f"{number:>4}  {test.name}")
 
 
 def _check(file: Path, options: Options, *targets: Path | None) -> None:
     if options.tests is not None:
         raise InputError(
-            "pytest tests are code, and cannot be listed, added to or cut down as a suite. Leave "
-            "out --tests, or use qcrmut run --matrix to see which of them kill nothing."
+            "pytest tests are code, and cannot be listed, added to or cut down as a suite. "
+            "Leave out --tests, or use qcrmut run --matrix to see which of them kill nothing."
         )
     for source in options.sources(file):
         check_targets(source, *targets)
@@ -129,6 +122,5 @@ def _save_suite(
 ) -> None:
     save_suite(tests, out)
     if pytest:
-        write_pytest(
-            campaign.circuit, with_suite(campaign.settings, tests), pytest, workers=workers
-        )
+        settings = with_suite(campaign.settings, tests)
+        write_pytest(campaign.circuit, settings, pytest, workers=workers)

@@ -44,7 +44,7 @@ def show_error(message: str) -> None:
     say(f"Error: {message}", "red", stderr=True)
 
 
-def show_notices(notices: Iterable[str]) -> None:
+def show_notices(*notices: str) -> None:
     for notice in notices:
         say(f"Notice: {notice}", "yellow", stderr=True)
 
@@ -115,14 +115,11 @@ def show_results(campaign: Campaign) -> None:
             say("  qcrmut strengthen picks a few tests that kill them all.")
         say()
     if summary.unexplained:
-        say(
-            f"{plural(summary.unexplained, 'survivor')} not explained: --explain does it, "
-            "and takes longer."
-        )
+        survivors = plural(summary.unexplained, "survivor")
+        say(f"{survivors} not explained: --explain does it, and takes longer.")
     say(describe_score(summary), "bold")
-    say(
-        f"Ran on {summary.executor} in {summary.seconds:.2f} s, with seed {campaign.settings.seed}."
-    )
+    seed = campaign.settings.seed
+    say(f"Ran on {summary.executor} in {summary.seconds:.2f} s, with seed {seed}.")
 
 
 def show_mutant(campaign: Campaign, mutant: Mutant, as_json: bool) -> None:
@@ -166,15 +163,14 @@ def show_strengthening(result: Strengthened) -> None:
 
 
 def _show_heading(circuit: Circuit, plan: Plan) -> None:
-    say(
-        f"{circuit.name}: {plural(plan.qubits, 'qubit')}, "
-        f"{plural(plan.instructions, 'instruction')} ({plan.mutable:,} mutable), "
-        f"{plural(plan.tests, 'test')}",
-        "bold",
-    )
+    qubits, tests = plural(plan.qubits, "qubit"), plural(plan.tests, "test")
+    instructions = f"{plural(plan.instructions, 'instruction')} ({plan.mutable:,} mutable)"
+    say(f"{circuit.name}: {qubits}, {instructions}, {tests}", "bold")
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.2f}"
-    return "–" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
+    if isinstance(value, int):
+        return f"{value:,}"
+    return "–" if value is None else str(value)
