@@ -7,7 +7,7 @@ import numpy as np
 from qcrmut_engine.analysis.expectation import ZERO, Expectation
 from qcrmut_engine.analysis.judges import SAME_DISTRIBUTION, p_value
 from qcrmut_engine.analysis.two_sample import two_sample_p_value
-from qcrmut_engine.framework.executor import ExactCounts
+from qcrmut_engine.framework.executor import CountsWithProbabilities
 from qcrmut_engine.framework.records import Run
 from qcrmut_engine.suite.test import ROUNDING, Test
 
@@ -19,31 +19,31 @@ def chi_square(run: Run, original: Run, *, alpha: float = 0.05) -> bool:
     """
     if run is original:
         expected = run.input.expected if isinstance(run.input, Test) else None
-        return expected is None or _fit(run.counts[0], expected, ROUNDING / 2) >= alpha
+        return expected is None or _p_value_of_fit(run.counts[0], expected, ROUNDING / 2) >= alpha
     return all(
-        _compare(counts, reference) >= alpha / len(run.counts)
+        _p_value_against(counts, reference) >= alpha / len(run.counts)
         for counts, reference in zip(run.counts, original.counts, strict=True)
     )
 
 
-def _compare(counts: Mapping[str, int], reference: Mapping[str, int]) -> float:
-    if isinstance(reference, ExactCounts):
-        return _fit(counts, reference.probabilities, SAME_DISTRIBUTION)
-    numbers = {
-        outcome: number for number, outcome in enumerate(dict.fromkeys([*reference, *counts]))
-    }
+def _p_value_against(counts: Mapping[str, int], reference: Mapping[str, int]) -> float:
+    if isinstance(reference, CountsWithProbabilities):
+        return _p_value_of_fit(counts, reference.probabilities, SAME_DISTRIBUTION)
+    outcomes = dict.fromkeys([*reference, *counts])
+    numbers = {outcome: number for number, outcome in enumerate(outcomes)}
     return two_sample_p_value(
         {numbers[outcome]: times for outcome, times in counts.items()},
         {numbers[outcome]: times for outcome, times in reference.items()},
     )
 
 
-def _fit(counts: Mapping[str, int], expected: Mapping[str, float], same: float) -> float:
+def _p_value_of_fit(counts: Mapping[str, int], expected: Mapping[str, float], same: float) -> float:
     """The p-value, or 1 if the counts are known to come from a distribution within `same`."""
     possible = {outcome: share for outcome, share in expected.items() if share >= ZERO}
-    if isinstance(counts, ExactCounts):
+    if isinstance(counts, CountsWithProbabilities):
         exact = counts.probabilities
-        if sum(abs(exact.get(o, 0) - possible.get(o, 0)) for o in {*exact, *possible}) / 2 <= same:
+        distance = sum(abs(exact.get(o, 0) - possible.get(o, 0)) for o in {*exact, *possible}) / 2
+        if distance <= same:
             return 1
     if any(times and outcome not in possible for outcome, times in counts.items()):
         return 0

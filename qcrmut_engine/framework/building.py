@@ -19,18 +19,17 @@ def prepare_and_measure(circuit: Circuit, test: Test | str) -> QuantumCircuit:
     """Prepare the input, fill the placeholders and measure. A string is an input state."""
     if not isinstance(test, Test | str):
         raise InputError(
-            f"The default builder takes a Test or a string such as '01', not {test!r}. Give the "
-            "framework a builder for such inputs."
+            f"The default builder takes a Test or a string such as '01', not {test!r}. "
+            "Give the framework a builder for such inputs."
         )
     test = (Test(test) if isinstance(test, str) else test).checked(circuit)
     measures = circuit.measurements or any(isinstance(i.operation, Measure) for i in circuit.loaded)
     # Its own bits stay where they are, so that a mutant that loses a measurement moves no other.
     own_bits = measures and test.measured is None and test.expected is None
-    built = (
-        circuit.registers.copy_empty_like()
-        if own_bits or circuit.dynamic
-        else QuantumCircuit(circuit.num_qubits)
-    )
+    if own_bits or circuit.dynamic:
+        built = circuit.registers.copy_empty_like()
+    else:
+        built = QuantumCircuit(circuit.num_qubits)
     body = (inner for item in circuit.instructions for inner in circuit.filled(item, test.filling))
     append_instructions(built, chain(preparation(test), body, rotation(test)))
     if own_bits:

@@ -15,10 +15,11 @@ from qcrmut_engine.execution.shots import ShotExecutor
 from qcrmut_engine.execution.simulator import simulate
 from qcrmut_engine.framework.building import OUTCOME_BITS
 
-_MOST_EXACT_QUBITS, _MOST_EXACT_BITS = 24, 16
+_MOST_EXACT_QUBITS = 24
+_MOST_EXACT_BITS = 16
 
 
-class ExactCounts(dict[str, int]):
+class CountsWithProbabilities(dict[str, int]):
     """Counts, with the distribution that they were drawn from."""
 
     probabilities: Mapping[str, float]
@@ -35,11 +36,8 @@ def run_on_aer(
     qubits = list(dict.fromkeys(qubit for qubit, _ in whole.measurements))
     if not qubits and not whole.dynamic:
         raise InputError("The test circuit measures nothing. Have the builder measure.")
-    exact = (
-        not whole.dynamic
-        and whole.num_qubits <= _MOST_EXACT_QUBITS
-        and len(qubits) <= _MOST_EXACT_BITS
-    )
+    small = whole.num_qubits <= _MOST_EXACT_QUBITS and len(qubits) <= _MOST_EXACT_BITS
+    exact = small and not whole.dynamic
     lowered = whole.registers.copy_empty_like()
     append_instructions(lowered, ShotExecutor(Workload(whole)).program(None, None))
     if exact:
@@ -62,6 +60,6 @@ def run_on_aer(
     for state in np.flatnonzero(data.probabilities >= ZERO).tolist():
         key = outcome(sum((state >> at & 1) << clbit for at, clbit in moves))
         probabilities[key] = probabilities.get(key, 0) + float(data.probabilities[state])
-    found = ExactCounts(sorted(counts.items()))
+    found = CountsWithProbabilities(sorted(counts.items()))
     found.probabilities = probabilities
     return found

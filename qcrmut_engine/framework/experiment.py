@@ -43,8 +43,8 @@ class Experiment:
         for name in given:
             if not any(part.takes(name) for part in self._parts.values()):
                 raise InputError(
-                    f"No part of the framework takes '{name}'. Correct the name, or add it to a "
-                    "part's parameters."
+                    f"No part of the framework takes '{name}'. "
+                    "Correct the name, or add it to a part's parameters."
                 )
         self._parameters = given | {"alpha": checked.alpha}
         for name, part in self._parts.items():
@@ -61,17 +61,15 @@ class Experiment:
         return self._run([small_seed(self._seed, "repetition", number) for number in range(times)])
 
     def _run(self, seeds: list[Seed]) -> tuple[ExperimentResult, ...]:
+        results = []
         with Workers() as workers:
-            return tuple(
-                Repetition(
-                    self._framework,
-                    self._parts,
-                    self._parameters | {"seed": seed},
-                    workers,
-                    self._time_limit,
-                ).result()
-                for seed in seeds
-            )
+            for seed in seeds:
+                parameters = self._parameters | {"seed": seed}
+                one = Repetition(
+                    self._framework, self._parts, parameters, workers, self._time_limit
+                )
+                results.append(one.result())
+        return tuple(results)
 
 
 def _check_count(what: str, count: int) -> None:

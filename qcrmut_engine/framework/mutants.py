@@ -47,7 +47,7 @@ def mutants_in(folder: PathLike) -> Callable[..., Mapping[str, Path]]:
         for path in root.rglob("*")
         if path.suffix.lower() in _QASM and not path.is_dir()
     ]
-    names = sorted((name for name in names if "/." not in f"/{name}"), key=_by_number)
+    names = sorted((name for name in names if "/." not in f"/{name}"), key=_natural_order)
     if not names:
         raise InputError(f"{root} holds no OpenQASM files (.qasm). Choose a folder that does.")
 
@@ -57,11 +57,12 @@ def mutants_in(folder: PathLike) -> Callable[..., Mapping[str, Path]]:
     return files
 
 
-def _by_number(name: str) -> tuple[str, str]:
+def _natural_order(name: str) -> tuple[str, str]:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.lower()), name
 
 
-def named(mutants: Iterable[Any]) -> Iterator[tuple[str, Any]]:
+def with_names(mutants: Iterable[Any]) -> Iterator[tuple[str, Any]]:
+    """Each with its key, its path, its id, or failing those its number."""
     if isinstance(mutants, Mapping):
         yield from ((str(name), mutant) for name, mutant in mutants.items())
         return

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
+from itertools import cycle
 from numbers import Real
 from typing import Any
 
@@ -14,9 +15,9 @@ from qcrmut_engine.analysis.expectation import FEWEST_SHOTS, shots_for
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.readout import may_loop
 from qcrmut_engine.errors import BaselineError, InputError, QCRMutError
-from qcrmut_engine.framework.executor import ExactCounts, run_on_aer
+from qcrmut_engine.framework.executor import CountsWithProbabilities, run_on_aer
 from qcrmut_engine.framework.framework import Framework
-from qcrmut_engine.framework.mutants import as_mutant, named
+from qcrmut_engine.framework.mutants import as_mutant, with_names
 from qcrmut_engine.framework.parameters import Part
 from qcrmut_engine.framework.records import ExperimentResult, MutantResult, Run
 from qcrmut_engine.seeds import Seed, key_of
@@ -25,8 +26,8 @@ from qcrmut_engine.workers.local import Workers
 
 
 def small_seed(*parts: str | Seed) -> int:
-    """A hash that every simulator and random generator accepts as a seed."""
-    return key_of(*parts) >> 33
+    """A hash of 31 bits, which every simulator and random generator accepts as a seed."""
+    return key_of(*parts) >> (64 - 31)
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class _Reference:
 
 
 class Repetition:
+    """An experiment under one seed. `Experiment.repeat` makes several."""
+
     def __init__(
         self,
         framework: Framework,
@@ -54,7 +57,7 @@ class Repetition:
     def result(self) -> ExperimentResult:
         references = [self._baseline(number) for number in range(len(self._inputs))]
         mutants = self._parts["mutant_generator"](self._parameters, self._framework.algorithm)
-        results = (self._judge(name, mutant, references) for name, mutant in named(mutants))
+        results = (self._test(name, mutant, references) for name, mutant in with_names(mutants))
         return ExperimentResult(self._seed, self._inputs, tuple(results))
 
     def _baseline(self, number: int) -> _Reference:
@@ -67,7 +70,7 @@ class Repetition:
             for at, circuit in enumerate(circuits):
                 times = chosen or FEWEST_SHOTS
                 found = self._execute(circuit, times, "original", number, at)
-                if not chosen and isinstance(found, ExactCounts):
+                if not chosen and isinstance(found, CountsWithProbabilities):
                     times = shots_for(min(found.probabilities.values()))
                     if times > FEWEST_SHOTS:
                         found = self._execute(circuit, times, "original", number, at)
@@ -85,17 +88,16 @@ class Repetition:
             )
         return _Reference(run, tuple(shots))
 
-    def _judge(self, name: str, given: object, references: list[_Reference]) -> MutantResult:
+    def _test(self, name: str, given: object, references: list[_Reference]) -> MutantResult:
         try:
             mutant = as_mutant(given, self._framework.algorithm)
             for number, reference in enumerate(references):
                 circuits, original = self._build(mutant, number), reference.run
                 if circuits == original.circuits:
                     continue  # the baseline passed these, so only chance could fail them
+                shots = cycle(reference.shots)  # a mutant may give more circuits than the original
                 counts = tuple(
-                    self._execute(
-                        circuit, reference.shots[at % len(reference.shots)], name, number, at
-                    )
+                    self._execute(circuit, next(shots), name, number, at)
                     for at, circuit in enumerate(circuits)
                 )
                 if not self._passes(Run(original.input, circuits, counts), original, name, number):
@@ -116,16 +118,17 @@ class Repetition:
     def _execute(self, circuit: QuantumCircuit, shots: int, *run: str | int) -> Mapping[str, int]:
         seed = small_seed(self._seed, "run", *run)
         if self._framework.executor is run_on_aer and _may_hang(circuit):
-            return self._execute_apart(circuit, shots, seed)
-        counts = self._parts["executor"](
-            {**self._parameters, "shots": shots, "seed": seed}, circuit
-        )
+            return self._execute_in_worker(circuit, shots, seed)
+        parameters = {**self._parameters, "shots": shots, "seed": seed}
+        counts = self._parts["executor"](parameters, circuit)
         numbers = isinstance(counts, Mapping) and all(isinstance(n, Real) for n in counts.values())
         if not numbers or not sum(counts.values()):
             raise InputError("The executor must return counts, such as {'00': 500, '11': 524}.")
         return counts
 
-    def _execute_apart(self, circuit: QuantumCircuit, shots: int, seed: int) -> Mapping[str, int]:
+    def _execute_in_worker(
+        self, circuit: QuantumCircuit, shots: int, seed: int
+    ) -> Mapping[str, int]:
         """Aer cannot be interrupted, but its process can be ended."""
         self._workers.warm(1)
         try:
@@ -133,8 +136,8 @@ class Repetition:
             return self._workers.call(task, circuit, limit=self._time_limit)
         except TimeoutError:
             raise QCRMutError(
-                f"A loop was still running after {self._time_limit:g} s. If it does end, raise "
-                "time_limit."
+                f"A loop was still running after {self._time_limit:g} s. "
+                "If it does end, raise time_limit."
             ) from None
 
     def _passes(self, run: Run, original: Run, name: str, number: int) -> bool:

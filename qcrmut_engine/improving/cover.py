@@ -14,11 +14,12 @@ def small_cover(kills: Mask) -> list[int]:
     kills = kills[kills.any(axis=1)]
     left, chosen = kills, []
     while len(left):
-        chosen.append(best := int(left.sum(axis=0).argmax()))
+        best = int(left.sum(axis=0).argmax())
+        chosen.append(best)
         left = left[~left[:, best]]
-    times = kills[:, chosen].sum(axis=1)
+    killers = kills[:, chosen].sum(axis=1)
     for column in list(chosen):
-        if np.all(times[kills[:, column]] > 1):
+        if np.all(killers[kills[:, column]] > 1):
             chosen.remove(column)
-            times -= kills[:, column]
+            killers -= kills[:, column]
     return chosen

@@ -59,21 +59,20 @@ def kill_matrix(
             f"The kill matrix would have {cells:,} cells, and the limit is {_MOST_CELLS:,}. "
             "Use fewer mutants or fewer tests."
         )
-    verdicts = table_of(campaign).verdicts
-    killed = np.flatnonzero(verdicts["status"] == KILLED)
+    table, setup = table_of(campaign), setup_of(campaign)
+    verdicts, indices = table.verdicts, table.sample.indices
     kills = np.zeros((len(campaign), len(campaign.baselines)), bool)
-    killed = killed[np.argsort(table_of(campaign).records["position"][killed], kind="stable")]
-    with dispatching(setup_of(campaign), workers, cancel) as dispatcher:
-        kills[killed] = kills_of(
-            dispatcher, table_of(campaign).sample.indices[killed], progress, campaign.baselines
-        )
+    killed = np.flatnonzero(verdicts["status"] == KILLED)
+    killed = killed[np.argsort(table.records["position"][killed], kind="stable")]
+    with dispatching(setup, workers, cancel) as dispatcher:
+        kills[killed] = kills_of(dispatcher, indices[killed], progress, campaign.baselines)
         hung = np.flatnonzero(verdicts["status"] == TIMEOUT)
         for number, test in enumerate(campaign.tests):
             if not len(hung):
                 break
-            alone = replace(setup_of(campaign), tests=(test,), judged_as=len(campaign.tests))
-            indices, baseline = table_of(campaign).sample.indices[hung], campaign.baselines[number]
-            kills[hung, number] = kills_of(dispatcher.on(alone), indices, None, [baseline])[:, 0]
+            alone = dispatcher.on(replace(setup, tests=(test,), judged_as=len(campaign.tests)))
+            baseline = campaign.baselines[number]
+            kills[hung, number] = kills_of(alone, indices[hung], None, [baseline])[:, 0]
             hung = hung[~kills[hung, number]]
     kills[killed, verdicts["test"][killed]] = True  # known even if the mutant failed to run now
     return KillMatrix(campaign, kills)
@@ -86,14 +85,13 @@ def kills_of(
     baselines: Sequence[Baseline] = (),
 ) -> Mask:
     """For these mutants of the space, under the tests of the dispatcher."""
-    kills, done = np.zeros((len(indices), len(baselines or dispatcher.setup.suite)), bool), 0
+    kills = np.zeros((len(indices), len(baselines or dispatcher.setup.suite)), bool)
     policy = dispatcher.policy(len(indices), baselines, thoroughness=len(dispatcher.setup.suite))
     dispatcher.pool.warm(policy.jobs, dispatcher.cancel)
-    everyone = np.arange(len(indices))
-    with dispatcher.batches(
-        everyone, lambda rows: task(find_kills, indices[rows]), policy
-    ) as batches:
-        for rows, result in batches:
+    done = 0
+    all_rows = np.arange(len(indices))
+    with dispatcher.batches(all_rows, lambda rows: task(find_kills, indices[rows]), policy) as runs:
+        for rows, result in runs:
             if isinstance(result, Failure):  # a hang can be put down to a test only if it is alone
                 kills[rows] = result.timed_out and dispatcher.may_hang and kills.shape[1] == 1
             else:

@@ -28,6 +28,8 @@ from qcrmut_engine.workers.local import Workers, borrowed
 _ROUNDS = 6
 _TARGETS = 1500  # survivors a round: tests that kill these kill nearly all the rest
 _RANDOM_TESTS = 64
+_COSTLY_RANDOM_TESTS = 8
+_MOST_UNITARY_QUBITS = 12
 _SUGGESTIONS = 64
 
 
@@ -56,19 +58,13 @@ def strengthen(
     with borrowed(workers) as pool:
         after = _finished(campaign.extended(()), pool, cancel)
         for round_ in range(_ROUNDS):
-            if not len(targets := _targets(after, round_)):
+            targets = _targets(after, round_)
+            if not len(targets):
                 break
             if round_:  # the hard ones, whose own suggestions are worth having
                 after.explain(targets[:_SUGGESTIONS], workers=pool, cancel=cancel)
-            chosen = _choose(
-                after,
-                targets,
-                _candidates(after, targets, limits, round_),
-                limits,
-                pool,
-                cancel,
-                progress,
-            )
+            candidates = _candidates(after, targets, limits, round_)
+            chosen = _choose(after, targets, candidates, limits, pool, cancel, progress)
             if chosen:
                 after = _finished(after.extended(chosen), pool, cancel)
             elif round_:
@@ -99,11 +95,8 @@ def _candidates(campaign: Campaign, targets: Indices, limits: Limits, round_: in
     measured = widest_measure(circuit, limits, campaign.tests)
     setups = list(dict.fromkeys((filling, measured) for filling, _ in setups_of(campaign.tests)))
     # Each one costs a simulation of every survivor once the circuit is too wide for a unitary.
-    count = (
-        _RANDOM_TESTS
-        if circuit.num_qubits <= 12 and not needs_shots(circuit, campaign.settings)
-        else _RANDOM_TESTS // 8
-    )
+    costly = circuit.num_qubits > _MOST_UNITARY_QUBITS or needs_shots(circuit, campaign.settings)
+    count = _COSTLY_RANDOM_TESTS if costly else _RANDOM_TESTS
     tests = [*uniform_tests(circuit, setups[0], limits)] if not round_ else []
     tests += random_tests(circuit, setups, limits, count, seed, round_)
     if round_:
@@ -125,9 +118,8 @@ def _choose(
 ) -> list[Test]:
     if not tests:
         return []
-    setup = replace(
-        setup_of(campaign), tests=tuple(tests), judged_as=len(campaign.tests) + ROOM_FOR_TESTS
-    )
+    suite_size = len(campaign.tests) + ROOM_FOR_TESTS
+    setup = replace(setup_of(campaign), tests=tuple(tests), judged_as=suite_size)
     with dispatching(setup, workers, cancel) as dispatcher:
         if most := limits.shots:
             needs = zip(tests, dispatcher.baselines(shown=0), strict=True)

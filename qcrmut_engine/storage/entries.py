@@ -69,20 +69,17 @@ def explanations_entry(table: MutantTable, rows: Indices) -> Entry:
     used, places = np.unique(table.findings.numbers[rows], return_inverse=True)
     explanations = (table.findings.explanations[number] for number in used.tolist())
     listed = [vars(why) | {"test": why.test and record_of(why.test)} for why in explanations]
-    return Entry(
-        "explanations", {"explanations": listed}, np.array([rows, places], "<i8").tobytes()
-    )
+    data = np.array([rows, places], "<i8").tobytes()
+    return Entry("explanations", {"explanations": listed}, data)
 
 
 def read_explanations(entry: Entry, table: MutantTable) -> None:
     rows, places = np.frombuffer(entry.data, "<i8").reshape(2, -1)
-    listed = (
-        Explanation(**why | {"test": why["test"] and read_test(why["test"])})
-        for why in entry.fields["explanations"]
-    )
-    table.findings.numbers[rows] = np.array(
-        [table.findings.number_of(why) for why in listed], np.int32
-    )[places]
+    numbers = []
+    for fields in entry.fields["explanations"]:
+        test = fields["test"] and read_test(fields["test"])
+        numbers.append(table.findings.number_of(Explanation(**fields | {"test": test})))
+    table.findings.numbers[rows] = np.array(numbers, np.int32)[places]
 
 
 def notes_entry(table: MutantTable) -> Entry:

@@ -21,6 +21,13 @@ from qcrmut_engine.files import replacing
 VERSION = 1
 _APPLICATION = int.from_bytes(b"QCRM")
 _WAIT_SECONDS = 1
+_PRIMARY_CODE = 0xFF  # the part of an extended result code
+_DISK_ERRORS = (
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_READONLY,
+    sqlite3.SQLITE_CANTOPEN,
+)
 _SCHEMA = f"""
 PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {VERSION};
@@ -55,7 +62,7 @@ class CampaignFile:
         identity = uuid.uuid4().hex
         with (
             replacing(path) as scratch,
-            _explained(path, writing=True),
+            _as_input_errors(path, writing=True),
             contextlib.closing(sqlite3.connect(scratch)) as new,
         ):
             new.executescript(f"PRAGMA journal_mode = OFF; {_SCHEMA}")
@@ -67,24 +74,18 @@ class CampaignFile:
 
     @classmethod
     def read(cls, path: Path) -> tuple["CampaignFile", list[Entry]]:
-        with _explained(path), contextlib.closing(_connect(path)) as connection:
+        with _as_input_errors(path), contextlib.closing(_connect(path)) as connection:
             if connection.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
                 raise damaged(path)
-            identity, entries = _identity_of(connection), []
-            for *stored, checksum in connection.execute(
-                "SELECT kind, fields, data, checksum FROM entries ORDER BY id"
-            ):
-                if [type(value) for value in stored] != [str, str, bytes] or _checksum(
-                    *stored
-                ) != checksum:
-                    raise damaged(path)
-                entries.append(Entry(stored[0], json.loads(stored[1]), zlib.decompress(stored[2])))
+            identity = _identity_of(connection)
+            query = "SELECT kind, fields, data, checksum FROM entries ORDER BY id"
+            entries = [_checked_entry(path, *row) for row in connection.execute(query)]
         return cls(path.absolute(), identity), entries
 
     @contextlib.contextmanager
     def held(self) -> Iterator[sqlite3.Connection]:
         with self._lock:
-            connection = self._connection = self._connection or self._take()
+            connection = self._connection = self._connection or self._connect_exclusively()
             self._holders += 1
         try:
             yield connection
@@ -97,13 +98,14 @@ class CampaignFile:
 
     def append(self, entry: Entry, *, only_one: bool = False) -> None:
         """Commit the entry. With `only_one`, it replaces earlier ones of its kind."""
-        with self.held() as connection, self._lock, _explained(self.path, writing=True), connection:
+        errors = _as_input_errors(self.path, writing=True)
+        with self.held() as connection, self._lock, errors, connection:
             if only_one:
                 connection.execute("DELETE FROM entries WHERE kind = ?", (entry.kind,))
             _insert(connection, entry)
 
-    def _take(self) -> sqlite3.Connection:
-        with _explained(self.path, writing=True), contextlib.ExitStack() as on_failure:
+    def _connect_exclusively(self) -> sqlite3.Connection:
+        with _as_input_errors(self.path, writing=True), contextlib.ExitStack() as on_failure:
             connection = _connect(self.path)
             on_failure.callback(connection.close)
             connection.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;")
@@ -135,16 +137,14 @@ def _connect(path: Path) -> sqlite3.Connection:
     connection = sqlite3.connect(address, _WAIT_SECONDS, check_same_thread=False, uri=True)
     try:
         connection.execute("PRAGMA trusted_schema = OFF")
-        application, version = (
-            connection.execute(f"PRAGMA {name}").fetchone()[0]
-            for name in ("application_id", "user_version")
-        )
+        (application,) = connection.execute("PRAGMA application_id").fetchone()
+        (version,) = connection.execute("PRAGMA user_version").fetchone()
         if application != _APPLICATION:
-            raise _foreign(path)
+            raise _not_a_campaign(path)
         if version > VERSION:
             raise InputError(
-                f"{path.name} has format version {version}, from a newer QCRMut. Upgrade to "
-                "open it."
+                f"{path.name} has format version {version}, from a newer QCRMut. "
+                "Upgrade to open it."
             )
     except BaseException:
         connection.close()
@@ -152,7 +152,7 @@ def _connect(path: Path) -> sqlite3.Connection:
     return connection
 
 
-def _foreign(path: Path) -> InputError:
+def _not_a_campaign(path: Path) -> InputError:
     return InputError(f"{path.name} is not a QCRMut campaign. Choose a file that QCRMut saved.")
 
 
@@ -161,10 +161,16 @@ def _identity_of(connection: sqlite3.Connection) -> str:
 
 
 def _insert(connection: sqlite3.Connection, entry: Entry) -> None:
-    stored = (entry.kind, json.dumps(entry.fields), zlib.compress(entry.data, 1))
-    connection.execute(
-        "INSERT INTO entries VALUES (NULL, ?, ?, ?, ?)", (*stored, _checksum(*stored))
-    )
+    stored = (entry.kind, json.dumps(entry.fields), zlib.compress(entry.data, level=1))
+    checksum = _checksum(*stored)
+    connection.execute("INSERT INTO entries VALUES (NULL, ?, ?, ?, ?)", (*stored, checksum))
+
+
+def _checked_entry(path: Path, kind: str, fields: str, data: bytes, checksum: int) -> Entry:
+    well_typed = (type(kind), type(fields), type(data)) == (str, str, bytes)
+    if not well_typed or _checksum(kind, fields, data) != checksum:
+        raise damaged(path)
+    return Entry(kind, json.loads(fields), zlib.decompress(data))
 
 
 def _checksum(kind: str, fields: str, data: bytes) -> int:
@@ -172,24 +178,19 @@ def _checksum(kind: str, fields: str, data: bytes) -> int:
 
 
 @contextlib.contextmanager
-def _explained(path: Path, *, writing: bool = False) -> Iterator[None]:
+def _as_input_errors(path: Path, *, writing: bool = False) -> Iterator[None]:
     try:
         yield
     except (sqlite3.Error, UnicodeError) as error:
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        code = getattr(error, "sqlite_errorcode", 0) & _PRIMARY_CODE
         if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
             raise InputError(
-                f"{path.name} is busy: a campaign is running in it. Wait for that to end, or "
-                "stop it."
+                f"{path.name} is busy: a campaign is running in it. "
+                "Wait for that to end, or stop it."
             ) from None
         if code == sqlite3.SQLITE_NOTADB:
-            raise _foreign(path) from None
-        if code in (
-            sqlite3.SQLITE_FULL,
-            sqlite3.SQLITE_IOERR,
-            sqlite3.SQLITE_READONLY,
-            sqlite3.SQLITE_CANTOPEN,
-        ):
+            raise _not_a_campaign(path) from None
+        if code in _DISK_ERRORS:
             raise InputError(
                 f"Cannot {'write' if writing else 'read'} {path}: {error}. What it held is safe. "
                 "Check that its disk has room and that you may write there, and then go on."

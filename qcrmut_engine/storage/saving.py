@@ -24,7 +24,7 @@ from qcrmut_engine.storage.file import CampaignFile, Entry, damaged
 from qcrmut_engine.storage.listener import Draft, FileListener
 from qcrmut_engine.suite.file import read_test, record_of
 
-_ROWS_AN_ENTRY = 1 << 18
+_ROWS_PER_ENTRY = 1 << 18
 
 
 def save_campaign(campaign: Campaign, path: PathLike, *, draft: Draft | None = None) -> None:
@@ -80,11 +80,12 @@ def _entries_of(campaign: Campaign, draft: Draft | None) -> Iterator[Entry]:
         mutations=_fingerprint(table.records),
         rows=len(table),
     )
-    for start in range(0, len(table), _ROWS_AN_ENTRY):
-        rows = np.arange(start, min(start + _ROWS_AN_ENTRY, len(table)))
+    for start in range(0, len(table), _ROWS_PER_ENTRY):
+        rows = np.arange(start, min(start + _ROWS_PER_ENTRY, len(table)))
         yield entries.sample_entry(table, rows)
         yield entries.verdicts_entry(table, rows)
-        if len(explained := rows[table.findings.numbers[rows] > 0]):
+        explained = rows[table.findings.numbers[rows] > 0]
+        if len(explained):
             yield entries.explanations_entry(table, explained)
     yield entries.baselines_entry(campaign.baselines)
     yield entries.notes_entry(table)
@@ -101,12 +102,14 @@ def _replay(log: list[Entry]) -> Campaign:
     head = next(entry for entry in log if entry.kind == "campaign")
     circuit, settings = entries.read_setup(head)
     # The stored tests and mutants count, even if this version would draw others from the seed.
-    if (tests := tuple(map(read_test, head.fields["tests"]))) != settings.tests(circuit):
+    tests = tuple(map(read_test, head.fields["tests"]))
+    if tests != settings.tests(circuit):
         settings = with_suite(settings, tests)
     sample = entries.read_sample(log)
     campaign = campaign_of_sample(Space(circuit, scope_of(settings)), settings, sample)
     campaign.plan = replace(campaign.plan, executor=head.fields["executor"])
-    campaign.versions, table = head.fields["versions"], table_of(campaign)
+    campaign.versions = head.fields["versions"]
+    table = table_of(campaign)
     table.fair = head.fields["fair"]
     if _fingerprint(table.records[: head.fields.get("rows")]) != head.fields["mutations"]:
         raise ValueError("The stored numbers no longer stand for the same mutations.")

@@ -8,6 +8,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 FEWEST_PAIRS = 6  # with n pairs, a two-sided p is at least 2 / 2ⁿ: over 0.05 up to n = 5
+_DECIMALS = 9  # scores that agree to so many differ only by rounding
 _SIZES = ((0.147, "negligible"), (0.33, "small"), (0.474, "medium"), (float("inf"), "large"))
 
 
@@ -28,7 +29,7 @@ def rmse(values: ArrayLike, truth: ArrayLike) -> float:
 
 def cliffs_delta(first: Sequence[float], second: Sequence[float]) -> float:
     """How much likelier a value of `first` is to be above one of `second` than below it."""
-    return float(np.sign(np.subtract.outer(first, second).round(9)).mean())
+    return float(np.sign(np.subtract.outer(first, second).round(_DECIMALS)).mean())
 
 
 def effect_size(delta: float) -> str:
@@ -37,28 +38,20 @@ def effect_size(delta: float) -> str:
 
 def compare(first: Sequence[float], second: Sequence[float]) -> Comparison:
     if not first:
-        return Comparison(
-            None, None, None, None, "No circuit scores under 100, so there is nothing to compare."
-        )
-    error, differences = rmse(first, second), np.subtract(first, second).round(9)
+        note = "No circuit scores under 100, so there is nothing to compare."
+        return Comparison(None, None, None, None, note)
+    error = rmse(first, second)
     if len(first) < FEWEST_PAIRS:
-        note = (
-            f"The Wilcoxon test and Cliff's δ need {FEWEST_PAIRS} circuits that score under 100; "
-            f"here there are {len(first)}."
-        )
-        return Comparison(error, None, None, None, note.replace("there are 1.", "there is one."))
+        need = f"The Wilcoxon test and Cliff's δ need {FEWEST_PAIRS} circuits that score under 100"
+        here = "there is one" if len(first) == 1 else f"there are {len(first)}"
+        return Comparison(error, None, None, None, f"{need}; here {here}.")
     delta = cliffs_delta(first, second)
+    differences = np.subtract(first, second).round(_DECIMALS)
     if not differences.any():
-        return Comparison(
-            error,
-            None,
-            delta,
-            effect_size(delta),
-            "The scores are equal, so there is nothing to test.",
-        )
-    return Comparison(
-        error, signed_rank_p(differences[differences != 0]), delta, effect_size(delta)
-    )
+        note = "The scores are equal, so there is nothing to test."
+        return Comparison(error, None, delta, effect_size(delta), note)
+    p_value = signed_rank_p(differences[differences != 0])
+    return Comparison(error, p_value, delta, effect_size(delta))
 
 
 def signed_rank_p(differences: np.ndarray) -> float:

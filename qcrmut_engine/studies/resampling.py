@@ -26,7 +26,7 @@ CONFIGURATIONS = {
 }
 """The sampler, and whether reduction is on. All but the first are the paper's."""
 
-_CURVE = (1 / 8, 1 / 4, 1 / 2, 1, 2)  # times the budget
+_CURVE_BUDGETS = (1 / 8, 1 / 4, 1 / 2, 1, 2)  # times the budget
 
 
 @dataclass(frozen=True)
@@ -45,32 +45,35 @@ class SeedDraws:
 
 
 def draw_for_seeds(
-    trial: Evaluator, seeds: NDArray[np.object_], status: NDArray[np.uint8]
+    evaluator: Evaluator, seeds: NDArray[np.object_], status: NDArray[np.uint8]
 ) -> list[SeedDraws]:
-    """`status` is that of each mutant of the trial's space, which has reduction."""
-    whole, settings = _whole(trial), trial.settings
+    """`status` is that of each mutant of the evaluator's space, which has reduction."""
+    resampler, settings = _resampler(evaluator), evaluator.settings
     results = []
     for seed in seeds.tolist():
         draws = {
-            name: whole.draw(*configuration, seed, status)
+            name: resampler.draw(*configuration, seed, status)
             for name, configuration in CONFIGURATIONS.items()
         }
-        curve = [whole.draw(settings.sampler, True, seed, status, times) for times in _CURVE]
+        curve = [
+            resampler.draw(settings.sampler, True, seed, status, times) for times in _CURVE_BUDGETS
+        ]
         results.append(SeedDraws(draws, list({draw.mutants: draw for draw in curve}.values())))
     return results
 
 
-class _Whole:
-    def __init__(self, trial: Evaluator) -> None:
-        self._settings, reduced = trial.settings, trial.space
-        unreduced = Space(trial.circuit, scope_of(replace(trial.settings, reduction=False)))
+class _Resampler:
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._settings = evaluator.settings
+        circuit, reduced = evaluator.circuit, evaluator.space
+        unreduced = Space(circuit, scope_of(replace(self._settings, reduction=False)))
         self._spaces = {True: reduced, False: unreduced}
         keys: Keys = reduced.keys(reduced.records(np.arange(reduced.size)))
         self._order = np.argsort(keys)
         self._keys = keys[self._order]
         # For each qubit, and for the padding, the last gap so far that follows a gate on it.
-        opened = np.zeros((trial.circuit.num_qubits + 1, len(trial.circuit.body) + 1), np.int32)
-        for position, item in enumerate(trial.circuit.body):
+        opened = np.zeros((circuit.num_qubits + 1, len(circuit.body) + 1), np.int32)
+        for position, item in enumerate(circuit.body):
             opened[list(item.qubits), position + 1] = position + 1
         self._last_open = np.maximum.accumulate(opened, axis=1)
 
@@ -78,17 +81,15 @@ class _Whole:
         self, sampler: str, reduction: bool, seed: Seed, status: NDArray[np.uint8], times: float = 1
     ) -> Draw:
         space, settings = self._spaces[reduction], replace(self._settings, sampler=sampler)
-        budget = max(
-            1, round(times * (settings.mutants or default_budget(space, settings.min_share)))
-        )
+        usual_budget = settings.mutants or default_budget(space, settings.min_share)
+        budget = max(1, round(times * usual_budget))
         sample = draw_sample(space, split_budget(space, budget, settings.min_share), sampler, seed)
         table = MutantTable(space, sample, settings, by_site=False)
-        table.verdicts["status"] = status[
-            sample.indices if reduction else self._twins(table.records)
-        ]
+        indices = sample.indices if reduction else self._reduced_indices(table.records)
+        table.verdicts["status"] = status[indices]
         return Draw(len(table), table.tally().score, table.estimate())
 
-    def _twins(self, records: NDArray[np.void]) -> Indices:
+    def _reduced_indices(self, records: NDArray[np.void]) -> Indices:
         """The mutants of the reduced space that are the same circuits as these."""
         records, moved = records.copy(), inserts(records)
         gaps = records["position"][moved, None]
@@ -97,5 +98,5 @@ class _Whole:
 
 
 @lru_cache(maxsize=1)
-def _whole(trial: Evaluator) -> _Whole:
-    return _Whole(trial)
+def _resampler(evaluator: Evaluator) -> _Resampler:
+    return _Resampler(evaluator)

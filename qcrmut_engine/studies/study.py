@@ -12,7 +12,7 @@ import numpy as np
 
 from qcrmut_engine.analysis.scores import Estimate, binomial_width
 from qcrmut_engine.campaign.campaign import Campaign, setup_of, table_of
-from qcrmut_engine.campaign.dispatch import Progress, dispatching
+from qcrmut_engine.campaign.dispatch import Dispatcher, Progress, dispatching
 from qcrmut_engine.campaign.evaluators.tasks import task
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.circuits.circuit import Circuit
@@ -26,6 +26,9 @@ from qcrmut_engine.workers.local import Workers, borrowed
 MOST_SEEDS = 10_000
 _PAIRED_SEEDS = 20
 _STEPS = 1000  # of progress for each circuit: half for its verdicts, and half for its samples
+_MOST_BATCH_SEEDS = 64
+_BATCH_SECONDS = 3600  # after which it is taken for a hang
+_ROUNDING = 1e-9  # by which an interval may miss the score and still hold it
 
 
 @dataclass(frozen=True)
@@ -73,19 +76,17 @@ class Study:
         first seed. The paper's configurations give their plain score, and `spread` its estimate."""
         found = {}
         for name in CONFIGURATIONS:
-            scores = [self._reported(circuit, name) for circuit in self._telling]
-            truth = [circuit.exhaustive_score for circuit in self._telling]
+            scores = [self._reported(circuit, name) for circuit in self._under_100]
+            truth = [circuit.exhaustive_score for circuit in self._under_100]
             errors = list(map(rmse, scores, truth))
-            found[name] = replace(
-                compare([s[0] for s in scores], truth),
-                rmse=float(np.mean(errors)) if errors else None,
-            )
+            first_seed = compare([s[0] for s in scores], truth)
+            found[name] = replace(first_seed, rmse=float(np.mean(errors)) if errors else None)
         return found
 
     @cached_property
     def seed_pairs(self) -> dict[tuple[Seed, Seed], Comparison]:
         """The first 20 seeds against each other."""
-        scores = [self._reported(circuit, self.sampler) for circuit in self._telling]
+        scores = [self._reported(circuit, self.sampler) for circuit in self._under_100]
         numbered = list(enumerate(self.seeds[:_PAIRED_SEEDS]))
         return {
             (first, second): compare([s[one] for s in scores], [s[other] for s in scores])
@@ -94,26 +95,21 @@ class Study:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `qcrmut study --json` prints."""
-        return asdict(self) | {
-            "configurations": {name: asdict(found) for name, found in self.configurations.items()},
-            "seed_pairs": [
-                {"seeds": pair, **asdict(found)} for pair, found in self.seed_pairs.items()
-            ],
-        }
+        configurations = {name: asdict(found) for name, found in self.configurations.items()}
+        pairs = [{"seeds": pair, **asdict(found)} for pair, found in self.seed_pairs.items()]
+        return asdict(self) | {"configurations": configurations, "seed_pairs": pairs}
 
     @property
-    def _telling(self) -> list[CircuitStudy]:
+    def _under_100(self) -> list[CircuitStudy]:
         """Every sample of a space that scores 100 does too, which would flatter any sampler."""
         return [circuit for circuit in self.circuits if circuit.exhaustive_score < 100]
 
     @staticmethod
     def _reported(circuit: CircuitStudy, name: str) -> list[float]:
         samples = circuit.configurations[name]
-        return (
-            [estimate.value for estimate in samples.estimates]
-            if name == "spread"
-            else samples.scores
-        )
+        if name == "spread":
+            return [estimate.value for estimate in samples.estimates]
+        return samples.scores
 
 
 def study(
@@ -128,17 +124,17 @@ def study(
 
     A cancel keeps the circuits that are done.
     """
-    listed, done = list(subjects), list[CircuitStudy]()
+    listed = list(subjects)
     if not listed or not 1 <= seeds <= MOST_SEEDS:
         raise InputError(f"A study needs a circuit, and from 1 to {MOST_SEEDS:,} seeds.")
-    if any(
-        settings.positions or settings.precision or settings.exhaustive for _, settings in listed
-    ):
+    if any(own.positions or own.precision or own.exhaustive for _, own in listed):
         raise InputError(
-            "A study compares samples of a fixed size from the whole circuit. Choose an automatic "
-            "budget or a number, and leave out the positions."
+            "A study compares samples of a fixed size from the whole circuit. "
+            "Choose an automatic budget or a number, and leave out the positions."
         )
-    chosen = study_seeds(seeds, listed[0][1].seed)
+    _, first_settings = listed[0]
+    chosen = study_seeds(seeds, first_settings.seed)
+    done: list[CircuitStudy] = []
 
     def report(share: float) -> None:
         if progress:
@@ -146,12 +142,9 @@ def study(
 
     with borrowed(workers) as pool, contextlib.suppress(Cancelled):
         for circuit, settings in listed:
-            done.append(
-                _study_circuit(
-                    circuit, replace(settings, reduction=True), chosen, pool, cancel, report
-                )
-            )
-    return Study(chosen, listed[0][1].sampler, tuple(done), len(done) == len(listed))
+            reduced = replace(settings, reduction=True)
+            done.append(_study_circuit(circuit, reduced, chosen, pool, cancel, report))
+    return Study(chosen, first_settings.sampler, tuple(done), len(done) == len(listed))
 
 
 def study_seeds(count: int, base: Seed) -> tuple[Seed, ...]:
@@ -168,56 +161,59 @@ def _study_circuit(
     cancel: threading.Event | None,
     report: Callable[[float], None],
 ) -> CircuitStudy:
-    whole, judged = Campaign(circuit, replace(settings, exhaustive=True, mutants=None)), 0
+    whole = Campaign(circuit, replace(settings, exhaustive=True, mutants=None))
+    judged = 0
     with contextlib.closing(whole.stream(workers, cancel)) as stream:
         for rows in stream:
-            report((judged := judged + len(rows)) / len(whole) / 2)
+            judged += len(rows)
+            report(judged / len(whole) / 2)
     tally = table_of(whole).tally()
     if tally.pending:
         raise Cancelled("The study was cancelled.")
     if tally.score is None or tally.errors:
         raise InputError(
-            f"{circuit.name} has no mutants, or some that cannot be run. Run a campaign on "
-            "it to see why."
+            f"{circuit.name} has no mutants, or some that cannot be run. "
+            "Run a campaign on it to see why."
         )
-    draws: dict[int, SeedDraws] = {}
-    listed, status = np.array(seeds, object), table_of(whole).verdicts["status"].copy()
     with dispatching(replace(setup_of(whole), settings=settings), workers, cancel) as dispatcher:
-        policy = replace(
-            dispatcher.policy(len(whole)), smallest=1, largest=64, limit=lambda _: 3600
-        )
-        with dispatcher.batches(
-            np.arange(len(seeds)), lambda rows: task(draw_for_seeds, listed[rows], status), policy
-        ) as batches:
-            for rows, result in batches:
-                if isinstance(result, Failure):
-                    raise RuntimeError(result.message)
-                draws.update(zip(rows.tolist(), result, strict=True))
-                report((1 + len(draws) / len(seeds)) / 2)
-    ordered = [draws[number] for number in range(len(seeds))]
-    return CircuitStudy(
-        circuit.name,
-        len(whole),
-        tally.score,
-        {name: _samples(ordered, name, tally.score) for name in CONFIGURATIONS},
-        [
-            [(draw.mutants, draw.estimate.value) for draw in seed.curve if draw.estimate]
-            for seed in ordered
-        ],
-    )
+        draws = _draw_samples(dispatcher, whole, seeds, report)
+    configurations = {name: _seed_scores(draws, name, tally.score) for name in CONFIGURATIONS}
+    curves = [[(d.mutants, d.estimate.value) for d in seed.curve if d.estimate] for seed in draws]
+    return CircuitStudy(circuit.name, len(whole), tally.score, configurations, curves)
 
 
-def _samples(seeds: Sequence[SeedDraws], name: str, truth: float) -> SeedScores:
+def _draw_samples(
+    dispatcher: Dispatcher, whole: Campaign, seeds: Sequence[Seed], report: Callable[[float], None]
+) -> list[SeedDraws]:
+    """For each seed in turn, scored from the verdicts of the exhaustive campaign."""
+    seed_array = np.array(seeds, object)
+    status = table_of(whole).verdicts["status"].copy()
+    usual = dispatcher.policy(len(whole))
+    policy = replace(usual, smallest=1, largest=_MOST_BATCH_SEEDS, limit=lambda _: _BATCH_SECONDS)
+    draws: dict[int, SeedDraws] = {}
+    with dispatcher.batches(
+        np.arange(len(seeds)), lambda rows: task(draw_for_seeds, seed_array[rows], status), policy
+    ) as batches:
+        for rows, result in batches:
+            if isinstance(result, Failure):
+                raise RuntimeError(result.message)
+            draws.update(zip(rows.tolist(), result, strict=True))
+            report((1 + len(draws) / len(seeds)) / 2)
+    return [draws[number] for number in range(len(seeds))]
+
+
+def _seed_scores(seeds: Sequence[SeedDraws], name: str, truth: float) -> SeedScores:
     draws = [seed.by_configuration[name] for seed in seeds]
     scores = [draw.score for draw in draws if draw.score is not None]
     estimates = [draw.estimate for draw in draws if draw.estimate]
+    held = [e.low - _ROUNDING <= truth <= e.high + _ROUNDING for e in estimates]
     return SeedScores(
         draws[0].mutants,
         scores,
         estimates,
-        rmse([estimate.value for estimate in estimates], truth),
-        rmse(scores, truth),
-        100 * float(np.mean([e.low - 1e-9 <= truth <= e.high + 1e-9 for e in estimates])),
-        float(np.mean([estimate.high - estimate.low for estimate in estimates])),
-        float(np.mean([binomial_width(score, draws[0].mutants) for score in scores])),
+        rmse=rmse([estimate.value for estimate in estimates], truth),
+        score_rmse=rmse(scores, truth),
+        coverage=100 * float(np.mean(held)),
+        width=float(np.mean([estimate.high - estimate.low for estimate in estimates])),
+        binomial_width=float(np.mean([binomial_width(s, draws[0].mutants) for s in scores])),
     )
