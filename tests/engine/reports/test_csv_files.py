@@ -2,13 +2,13 @@ import csv
 
 import numpy as np
 
-from qcrmut_engine import Campaign, Settings, write_csv, write_operator_csv
+from qcrmut_engine import Campaign, Settings, load, write_csv, write_operator_csv
 from qcrmut_engine.analysis.verdicts import ERROR, PENDING
 from qcrmut_engine.campaign.campaign import table_of
 from qcrmut_engine.reports.csv_files import write_table
 from qcrmut_engine.reports.csv_lines import mutant_cells, mutant_lines
 from qcrmut_engine.reports.csv_text import line_of
-from tests.circuits import example, ghz
+from tests.circuits import ghz, qasm
 
 
 def read(path):
@@ -56,14 +56,13 @@ def test_lines_are_written_as_they_come(tmp_path):
     assert len(read(tmp_path / "t.csv")) == 1000
 
 
-def test_lines_made_of_remembered_parts_are_those_of_each_mutant(workers):
-    campaign = Campaign(example("bell"), Settings(exhaustive=True)).run(workers)
+def test_lines_made_of_remembered_parts_are_those_of_each_mutant(workers, write):
+    bell = load(write("bell.qasm", qasm(2, "h q[0];\ncx q[0],q[1];")))  # with source lines
+    campaign = Campaign(bell, Settings(exhaustive=True)).run(workers)
     campaign.explain(workers=workers)
     table_of(campaign).verdicts["status"][::9] = PENDING
-    table_of(campaign).verdicts["status"][50:53], table_of(campaign).errors[51] = (
-        ERROR,
-        "-1 came back",
-    )
+    table_of(campaign).verdicts["status"][50:53] = ERROR
+    table_of(campaign).errors[51] = "-1 came back"
     campaign.dismiss(70, "known")
     rows = np.tile(np.random.default_rng(1).permutation(len(campaign)), 3)
     expected = [line_of(mutant_cells(mutant)) for mutant in campaign.mutants(rows)]

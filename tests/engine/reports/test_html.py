@@ -56,6 +56,7 @@ def test_the_command_gives_the_same_scores(workers, page, tmp_path, capfd):
     (tmp_path / "suite.json").write_bytes(base64.b64decode(suite))
     _, *words = shlex.split(html.unescape(re.search(r'class="command">(.*?)<', text)[1]))
     words[words.index("suite.json")] = str(tmp_path / "suite.json")
+    workers.close()  # so that the command is lent their warm processes
     with pytest.raises(SystemExit, match="0"):
         main([*words, "--json"])
     again = json.loads(capfd.readouterr().out)

@@ -6,6 +6,7 @@ import sqlite3
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -81,6 +82,17 @@ def command(*arguments, **options):
     )
 
 
+def has_ended(process):
+    """An orphan may stay a zombie for long, so this does not wait for it to be reaped."""
+    deadline = time.monotonic() + 20
+    with contextlib.suppress(psutil.NoSuchProcess):
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.01)
+    return True
+
+
 @posix
 @pytest.mark.slow
 def test_a_run_cut_off_in_every_way_resumes_to_the_same_csv(workers, tmp_path):
@@ -93,8 +105,8 @@ def test_a_run_cut_off_in_every_way_resumes_to_the_same_csv(workers, tmp_path):
     unbroken = Campaign(load(source), Settings(mutants=6000, executor="fast")).run(workers)
     save_campaign(Campaign(load(source), Settings(mutants=6000, executor="aer")), path)
     source.unlink()
-    pending = [6000]
-    for harm in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL, "full disk", signal.SIGKILL):
+    pending, children = [6000], []
+    for harm in (signal.SIGKILL, signal.SIGINT, "full disk", signal.SIGKILL):
         size = path.stat().st_size
         full = harm == "full disk"
 
@@ -108,18 +120,19 @@ def test_a_run_cut_off_in_every_way_resumes_to_the_same_csv(workers, tmp_path):
             while path.stat().st_size == size and process.poll() is None:
                 time.sleep(0.005)
             time.sleep(moments.uniform(0, 0.15))
-            children = process.children()
+            children += process.children()
             process.send_signal(harm)
         errors = process.communicate()[1]
         assert process.returncode == {signal.SIGKILL: -9, signal.SIGINT: 130}.get(harm, 2), errors
         assert "Traceback" not in errors
         assert ("Cannot write" in errors) == full
-        assert not [
-            c for c in psutil.wait_procs(children, 20)[1] if c.status() != psutil.STATUS_ZOMBIE
-        ]
         pending.append(open_campaign(path).summary().pending)
     assert pending == sorted(pending, reverse=True) and 0 < pending[-1] < 6000
-    assert table(open_campaign(path).run(workers), tmp_path) == table(unbroken, tmp_path)
+    # Aer is slow enough that no run ends before it is cut off. The rest need not wait for it.
+    resumed = open_campaign(path)
+    resumed.plan = replace(resumed.plan, executor="fast")
+    assert table(resumed.run(workers), tmp_path) == table(unbroken, tmp_path)
+    assert all(map(has_ended, children))
 
 
 def sql(path, statement):

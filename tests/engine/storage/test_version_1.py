@@ -38,7 +38,7 @@ def test_it_resumes(opened, workers, name):
         test_file=campaign.settings.test_file and Path("ghz_checks.py").absolute(),
     )
     done = [mutant for mutant in campaign.mutants() if mutant.status != "pending"]
-    campaign.run(workers)
+    list(campaign.stream(workers))  # the verdicts, without the time to explain survivors
     for before in done:
         after = campaign.mutant(before.row)
         assert (after.status, after.p_value) == (before.status, before.p_value)

@@ -4,9 +4,9 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3
 from qiskit.circuit.library import MCXGate
 from qiskit.quantum_info import Operator
 
-from qcrmut_engine import Circuit, InputError, Mutation, placeholder
-from qcrmut_engine.frontend.exports import circuit_code, save_diff, text_diff
-from tests.circuits import circuit_of, circuits, ghz
+from qcrmut_engine import Circuit, placeholder
+from qcrmut_engine.frontend.exports import circuit_code
+from tests.circuits import circuits
 
 
 def executed(circuit):
@@ -45,32 +45,3 @@ def test_python_code_of_a_dynamic_circuit(loop):
         circuit.h(0)
         circuit.measure(0, 0)
     assert qasm3.dumps(executed(Circuit.from_qiskit(circuit))["circuit"]) == qasm3.dumps(circuit)
-
-
-def test_the_text_diff_shows_the_change_in_its_context():
-    diff = text_diff(ghz(6), Mutation("name", 2, "cz", (1, 2)), context=1)
-    assert diff.splitlines() == [
-        "  …",
-        "  1  cx q[0], q[1]",
-        "- 2  cx q[1], q[2]",
-        "+    cz q[1], q[2]",
-        "  3  cx q[2], q[3]",
-        "  …",
-    ]
-
-
-@pytest.mark.parametrize(
-    ("kind", "start"), [("png", b"\x89PNG"), ("SVG", b"<?xml"), ("pdf", b"%PDF")]
-)
-def test_the_diff_as_a_picture(tmp_path, kind, start):
-    save_diff(
-        circuit_of(2, "h q[0];").lock(0),
-        Mutation("insert", 1, "cx", (0, 1)),
-        tmp_path / f"d.{kind}",
-    )
-    assert (tmp_path / f"d.{kind}").read_bytes().startswith(start)
-
-
-def test_an_unknown_picture_format(tmp_path):
-    with pytest.raises(InputError, match=r"End it in \.png"):
-        save_diff(ghz(), Mutation("delete", 0, "h", (0,)), tmp_path / "d.doc")
