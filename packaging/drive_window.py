@@ -11,13 +11,13 @@ import traceback
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from qcrmut_gui.window import MainWindow
+from qcrmut_gui.app import AppWindow
 
 _event_loop = QApplication.exec
 
 
 def drive(app: QApplication) -> int:
-    (window,) = (each for each in app.topLevelWidgets() if isinstance(each, MainWindow))
+    (window,) = (each for each in app.topLevelWidgets() if isinstance(each, AppWindow))
     if app.windowIcon().pixmap(32).isNull():
         sys.exit("The window has no icon.")
 

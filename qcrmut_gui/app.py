@@ -12,13 +12,21 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from qcrmut_gui.icons import APP_ICON
-from qcrmut_gui.recovering import offer_recovery
-from qcrmut_gui.theme import apply_theme, stored_scheme
+from qcrmut_gui.look.icons import APP_ICON
+from qcrmut_gui.look.theme import apply_theme, chosen_scheme
+from qcrmut_gui.menus import Menus
 from qcrmut_gui.window import MainWindow
 
 _NO_DISPLAY = "There is no display to open the window on. Use the command line: qcrmut --help"
 _TITLE_BAR = 40  # pixels; the real height is not known until the window is on show
+
+
+class AppWindow(MainWindow):
+    """The window with its menus, which know the window and are unknown to it."""
+
+    def __init__(self, recovery_folder: Path | None = None) -> None:
+        super().__init__(recovery_folder)
+        self.menus = Menus(self)
 
 
 def launch() -> int:
@@ -35,7 +43,7 @@ def launch() -> int:
     window = open_window(app)
     if file:
         window.opener.open(file)
-    offer_recovery(window)
+    window.offer_recovery()
     # Python handles Ctrl-C only when it runs, so let it run now and then.
     signal.signal(signal.SIGINT, lambda *_: window.close_unasked())
     heartbeat = QTimer(app, interval=300)
@@ -44,13 +52,13 @@ def launch() -> int:
     return app.exec()
 
 
-def open_window(app: QApplication, recovery_folder: Path | None = None) -> MainWindow:
+def open_window(app: QApplication, recovery_folder: Path | None = None) -> AppWindow:
     app.setOrganizationName("QCRMut")
     app.setApplicationName("QCRMut")
     app.setDesktopFileName("qcrmut")
     app.setWindowIcon(QIcon(str(APP_ICON)))
-    apply_theme(app, stored_scheme())
-    window = MainWindow(recovery_folder)
+    apply_theme(app, chosen_scheme())
+    window = AppWindow(recovery_folder)
     report_errors_in(window)
     room = window.screen().availableSize()
     if window.height() + _TITLE_BAR > room.height() or window.width() > room.width():

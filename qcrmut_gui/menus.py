@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
@@ -11,16 +10,13 @@ from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QToolButton
 from shiboken6 import isValid
 
 from qcrmut_engine import examples
-from qcrmut_gui.icons import icon
-from qcrmut_gui.mutant_export import ask_to_export_mutants
-from qcrmut_gui.opener import recent_files
-from qcrmut_gui.runner import OWN_TESTS
-from qcrmut_gui.strengthening import ask_to_strengthen
-from qcrmut_gui.theme import Scheme, apply_theme, stored_scheme
-from qcrmut_gui.widgets import allow, literal
-
-if TYPE_CHECKING:
-    from qcrmut_gui.window import MainWindow
+from qcrmut_gui.actions.opener import recent_files
+from qcrmut_gui.actions.strengthening import ask_to_strengthen
+from qcrmut_gui.document.runner import TESTS_ARE_PYTEST
+from qcrmut_gui.look.icons import icon
+from qcrmut_gui.look.theme import Scheme, apply_theme, chosen_scheme
+from qcrmut_gui.look.widgets import allow, without_shortcut
+from qcrmut_gui.window import MainWindow
 
 WhyNot = Callable[[], str | None]
 _Key = QKeySequence.StandardKey
@@ -38,7 +34,7 @@ The menus show the other keys."""
 
 
 class Menus:
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: MainWindow) -> None:
         self._window, self._document = window, window.document
         self._rules: list[tuple[QAction, WhyNot]] = []
         bar = window.menuBar()
@@ -61,7 +57,7 @@ class Menus:
             menu.setToolTipsVisible(True)
         for signal in (
             window.saver.state_changed,  # which follows the document and the runner
-            window.opener.lane.busy_changed,
+            window.opener.queue.busy_changed,
             window.background.writing_changed,
         ):
             signal.connect(self._refresh)
@@ -195,10 +191,7 @@ class Menus:
             ("CSV of the &listed mutants…", lambda: exports.listed_csv(window.mutants.selection)),
             ("Summary by &operator…", exports.operators),
             ("&HTML report…", exports.html),
-            (
-                "&Mutants as circuits…",
-                partial(ask_to_export_mutants, window, window.mutants, window.background),
-            ),
+            ("&Mutants as circuits…", window.export_mutants),
         ):
             self._add(menu, text, slot, None, self._no_results)
 
@@ -220,12 +213,14 @@ class Menus:
         for scheme, text in _THEMES.items():
             action = group.addAction(self._add(themes, text, partial(_choose_theme, scheme)))
             action.setCheckable(True)
-            action.setChecked(scheme == stored_scheme())
+            action.setChecked(scheme == chosen_scheme())
 
     def _list_recent(self) -> None:
         self._recent.clear()
         for path in recent_files():
-            self._add(self._recent, literal(str(path)), partial(self._window.opener.open, path))
+            self._add(
+                self._recent, without_shortcut(str(path)), partial(self._window.opener.open, path)
+            )
         allow(
             self._recent.menuAction(),
             "No file has been opened yet." if self._recent.isEmpty() else None,
@@ -249,7 +244,7 @@ class Menus:
         return None if source and source.params else "The circuit took no parameters."
 
     def _no_suite(self) -> str | None:
-        return OWN_TESTS if self._document.settings.test_file else self._document.problem
+        return TESTS_ARE_PYTEST if self._document.settings.test_file else self._document.problem
 
     def _no_results(self) -> str | None:
         return None if self._document.results else "Run a campaign first."
@@ -263,7 +258,7 @@ class Menus:
 
     def _idle(self) -> str | None:
         window = self._window
-        busy = window.runner.running or window.opener.lane.busy or window.background.exporting.busy
+        busy = window.runner.running or window.opener.queue.busy or window.background.exporting.busy
         return None if busy else "Nothing is running."
 
     def _about(self) -> None:

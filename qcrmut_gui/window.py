@@ -7,12 +7,18 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from qcrmut_engine import Group
-from qcrmut_gui.background import Background
-from qcrmut_gui.document import Document
-from qcrmut_gui.exports import Exports
-from qcrmut_gui.leftovers import usual_root
-from qcrmut_gui.menus import Menus
-from qcrmut_gui.opener import Opener
+from qcrmut_gui.actions.exports import Exports
+from qcrmut_gui.actions.mutant_export import ask_to_export_mutants
+from qcrmut_gui.actions.opener import Opener
+from qcrmut_gui.actions.recovery_offer import RecoveryOffer
+from qcrmut_gui.actions.saver import Saver
+from qcrmut_gui.actions.suite_files import SuiteFiles
+from qcrmut_gui.document.background import Background
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.recovery import Recovery
+from qcrmut_gui.document.recovery_folder import default_root
+from qcrmut_gui.document.runner import Runner
+from qcrmut_gui.look.widgets import as_widget, column
 from qcrmut_gui.panels.banner import Banner
 from qcrmut_gui.panels.circuit import CircuitPanel
 from qcrmut_gui.panels.filters import FilterBar
@@ -26,18 +32,13 @@ from qcrmut_gui.panels.start import StartPage
 from qcrmut_gui.panels.study import StudyPanel
 from qcrmut_gui.panels.suite import SuitePanel
 from qcrmut_gui.panels.survivors import SurvivorsPanel
-from qcrmut_gui.recovery import Recovery
-from qcrmut_gui.runner import Runner
-from qcrmut_gui.saving import Saver
-from qcrmut_gui.suite_files import SuiteFiles
-from qcrmut_gui.widgets import column, holding
 
 
 class MainWindow(QMainWindow):
     def __init__(self, recovery_folder: Path | None = None) -> None:
         super().__init__()
         self._closing = False  # as soon as the files are written
-        recovery = Recovery(recovery_folder or usual_root())
+        recovery = Recovery(recovery_folder or default_root())
         self.document = document = Document(self)
         self.background = background = Background(self)
         self.runner = Runner(document, background, recovery)
@@ -65,22 +66,29 @@ class MainWindow(QMainWindow):
         self.splitters: dict[str, QSplitter] = {}
         self._arrange()
         self._connect()
-        self.menus = Menus(self)
         self.setWindowTitle("QCRMut")
         self.setAcceptDrops(True)
         self._restore_layout()
 
     def cancel(self) -> None:
-        if not (self.runner.running or self.opener.lane.busy):
+        if not (self.runner.running or self.opener.queue.busy):
             self.background.exporting.cancel()
         self.runner.cancel()
-        self.opener.lane.cancel()
+        self.opener.queue.cancel()
         self.statusBar().clearMessage()
 
     def find_mutants(self) -> None:
         self.tabs.setCurrentWidget(self._mutants_tab)
         self.filters.search.setFocus()
         self.filters.search.selectAll()
+
+    def export_mutants(self) -> None:
+        model, selected = self.mutants.model, self.mutants.selected_rows()
+        if model.campaign is not None:
+            ask_to_export_mutants(self, self.background, model.campaign, model.rows, selected)
+
+    def offer_recovery(self) -> None:
+        RecoveryOffer(self, self.background, self.opener, self.saver).start()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -121,18 +129,18 @@ class MainWindow(QMainWindow):
     def _shut_down(self, *, keep: bool) -> None:
         if self.background.closed:
             return
-        stored = QSettings()
-        stored.setValue("layout/window", self.saveGeometry())
+        remembered = QSettings()
+        remembered.setValue("layout/window", self.saveGeometry())
         if self.document.circuit:  # until then the splitters have never been laid out
             for name, splitter in self.splitters.items():
-                stored.setValue(f"layout/{name}", splitter.saveState())
+                remembered.setValue(f"layout/{name}", splitter.saveState())
         self.background.close()
         self.saver.close(keep=keep)
 
     def _arrange(self) -> None:
         listing = column(self.filters, self.mutants, spacing=0)
         listing.setStretch(1, 1)
-        self._mutants_tab = self._split("mutants", holding(listing), self.inspector, (460, 540))
+        self._mutants_tab = self._split("mutants", as_widget(listing), self.inspector, (460, 540))
         self.tabs.setAccessibleName("Results")
         for title, page in (
             ("Mutants", self._mutants_tab),
@@ -152,7 +160,7 @@ class MainWindow(QMainWindow):
         self.pages.addWidget(whole)
         layout = column(self.banner, self.pages, spacing=0)
         layout.setStretch(1, 1)
-        self.setCentralWidget(holding(layout))
+        self.setCentralWidget(as_widget(layout))
         self.statusBar().addPermanentWidget(self.progress)
 
     def _split(
@@ -184,13 +192,13 @@ class MainWindow(QMainWindow):
         self.circuit.place_clicked.connect(self._list_place)
 
     def _restore_layout(self) -> None:
-        stored = QSettings()
+        remembered = QSettings()
         room = self.screen().availableSize()
         self.resize(max(1280, room.width() * 4 // 5), max(720, room.height() * 4 // 5))
-        if isinstance(geometry := stored.value("layout/window"), QByteArray):
+        if isinstance(geometry := remembered.value("layout/window"), QByteArray):
             self.restoreGeometry(geometry)
         for name, splitter in self.splitters.items():
-            if isinstance(state := stored.value(f"layout/{name}"), QByteArray):
+            if isinstance(state := remembered.value(f"layout/{name}"), QByteArray):
                 splitter.restoreState(state)
 
     def _show_error(self, error: BaseException) -> None:

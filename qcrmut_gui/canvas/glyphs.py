@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from qcrmut_gui.canvas.layout import BOX, FRAME, ROW, Diagram, Placed, title_face
 from qcrmut_gui.canvas.lettering import Face, draw_text, text_width
-from qcrmut_gui.theme import Colors
+from qcrmut_gui.look.theme import Colors
 
 
 @dataclass(frozen=True)

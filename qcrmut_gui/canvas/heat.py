@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from qcrmut_gui.canvas.glyphs import Ink, pen
-from qcrmut_gui.theme import Colors, colors
+from qcrmut_gui.look.theme import Colors, colors
 
 Heat = Mapping[int, tuple[int, int]]
 """Position or gap → (survived, scored)."""

@@ -15,7 +15,7 @@ from qcrmut_gui.canvas.glyphs import Ink, draw_halo, pen, translucent
 from qcrmut_gui.canvas.heat import Heat, heat_ink, short_count
 from qcrmut_gui.canvas.layout import BOX, Diagram, Placed, Spot
 from qcrmut_gui.canvas.lettering import Face, draw_text
-from qcrmut_gui.theme import Colors
+from qcrmut_gui.look.theme import Colors
 
 
 @dataclass(frozen=True)

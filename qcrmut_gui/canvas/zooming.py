@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QGraphicsView, QWidget
 
 from qcrmut_gui.canvas.layout import Diagram
 from qcrmut_gui.canvas.scene import CircuitScene
-from qcrmut_gui.theme import colors
+from qcrmut_gui.look.theme import colors
 
 SMALLEST, READABLE, COMFORTABLE, LARGEST = 0.15, 0.52, 1.6, 4.0
 _STEP = 1.25

@@ -8,16 +8,10 @@ from PySide6.QtWidgets import QFormLayout, QToolButton, QWidget
 from qcrmut_engine.frontend.choices import EXECUTOR_CHOICES
 from qcrmut_engine.frontend.parsing import parse_angle, parse_numbers
 from qcrmut_engine.frontend.wording import format_angle, format_numbers
-from qcrmut_gui.document import Document
-from qcrmut_gui.panels.fields import (
-    TextField,
-    check_field,
-    choice_field,
-    parse_decimal,
-    parse_percent,
-    parse_whole,
-)
-from qcrmut_gui.widgets import Label, allow, column, holding
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.look.typed_numbers import parse_decimal, parse_percent, parse_whole
+from qcrmut_gui.look.widgets import Label, allow, as_widget, column
+from qcrmut_gui.panels.fields import TextField, check_field, choice_field
 
 _SAMPLERS = {
     "spread": "even over kinds of gate and places; the closest estimate",
@@ -112,7 +106,7 @@ class AdvancedSettings(QWidget):
             self.form.addRow(Label(title, tone="muted", bold=True))
             for field in fields:
                 self.form.addRow(field.accessibleName(), field)
-        self._body = holding(self.form)
+        self._body = as_widget(self.form)
         self.fold = QToolButton(autoRaise=True)
         self.fold.setText("More settings")
         self.fold.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)

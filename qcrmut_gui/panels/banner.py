@@ -6,9 +6,9 @@ from PySide6.QtGui import QAction, QColor, QGuiApplication, QPainter, QPaintEven
 from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine import QCRMutError
-from qcrmut_gui.icons import icon
-from qcrmut_gui.theme import colors
-from qcrmut_gui.widgets import Label, button, row, tool
+from qcrmut_gui.look.icons import icon
+from qcrmut_gui.look.theme import colors
+from qcrmut_gui.look.widgets import Label, button, row, tool
 
 _LONGEST = 700
 

@@ -8,11 +8,11 @@ from PySide6.QtGui import QAction, QColor, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from qcrmut_engine.frontend.charts import Chart
-from qcrmut_gui.background import Background, Job
-from qcrmut_gui.dialogs import PICTURE_FILES, ask_to_save
-from qcrmut_gui.icons import icon
-from qcrmut_gui.theme import colors
-from qcrmut_gui.widgets import allow
+from qcrmut_gui.actions.dialogs import PICTURE_FILES, ask_to_save
+from qcrmut_gui.document.background import Background, Job
+from qcrmut_gui.look.icons import icon
+from qcrmut_gui.look.theme import colors
+from qcrmut_gui.look.widgets import allow
 
 _REDRAW_ON = (
     QEvent.Type.Resize,
@@ -31,7 +31,7 @@ class ChartView(QWidget):
         super().__init__()
         self._background = background
         self._make: Callable[[], Chart] | None = None
-        self._era = 0  # pictures asked for before the last `clear` are not shown
+        self._generation = 0  # pictures asked for before the last `clear` are not shown
         self._timer = QTimer(self, singleShot=True, interval=60)
         self._timer.timeout.connect(self._draw)
         self.chart: Chart | None = None
@@ -57,7 +57,7 @@ class ChartView(QWidget):
 
     def clear(self, words: str) -> None:
         self._make = self.chart = self.image = None
-        self._era += 1
+        self._generation += 1
         self.words = words
         allow(self.save, "There is no plot to save yet.")
         self.update()
@@ -78,11 +78,15 @@ class ChartView(QWidget):
                 painter.drawImage(self.rect(), self.image)
 
     def _draw(self) -> None:
-        make, era, size = self._make, self._era, self.size().expandedTo(self.minimumSizeHint())
+        make, generation, size = (
+            self._make,
+            self._generation,
+            self.size().expandedTo(self.minimumSizeHint()),
+        )
         if make is None or not self.isVisible():
             return
         scale, dark = self.devicePixelRatioF(), colors(self.palette()).dark
-        workers = self._background.painters
+        workers = self._background.chart_workers
 
         def work(job: Job) -> tuple[Chart, QImage]:
             chart = make()
@@ -98,7 +102,7 @@ class ChartView(QWidget):
             return chart, QImage.fromData(picture)
 
         def done(result: tuple[Chart, QImage]) -> None:
-            if era == self._era:
+            if generation == self._generation:
                 self.chart, self.image = result
                 self.setAccessibleDescription(f"{self.chart.y_label} against {self.chart.x_label}")
                 allow(self.save, None, "Save this plot as PNG, SVG or PDF")
@@ -113,7 +117,7 @@ class ChartView(QWidget):
 
         def save(path: Path) -> None:
             self._background.write(
-                path, lambda job: chart.save(path, workers=self._background.painters)
+                path, lambda job: chart.save(path, workers=self._background.chart_workers)
             )
 
         ask_to_save(self, "Save plot", PICTURE_FILES, chart.title, save)

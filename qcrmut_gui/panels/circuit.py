@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QButtonGroup, QWidget
 
 from qcrmut_engine import Tally
 from qcrmut_engine.frontend.wording import plural
-from qcrmut_gui.background import Background
+from qcrmut_gui.actions.placeholders import PlaceholderEditor
 from qcrmut_gui.canvas import CircuitView, HeatLegend
-from qcrmut_gui.document import Document
-from qcrmut_gui.icons import icon
-from qcrmut_gui.placeholders import PlaceholderEditor
-from qcrmut_gui.widgets import ShortLabel, allow, button, chip, column, row, tool
+from qcrmut_gui.document.background import Background
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.look.icons import icon
+from qcrmut_gui.look.widgets import ShortLabel, allow, button, chip, column, row, tool
 
 _EDIT_HINT = "Click a gate to keep it from being mutated. Drag over several to group them."
 _HEAT_HINT = "Click a gate or a gap to list its mutants."

@@ -1,39 +1,13 @@
 """Controls that each show and edit one field of the document's settings."""
 
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
+from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from qcrmut_engine import InputError
-from qcrmut_engine.frontend.parsing import parse_numbers
-from qcrmut_gui.document import Document
-from qcrmut_gui.widgets import allow, tooltip
-
-
-def parse_whole(text: str) -> int:
-    digits = re.sub(r"(?<=\d)[, ](?=\d{3}(?!\d))", "", text)  # 1,000 but not 2,5
-    if not digits.isdecimal() or len(digits) > 15:
-        raise InputError(f"'{text}' is not a whole number. Write one such as 500.")
-    return int(digits)
-
-
-def parse_decimal(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f"'{text}' is not a number. Write one such as 0.05.") from None
-
-
-def parse_percent(text: str) -> float:
-    return parse_decimal(text.removesuffix("%"))
-
-
-def optional_numbers(field: QLineEdit) -> tuple[int, ...] | None:
-    return parse_numbers(field.text()) if field.text().strip() else None
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.look.widgets import ComboBox, allow, tooltip
 
 
 class TextField(QLineEdit):
@@ -90,34 +64,6 @@ class TextField(QLineEdit):
             self._document.set_typo(self._field, f"{self._title}: {error}")
         else:
             self._document.set_typo(self._field, None)
-
-
-class ComboBox(QComboBox):
-    """Takes the wheel only with the focus, so that scrolling a panel changes no setting."""
-
-    def __init__(self, name: str, choices: Mapping[Any, str] | None = None) -> None:
-        super().__init__()
-        self.setAccessibleName(name)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(6)
-        for value, text in (choices or {}).items():
-            self.addItem(text, value)
-
-    def choose(self, value: object) -> None:
-        self.setCurrentIndex(
-            next((at for at in range(self.count()) if self.itemData(at) == value), 0)
-        )
-
-    def showPopup(self) -> None:
-        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 700))
-        super().showPopup()
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        if self.hasFocus():
-            super().wheelEvent(event)
-        else:
-            event.ignore()
 
 
 def choice_field(document: Document, field: str, title: str, tips: Mapping[str, str]) -> ComboBox:

@@ -8,11 +8,10 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QButtonGroup, QLineEdit, QWidget
 
 from qcrmut_engine import Tally
-from qcrmut_gui.document import Document
-from qcrmut_gui.icons import icon
-from qcrmut_gui.panels.fields import ComboBox
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.look.icons import icon
+from qcrmut_gui.look.widgets import STRETCH, ComboBox, ShortLabel, allow, chip, column, row, tool
 from qcrmut_gui.panels.mutants import MutantsPanel
-from qcrmut_gui.widgets import STRETCH, ShortLabel, allow, chip, column, row, tool
 
 _STATUSES = {
     "done": "All",

@@ -10,16 +10,16 @@ from PySide6.QtWidgets import QMenu, QStackedWidget, QTabWidget, QToolButton
 from qcrmut_engine import Campaign, Mutant
 from qcrmut_engine.frontend.exports import circuit_code, save_circuit, save_diff, text_diff
 from qcrmut_engine.frontend.wording import plural
-from qcrmut_gui.background import Background, Lane
+from qcrmut_gui.actions.dialogs import PICTURE_FILES, ask_to_save
 from qcrmut_gui.canvas import DiffView
-from qcrmut_gui.dialogs import PICTURE_FILES, ask_to_save
-from qcrmut_gui.document import Document
+from qcrmut_gui.document.background import Background, JobQueue
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.runner import Runner
+from qcrmut_gui.look.widgets import Label, as_widget, column, empty_message, tooltip
 from qcrmut_gui.panels.mutant_model import STATUSES, format_p
 from qcrmut_gui.panels.outcomes import OutcomesView
 from qcrmut_gui.panels.remedy import Remedy
 from qcrmut_gui.panels.text_diff import TextDiff
-from qcrmut_gui.runner import Runner
-from qcrmut_gui.widgets import Label, column, holding, note, tooltip
 
 _LANGUAGES = {
     "python": ("Python", "Python (*.py)"),
@@ -32,7 +32,7 @@ class Inspector(QStackedWidget):
     def __init__(self, document: Document, runner: Runner, background: Background) -> None:
         super().__init__()
         self._document, self._background = document, background
-        self._copying = Lane(background)
+        self._copying = JobQueue(background)
         self._shown: tuple[Campaign, Mutant] | None = None
         self.sentence = Label(bold=True, wrap=True)
         self.sentence.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -56,8 +56,8 @@ class Inspector(QStackedWidget):
         self.head.setContentsMargins(6, 2, 6, 4)
         layout = column(self.head, self.tabs, spacing=0)
         layout.setStretch(1, 1)
-        self.addWidget(note("Select a mutant to see it beside the original."))
-        self.addWidget(holding(layout))
+        self.addWidget(empty_message("Select a mutant to see it beside the original."))
+        self.addWidget(as_widget(layout))
         self.setMinimumWidth(310)  # the window must fit 960 pixels: a full-HD screen at 200%
 
     def show_mutant(self, mutant: Mutant | None) -> None:
@@ -126,7 +126,7 @@ class Inspector(QStackedWidget):
 
     def _save_picture(self) -> None:
         assert self._shown is not None
-        (campaign, mutant), workers = self._shown, self._background.painters
+        (campaign, mutant), workers = self._shown, self._background.chart_workers
 
         def save(path: Path) -> None:
             self._background.write(

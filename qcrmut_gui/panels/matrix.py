@@ -9,13 +9,13 @@ from qcrmut_engine import KillMatrix, kill_matrix
 from qcrmut_engine.frontend.charts import matrix_chart
 from qcrmut_engine.frontend.exports import write_matrix_csv
 from qcrmut_engine.frontend.wording import describe_matrix, plural
-from qcrmut_gui.background import Background
-from qcrmut_gui.dialogs import ask_to_save
-from qcrmut_gui.document import Document
-from qcrmut_gui.exports import CSV_FILES
+from qcrmut_gui.actions.dialogs import ask_to_save
+from qcrmut_gui.actions.exports import CSV_FILES
+from qcrmut_gui.document.background import Background
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.runner import Runner
+from qcrmut_gui.look.widgets import STRETCH, Label, allow, button, column, row, tool
 from qcrmut_gui.panels.chart import ChartView
-from qcrmut_gui.runner import Runner
-from qcrmut_gui.widgets import STRETCH, Label, allow, button, column, row, tool
 
 _ABOUT = (
     "The kill matrix runs every test on every mutant, with no stop at the first kill. It shows "

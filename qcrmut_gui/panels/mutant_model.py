@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine import Campaign, Mutant
-from qcrmut_gui.theme import colors
-from qcrmut_gui.widgets import tooltip
+from qcrmut_gui.look.theme import colors
+from qcrmut_gui.look.widgets import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 COLUMNS = {

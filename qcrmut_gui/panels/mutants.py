@@ -9,10 +9,10 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QStackedWidget, QTableView, QWidget
 
 from qcrmut_engine import Campaign, Mutant, Selection
-from qcrmut_gui.background import Background, Lane
-from qcrmut_gui.document import Document
+from qcrmut_gui.document.background import Background, JobQueue
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.look.widgets import column, empty_message
 from qcrmut_gui.panels.mutant_model import COLUMNS, MutantModel
-from qcrmut_gui.widgets import column, note
 
 EVERYTHING = Selection(status="done")
 _WIDTHS = (12, 34, 15, 9, 6, 15, 9)  # in digits
@@ -30,15 +30,15 @@ class MutantsPanel(QWidget):
     def __init__(self, document: Document, background: Background) -> None:
         super().__init__()
         self._document = document
-        self._lane = Lane(background)
+        self._queue = JobQueue(background)
         self.selection = EVERYTHING
         self.current: Mutant | None = None
         self._picked = _NONE  # the campaign's row; until there is one, the first is on show
-        self._told_of: Campaign | None = None
+        self._current_campaign: Campaign | None = None
         self._refreshing = False
         self.model = MutantModel(self)
         self.table = self._make_table()
-        self.empty = note("")
+        self.empty = empty_message("")
         self._stack = QStackedWidget()
         self._stack.addWidget(self.empty)
         self._stack.addWidget(self.table)
@@ -50,7 +50,7 @@ class MutantsPanel(QWidget):
     def select(self, **changes: Any) -> None:
         """Change some of the filters, or the order."""
         self.selection = replace(self.selection, **changes)
-        self._lane.drop()
+        self._queue.drop()
         self.table.scrollToTop()
         self.selection_changed.emit()
         self._refresh()
@@ -107,7 +107,7 @@ class MutantsPanel(QWidget):
         return table
 
     def _start_afresh(self) -> None:
-        self._lane.drop()
+        self._queue.drop()
         if self._document.same_mutants and self.current:
             self._picked = self.current.row  # so that the user sees what a new test does to it
             return
@@ -121,7 +121,7 @@ class MutantsPanel(QWidget):
     def _refresh(self) -> None:
         if (campaign := self._document.campaign) is not None:
             selection = self.selection
-            self._lane.start(
+            self._queue.start(
                 lambda _: campaign.select(selection), lambda rows: self._show_rows(campaign, rows)
             )
 
@@ -156,6 +156,6 @@ class MutantsPanel(QWidget):
         mutant = self.model.mutant(line) if line >= 0 else None
         if mutant and not self._refreshing:
             self._picked = mutant.row
-        if (mutant, self.model.campaign) != (self.current, self._told_of):
-            self.current, self._told_of = mutant, self.model.campaign
+        if (mutant, self.model.campaign) != (self.current, self._current_campaign):
+            self.current, self._current_campaign = mutant, self.model.campaign
             self.mutant_chosen.emit(mutant)

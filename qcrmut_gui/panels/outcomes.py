@@ -6,18 +6,17 @@ from PySide6.QtWidgets import QWidget
 from qcrmut_engine import Campaign, Mutant, Observation
 from qcrmut_engine.frontend.charts import outcome_chart
 from qcrmut_engine.frontend.wording import plural
-from qcrmut_gui.background import Background, Lane
+from qcrmut_gui.document.background import Background, JobQueue
+from qcrmut_gui.look.widgets import ComboBox, Label, column, row, tool
 from qcrmut_gui.panels.chart import ChartView
-from qcrmut_gui.panels.fields import ComboBox
 from qcrmut_gui.panels.mutant_model import format_p
-from qcrmut_gui.widgets import Label, column, row, tool
 
 
 class OutcomesView(QWidget):
     def __init__(self, background: Background) -> None:
         super().__init__()
         self._background = background
-        self._lane = Lane(background)
+        self._queue = JobQueue(background)
         self._campaign: Campaign | None = None
         self._mutant: Mutant | None = None
         self.observation: Observation | None = None
@@ -43,7 +42,7 @@ class OutcomesView(QWidget):
 
     def _observe(self) -> None:
         campaign, mutant, test = self._campaign, self._mutant, self.test.currentIndex()
-        self._lane.drop(cancel=False)
+        self._queue.drop(cancel=False)
         self.observation = None
         self.verdict.say(None)
         self.plot.clear("Simulating…")
@@ -52,9 +51,9 @@ class OutcomesView(QWidget):
                 "A pytest test has no histogram. Save the mutant to run the test on it."
             )
         elif campaign and mutant and self.isVisible():
-            self._lane.start(
+            self._queue.start(
                 lambda job: campaign.observe(
-                    mutant.row, test, self._background.simulators, job.cancel
+                    mutant.row, test, self._background.run_workers, job.cancel
                 ),
                 self._show,
                 failed=lambda error: self.plot.clear(f"This mutant cannot be run: {error}"),

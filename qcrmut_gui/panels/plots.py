@@ -5,10 +5,10 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine.frontend.charts import score_chart
-from qcrmut_gui.background import Background
-from qcrmut_gui.document import Document
+from qcrmut_gui.document.background import Background
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.look.widgets import STRETCH, chips, column, row, tool
 from qcrmut_gui.panels.chart import ChartView
-from qcrmut_gui.widgets import STRETCH, chips, column, row, tool
 
 _PLOTS = {
     "operator": "By operator",

@@ -5,11 +5,11 @@ from functools import partial
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from qcrmut_engine import Campaign, Mutant
-from qcrmut_gui.background import Background, Lane
-from qcrmut_gui.dialogs import Form
-from qcrmut_gui.document import Document, despite_its_file
-from qcrmut_gui.runner import Runner
-from qcrmut_gui.widgets import Label, allow, button, column, row
+from qcrmut_gui.actions.dialogs import Form
+from qcrmut_gui.document.background import Background, JobQueue
+from qcrmut_gui.document.document import Document, retry_without_file
+from qcrmut_gui.document.runner import Runner
+from qcrmut_gui.look.widgets import Label, allow, button, column, row
 
 FROM_THE_ORIGINAL = "A new test expects what the original circuit gives."
 
@@ -18,7 +18,7 @@ class Remedy(QWidget):
     def __init__(self, document: Document, runner: Runner, background: Background) -> None:
         super().__init__()
         self._document, self._runner, self._background = document, runner, background
-        self._lane = Lane(background)
+        self._queue = JobQueue(background)
         self._mutant: Mutant | None = None
         self.words = Label(wrap=True)
         self.words.setMinimumWidth(60)
@@ -71,9 +71,9 @@ class Remedy(QWidget):
         )
 
     def _explain(self, campaign: Campaign, line: int) -> None:
-        explain = partial(campaign.explain, [line], workers=self._background.simulators)
-        self._lane.start(
-            lambda job: despite_its_file(campaign, partial(explain, cancel=job.cancel)),
+        explain = partial(campaign.explain, [line], workers=self._background.run_workers)
+        self._queue.start(
+            lambda job: retry_without_file(campaign, partial(explain, cancel=job.cancel)),
             lambda _: self._runner.recount(),
         )
 

@@ -5,11 +5,11 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 
 from qcrmut_engine.frontend.charts import score_chart
 from qcrmut_engine.frontend.wording import describe_score, format_duration, format_percent
-from qcrmut_gui.background import Background
-from qcrmut_gui.document import Document
+from qcrmut_gui.document.background import Background
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.runner import Progress, Runner
+from qcrmut_gui.look.widgets import STRETCH, Label, ShortLabel, column, row, tool
 from qcrmut_gui.panels.chart import ChartView
-from qcrmut_gui.runner import Progress, Runner
-from qcrmut_gui.widgets import STRETCH, Label, ShortLabel, column, row, tool
 
 _BEFORE_A_RUN = "Press Run to put small faults into the circuit and see how many its tests catch."
 _WAITING = "The score comes with a campaign's first verdicts."

@@ -8,10 +8,21 @@ from qcrmut_engine import Plan
 from qcrmut_engine.frontend.choices import OPERATORS
 from qcrmut_engine.frontend.parsing import parse_seed
 from qcrmut_engine.frontend.wording import format_duration, plural
-from qcrmut_gui.document import Document
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.look.typed_numbers import parse_decimal, parse_whole
+from qcrmut_gui.look.widgets import (
+    STRETCH,
+    ComboBox,
+    Label,
+    MainButton,
+    allow,
+    as_widget,
+    column,
+    row,
+    tool,
+)
 from qcrmut_gui.panels.advanced import AdvancedSettings
-from qcrmut_gui.panels.fields import ComboBox, TextField, parse_decimal, parse_whole
-from qcrmut_gui.widgets import STRETCH, Label, MainButton, allow, column, holding, row, tool
+from qcrmut_gui.panels.fields import TextField
 
 _BUDGETS = {
     "automatic": "Automatic",
@@ -70,7 +81,7 @@ class SettingsPanel(QWidget):
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setWidget(holding(self.upper))
+        scroll.setWidget(as_widget(self.upper))
         self.foot = column(self.problem, margin=10)
         self.setLayout(column(scroll, self.foot, spacing=0))
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 33)

@@ -8,10 +8,19 @@ from PySide6.QtGui import QColor, QIcon, QKeyEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractButton, QFrame, QGridLayout, QLabel, QScrollArea, QWidget
 
 from qcrmut_engine import examples
-from qcrmut_gui.icons import APP_ICON
-from qcrmut_gui.opener import Opener, recent_files
-from qcrmut_gui.theme import colors
-from qcrmut_gui.widgets import STRETCH, Label, ShortLabel, column, holding, literal, row, tooltip
+from qcrmut_gui.actions.opener import Opener, recent_files
+from qcrmut_gui.look.icons import APP_ICON
+from qcrmut_gui.look.theme import colors
+from qcrmut_gui.look.widgets import (
+    STRETCH,
+    Label,
+    ShortLabel,
+    as_widget,
+    column,
+    row,
+    tooltip,
+    without_shortcut,
+)
 
 _COLUMNS = 3
 _WIDTH = 900
@@ -21,7 +30,7 @@ class Card(QAbstractButton):
     def __init__(self, title: str, words: Label, *, dashed: bool = False) -> None:
         super().__init__()
         self._dashed = dashed
-        self.setText(literal(title))
+        self.setText(without_shortcut(title))
         self.setAccessibleDescription(words.text())
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -97,9 +106,9 @@ class StartPage(QScrollArea):
             page.addWidget(title)
             page.addLayout(grid)
         page.addStretch()
-        middle = holding(page)
+        middle = as_widget(page)
         middle.setMaximumWidth(_WIDTH)
-        self.setWidget(holding(row(middle)))
+        self.setWidget(as_widget(row(middle)))
 
     def _open(self, path: Path, _checked: bool = False) -> None:
         self._opener.open(path)

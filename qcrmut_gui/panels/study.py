@@ -20,23 +20,23 @@ from qcrmut_engine import Circuit, Settings, Study, load, study
 from qcrmut_engine.frontend.charts import StudyTable, study_chart, study_tables
 from qcrmut_engine.frontend.exports import write_study_csv, write_study_json
 from qcrmut_engine.frontend.wording import plural
-from qcrmut_gui.background import Background
-from qcrmut_gui.dialogs import CIRCUIT_FILES, ask_to_open_several, ask_to_save
-from qcrmut_gui.document import Document, portable
-from qcrmut_gui.panels.chart import ChartView
-from qcrmut_gui.runner import BUSY, Runner
-from qcrmut_gui.widgets import (
+from qcrmut_gui.actions.dialogs import CIRCUIT_FILES, ask_to_open_several, ask_to_save
+from qcrmut_gui.document.background import Background
+from qcrmut_gui.document.document import Document, for_any_circuit
+from qcrmut_gui.document.runner import BUSY, Runner
+from qcrmut_gui.look.widgets import (
     STRETCH,
     Label,
     ShortLabel,
     allow,
+    as_widget,
     button,
     chips,
     column,
-    holding,
     menu_button,
     row,
 )
+from qcrmut_gui.panels.chart import ChartView
 
 _TABLES = ("Circuits", "Configurations", "Seed pairs")
 _ABOUT = (
@@ -83,7 +83,7 @@ class StudyPanel(QWidget):
         self._views = chips(self, _TABLES)
         self.table = self._make_table()
         self.note = Label(tone="muted", wrap=True)
-        self._left = holding(
+        self._left = as_widget(
             column(
                 row(*self._views.buttons(), STRETCH, spacing=3), self.table, self.note, spacing=3
             )
@@ -161,7 +161,7 @@ class StudyPanel(QWidget):
         def work(**control: Any) -> tuple[Study, dict[str, StudyTable]]:
             subjects: list[tuple[Circuit, Settings]] = [(circuit, settings)]
             subjects += [
-                (load(path, cancel=control["cancel"]), portable(settings)) for path in paths
+                (load(path, cancel=control["cancel"]), for_any_circuit(settings)) for path in paths
             ]
             result = study(subjects, seeds, **control)
             return result, study_tables(result)

@@ -11,28 +11,28 @@ from qcrmut_engine.frontend.charts import outcome_chart
 from qcrmut_engine.frontend.editing import baseline
 from qcrmut_engine.frontend.parsing import parse_numbers
 from qcrmut_engine.frontend.wording import format_numbers, plural
-from qcrmut_gui.background import Background, Lane
-from qcrmut_gui.document import Document
-from qcrmut_gui.panels.chart import ChartView
-from qcrmut_gui.panels.fields import TextField
-from qcrmut_gui.panels.suite_model import FILLING, INPUT, CellDelegate, SuiteModel
-from qcrmut_gui.runner import OWN_TESTS
-from qcrmut_gui.widgets import (
+from qcrmut_gui.document.background import Background, JobQueue
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.runner import TESTS_ARE_PYTEST
+from qcrmut_gui.look.widgets import (
     STRETCH,
     Label,
     ShortLabel,
     allow,
+    as_widget,
     button,
     column,
-    holding,
     menu_button,
     row,
     tool,
 )
+from qcrmut_gui.panels.chart import ChartView
+from qcrmut_gui.panels.fields import TextField
+from qcrmut_gui.panels.suite_model import FILLING, INPUT, CellDelegate, SuiteModel
 
 _QUICK_UP_TO = 10  # qubits, for running every test and not only the chosen one
 _INPUTS_TIP = "all, zero, random:N, or a list such as 001,1+0 with qubit 0 rightmost"
-_BY_HAND = (
+_NOT_AUTOMATIC = (
     "The tests come from a file, or were changed one by one. Reset them to choose inputs "
     "here again."
 )
@@ -42,7 +42,7 @@ class SuitePanel(QWidget):
     def __init__(self, document: Document, background: Background) -> None:
         super().__init__()
         self._document, self._background = document, background
-        self._lane = Lane(background)
+        self._queue = JobQueue(background)
         self._shown: object = None
         self.inputs = TextField(document, "inputs", "Inputs", str, empty="automatic")
         self.input_qubits = TextField(
@@ -74,8 +74,8 @@ class SuitePanel(QWidget):
         heading = row(self.caption, tool(self.plot.save))
         heading.setStretch(0, 1)
         self.splitter = QSplitter(childrenCollapsible=False)
-        self.splitter.addWidget(holding(column(self.table, self.problem, self.buttons)))
-        self.splitter.addWidget(holding(column(heading, self.plot, margin=4, spacing=0)))
+        self.splitter.addWidget(as_widget(column(self.table, self.problem, self.buttons)))
+        self.splitter.addWidget(as_widget(column(heading, self.plot, margin=4, spacing=0)))
         self.splitter.setSizes([500, 460])
         layout = column(row(*fields), self.splitter, margin=6)
         layout.setStretch(1, 1)
@@ -122,10 +122,14 @@ class SuitePanel(QWidget):
         except InputError:  # shown beside Run; tests that do not fit stay listed, to be mended
             tests = settings.suite or ()
         own = settings.suite is not None or settings.test_file is not None
-        allow(self.add, OWN_TESTS if settings.test_file else None, "Add a test, and type its input")
-        self.inputs.allow(_BY_HAND if own else None, _INPUTS_TIP)
+        allow(
+            self.add,
+            TESTS_ARE_PYTEST if settings.test_file else None,
+            "Add a test, and type its input",
+        )
+        self.inputs.allow(_NOT_AUTOMATIC if own else None, _INPUTS_TIP)
         for field in (self.input_qubits, self.measure):
-            field.allow(_BY_HAND if own else None, "Qubits such as 0,2-4")
+            field.allow(_NOT_AUTOMATIC if own else None, "Qubits such as 0,2-4")
         allow(
             self.reset,
             None if own else "These are the automatic tests.",
@@ -138,7 +142,7 @@ class SuitePanel(QWidget):
         )
         if (state := (circuit, tests, settings.shots)) != self._shown:
             self._shown, line = state, self.table.currentIndex().row()
-            self._lane.drop(cancel=False)
+            self._queue.drop(cancel=False)
             self.model.show_tests(tests)
             self.table.setColumnHidden(
                 FILLING, not circuit.fillings and not any(t.filling for t in tests)
@@ -178,9 +182,13 @@ class SuitePanel(QWidget):
             )
             lines = range(len(self.model.tests)) if quick else [line]
             self.plot.clear("Simulating…")
-            self._lane.start(
+            self._queue.start(
                 lambda job: baseline(
-                    circuit, settings, lines, workers=self._background.simulators, cancel=job.cancel
+                    circuit,
+                    settings,
+                    lines,
+                    workers=self._background.run_workers,
+                    cancel=job.cancel,
                 ),
                 lambda results: self._show_baselines(dict(zip(lines, results, strict=True))),
                 failed=lambda error: self.plot.clear(str(error)),

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewIt
 from qcrmut_engine import Baseline, InputError, Test
 from qcrmut_engine.frontend.parsing import parse_numbers
 from qcrmut_engine.frontend.wording import format_numbers
-from qcrmut_gui.document import Document
-from qcrmut_gui.panels.fields import parse_whole
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.look.typed_numbers import parse_whole
 from qcrmut_gui.panels.mutant_model import Index
 
 _COLUMNS = {

@@ -8,11 +8,21 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from qcrmut_engine import Explanation, Group
 from qcrmut_engine.frontend.wording import plural
-from qcrmut_gui.background import Background, Lane
-from qcrmut_gui.document import Document
+from qcrmut_gui.document.background import Background, JobQueue
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.runner import Runner
+from qcrmut_gui.look.widgets import (
+    STRETCH,
+    Label,
+    ShortLabel,
+    allow,
+    as_widget,
+    button,
+    column,
+    empty_message,
+    row,
+)
 from qcrmut_gui.panels.remedy import FROM_THE_ORIGINAL
-from qcrmut_gui.runner import Runner
-from qcrmut_gui.widgets import STRETCH, Label, ShortLabel, allow, button, column, holding, note, row
 
 _NAMED_TESTS = 2
 
@@ -25,7 +35,7 @@ class SurvivorsPanel(QScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAccessibleName("Survivors by reason")
         self._document, self._runner = document, runner
-        self._lane = Lane(background)
+        self._queue = JobQueue(background)
         self._shown: object = None
         self.groups: list[Group] = []
         for signal in (document.results_changed, document.changed, runner.state_changed):
@@ -37,7 +47,7 @@ class SurvivorsPanel(QScrollArea):
     def _refresh(self) -> None:
         if self.isVisible():
             campaign = self._document.campaign
-            self._lane.start(lambda _: campaign.groups() if campaign else [], self._show)
+            self._queue.start(lambda _: campaign.groups() if campaign else [], self._show)
 
     def _show(self, groups: list[Group]) -> None:
         results, runner = self._document.results, self._runner
@@ -50,12 +60,12 @@ class SurvivorsPanel(QScrollArea):
             explain = button("Explain all", runner.explain)
             allow(explain, "They are explained after the verdicts." if runner.running else None)
             words = Label(f"{plural(unexplained, 'survivor')} not explained yet.", tone="muted")
-            parts.insert(0, holding(row(words, explain, STRETCH, margin=4)))
+            parts.insert(0, as_widget(row(words, explain, STRETCH, margin=4)))
         if parts:
-            self.setWidget(holding(column(*parts, STRETCH, margin=6, spacing=4)))
+            self.setWidget(as_widget(column(*parts, STRETCH, margin=6, spacing=4)))
         else:
             self.setWidget(
-                note(
+                empty_message(
                     "No survivor is left to explain."
                     if results
                     else "After a run, the survivors are grouped here by why and where they "

@@ -4,8 +4,8 @@ import psutil
 import pytest
 from PySide6.QtCore import QEvent, QSettings, QThread
 
-from qcrmut_gui.theme import apply_theme
-from qcrmut_gui.window import MainWindow
+from qcrmut_gui.app import AppWindow
+from qcrmut_gui.look.theme import apply_theme
 from tests.circuits import qasm
 from tests.gui.user import User
 from tests.warm_processes import spare_pids, spare_threads
@@ -40,7 +40,7 @@ def open_window(qtbot, qapp, tmp_path, recovery_folder):
     processes, threads, windows = children(), set(threading.enumerate()), []
 
     def make():
-        windows.append(window := MainWindow(recovery_folder))
+        windows.append(window := AppWindow(recovery_folder))
         with qtbot.waitActive(window):
             window.show()
             window.activateWindow()

@@ -21,7 +21,7 @@ def main():
         if judged := window.mutants.model.rowCount():
             print(judged, flush=True)
 
-    window.opener.lane.busy_changed.connect(run)
+    window.opener.queue.busy_changed.connect(run)
     window.mutants.refreshed.connect(tell)
     window.opener.open(Path(sys.argv[1]))
     app.exec()

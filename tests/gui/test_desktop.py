@@ -7,7 +7,7 @@ from PySide6.QtGui import QAccessible, QAction
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QMenu, QWidget
 
 from qcrmut_gui.app import report_errors_in
-from qcrmut_gui.theme import colors, stored_scheme
+from qcrmut_gui.look.theme import chosen_scheme, colors
 from tests.circuits import qasm
 from tests.gui.user import User, entry, tip
 
@@ -124,10 +124,10 @@ def test_the_layout_and_the_theme_are_remembered(qtbot, user, window, ghz, ghz_f
     user.drop(ghz_file)
     assert window.splitters["work"].sizes()[0] == height
     assert window.settings.advanced.jobs.isVisible()
-    assert stored_scheme() == "dark"
+    assert chosen_scheme() == "dark"
     assert entry(entry(entry(window.menuBar(), "View").menu(), "Theme").menu(), "Dark").isChecked()
     user.menu("View", "Theme", "Follow")
-    assert stored_scheme() == "system"
+    assert chosen_scheme() == "system"
     user.until(lambda: not colors(window.canvas.palette()).dark)
 
 

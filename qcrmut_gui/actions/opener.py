@@ -11,21 +11,21 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
 from qcrmut_engine import ChoiceNeeded, Circuit, InputError, ParametersNeeded, examples, load
 from qcrmut_engine.frontend.editing import carry_locks
-from qcrmut_gui import stored
-from qcrmut_gui.background import Background, Lane
-from qcrmut_gui.dialogs import OPENABLE_FILES, Form, ask_to_open
-from qcrmut_gui.document import Document
-from qcrmut_gui.saving import Saver
+from qcrmut_gui.actions.dialogs import OPENABLE_FILES, Form, ask_to_open
+from qcrmut_gui.actions.saver import Saver
+from qcrmut_gui.document import campaign_file
+from qcrmut_gui.document.background import Background, JobQueue
+from qcrmut_gui.document.document import Document
 
 _RECENT_FILES = 8
 _QUIET_MILLISECONDS = 300  # editors save in several steps
 
 
 def recent_files() -> list[Path]:
-    stored = QSettings().value("recent", [], list)
-    return (
-        [Path(path) for path in stored if isinstance(path, str)] if isinstance(stored, list) else []
-    )
+    recent = QSettings().value("recent", [], list)
+    if not isinstance(recent, list):
+        return []
+    return [Path(path) for path in recent if isinstance(path, str)]
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Opener(QObject):
         self._saver = saver
         saver.saved.connect(self._remember)
         self._window, self._document, self._background = window, document, background
-        self.lane = Lane(background)
+        self.queue = JobQueue(background)
         self._watcher = QFileSystemWatcher(self)
         self._seen: tuple[int, int] | None = None
         self._before_load: tuple[int, int] | None = None
@@ -67,28 +67,29 @@ class Opener(QObject):
     def open(self, path: Path) -> None:
         """Unsaved work is asked about only once the file has proved good."""
 
-        def show(found: stored.Stored) -> None:
+        def show(found: campaign_file.SavedWork) -> None:
             self.show_campaign(found)
             self._saver.start_from(path.absolute())
             self._remember(path.absolute())
 
-        if stored.is_campaign_file(path):
+        if campaign_file.is_campaign_file(path):
             self.read_campaign(path, show)
         else:
             self._load(Request(path), lambda new: self._confirm(partial(self._show, new)))
 
-    def read_campaign(self, path: Path, then: Callable[[stored.Stored], None]) -> None:
+    def read_campaign(self, path: Path, then: Callable[[campaign_file.SavedWork], None]) -> None:
         self._background.said.emit(f"Opening {path.name}…")
-        self.lane.drop()
+        self.queue.drop()
         again = partial(self.read_campaign, path, then)  # a save may go to this very file
-        self.lane.start(
-            lambda _: stored.read(path), lambda found: self._confirm(partial(then, found), again)
+        self.queue.start(
+            lambda _: campaign_file.read(path),
+            lambda found: self._confirm(partial(then, found), again),
         )
 
-    def show_campaign(self, found: stored.Stored) -> None:
+    def show_campaign(self, found: campaign_file.SavedWork) -> None:
         # To follow its source would be to run a file that the user has not chosen.
         self._unwatch()
-        self.lane.drop()
+        self.queue.drop()
         self._document.restore(found.shown, found.results, found.notes)
 
     def reload(self, **changes: Any) -> None:
@@ -113,9 +114,9 @@ class Opener(QObject):
 
     def _load(self, request: Request, then: Callable[[Circuit], None]) -> None:
         self._background.said.emit(f"Opening {request.path.name}…")
-        self.lane.drop()
+        self.queue.drop()
         self._before_load = _stamp(request.path)
-        self.lane.start(
+        self.queue.start(
             lambda job: load(**vars(request), cancel=job.cancel),
             then,
             failed=partial(self._failed, request, then),
@@ -163,7 +164,7 @@ class Opener(QObject):
 
     def _show(self, circuit: Circuit) -> None:
         assert circuit.source is not None
-        self.lane.drop()  # the last circuit may have begun to reload while the user was asked
+        self.queue.drop()  # the last circuit may have begun to reload while the user was asked
         self._document.open(circuit)
         self._watch(circuit.source.path)
         if self._before_load not in (self._seen, None):  # it was saved while it was being read
@@ -203,7 +204,7 @@ class Opener(QObject):
 
     def _reload_if_changed(self) -> None:
         source = self._document.circuit.source if self._document.circuit else None
-        if self.lane.busy:
+        if self.queue.busy:
             self._quiet.start()
         elif source and self._seen and _stamp(source.path) not in (self._seen, None):
             self.reload()

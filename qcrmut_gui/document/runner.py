@@ -12,12 +12,12 @@ from PySide6.QtCore import QObject, Signal
 from qcrmut_engine import Campaign, InputError, Limits, Strengthened, Test, strengthen
 from qcrmut_engine.frontend.editing import is_quick_to_explain
 from qcrmut_engine.frontend.wording import describe_strengthening, format_percent, plural
-from qcrmut_gui.background import Background, Callback, Job, Lane
-from qcrmut_gui.document import Document, Results, despite_its_file
-from qcrmut_gui.recovery import Recovery
+from qcrmut_gui.document.background import Background, Callback, Job, JobQueue
+from qcrmut_gui.document.document import Document, Results, retry_without_file
+from qcrmut_gui.document.recovery import Recovery
 
 BUSY = "Wait for the run to end, or cancel it."
-OWN_TESTS = "The tests are your pytest file's. Change them there."
+TESTS_ARE_PYTEST = "The tests are your pytest file's. Change them there."
 _REPORT_SECONDS = 0.25
 
 
@@ -43,17 +43,17 @@ class Runner(QObject):
         self._document, self._recovery = document, recovery
         self._judging = False
         self._held = False
-        self._once_still: Callable[[], object] | None = None
+        self._once_paused: Callable[[], object] | None = None
         self._once_released: Callable[[], object] | None = None
-        self._workers = background.simulators
-        self._lane, self._counting = Lane(background), Lane(background)
-        self._lane.busy_changed.connect(self._busy_changed)
+        self._workers = background.run_workers
+        self._queue, self._counting = JobQueue(background), JobQueue(background)
+        self._queue.busy_changed.connect(self._busy_changed)
         document.opened.connect(self.cancel)
-        document.opened.connect(self._lane.drop)
+        document.opened.connect(self._queue.drop)
 
     @property
     def running(self) -> bool:
-        return self._lane.busy
+        return self._queue.busy
 
     @property
     def can_resume(self) -> bool:
@@ -62,7 +62,7 @@ class Runner(QObject):
 
     @property
     def why_not_extend(self) -> str | None:
-        return OWN_TESTS if self._document.settings.test_file else self._why_not_current
+        return TESTS_ARE_PYTEST if self._document.settings.test_file else self._why_not_current
 
     @property
     def _why_not_current(self) -> str | None:
@@ -104,10 +104,10 @@ class Runner(QObject):
         if not self._judging:
             then()
             return
-        self._once_still = then
-        if not self._lane.cancelling:
+        self._once_paused = then
+        if not self._queue.cancelling:
             self._once_released = self._go_on
-        self._lane.cancel()
+        self._queue.cancel()
 
     def release(self) -> None:
         then, self._once_released, self._held = self._once_released, None, False
@@ -176,7 +176,7 @@ class Runner(QObject):
         self._start(
             stage,
             lambda job: (
-                call(job) if campaign is None else despite_its_file(campaign, partial(call, job))
+                call(job) if campaign is None else retry_without_file(campaign, partial(call, job))
             ),
             done,
         )
@@ -193,7 +193,7 @@ class Runner(QObject):
 
     def cancel(self) -> None:
         self._once_released = None
-        self._lane.cancel()
+        self._queue.cancel()
 
     def _go_on(self) -> None:
         # Not `run`, which would draw afresh if the settings were edited during the run.
@@ -202,7 +202,7 @@ class Runner(QObject):
 
     def _busy_changed(self, busy: bool) -> None:
         if not busy:
-            then, self._once_still, self._judging = self._once_still, None, False
+            then, self._once_paused, self._judging = self._once_paused, None, False
             if then:
                 then()
         self.state_changed.emit()
@@ -213,14 +213,14 @@ class Runner(QObject):
 
     def _start(self, stage: str, work: Callable[[Job], Any], done: Callback) -> None:
         self.started.emit()  # first, so that the work finds the recovery file up to date
-        self._lane.start(work, done, progress=self._report)
+        self._queue.start(work, done, progress=self._report)
         self.progressed.emit(Progress(stage))
 
     def _judge(self, make: Callable[[], Campaign], job: Job) -> Results:
         campaign = make()
         job.reported.emit(Progress("Running the baseline"))
         with self._recovery.streaming(campaign):
-            despite_its_file(campaign, partial(self._stream, campaign, job))
+            retry_without_file(campaign, partial(self._stream, campaign, job))
         results = Results.of(campaign)
         if job.cancel.is_set() or not is_quick_to_explain(campaign):
             return results
@@ -236,7 +236,7 @@ class Runner(QObject):
 
     def _explain(self, campaign: Campaign, job: Job) -> Results:
         report = _Reporter(job, "Explaining survivors", campaign)
-        despite_its_file(
+        retry_without_file(
             campaign,
             partial(campaign.explain, workers=self._workers, cancel=job.cancel, progress=report),
         )

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from qcrmut_engine import InputError
 from qcrmut_engine.frontend.exports import file_stem
-from qcrmut_gui.widgets import Label, column, holding
+from qcrmut_gui.look.widgets import Label, as_widget, column
 
 _CIRCUITS = "*.py *.ipynb *.qasm *.qasm2 *.qasm3 *.qpy"
 CIRCUIT_FILES = (f"Circuits ({_CIRCUITS})", "All files (*)")
@@ -25,14 +25,10 @@ OPENABLE_FILES = (f"Circuits and campaigns ({_CIRCUITS} *.qcrmut)", *CAMPAIGN_FI
 _MOST_UNSCROLLED = 12  # fields
 PICTURE_FILES = ("PNG picture (*.png)", "SVG drawing (*.svg)", "PDF document (*.pdf)")
 Role = QMessageBox.ButtonRole
+Answers = Mapping[str, tuple[Role, Callable[[], object]]]  # by the text of their buttons
 
 
-def ask(
-    parent: QWidget,
-    title: str,
-    words: str,
-    answers: Mapping[str, tuple[Role, Callable[[], object]]],
-) -> QMessageBox:
+def ask(parent: QWidget, title: str, words: str, answers: Answers) -> QMessageBox:
     """Return gives the first answer, and Escape the one that rejects."""
     box = QMessageBox(QMessageBox.Icon.Question, title, words, parent=parent.window())
     box.setTextFormat(Qt.TextFormat.PlainText)
@@ -158,6 +154,6 @@ class Form(QDialog):
 
 def _scrolling(form: QFormLayout) -> QScrollArea:
     area = QScrollArea(widgetResizable=True)
-    area.setWidget(holding(form))
+    area.setWidget(as_widget(form))
     area.setMinimumHeight(320)
     return area

@@ -38,7 +38,7 @@ class Job(QThread):
 Work = Callable[[Job], Any]
 
 
-class Lane(QObject):
+class JobQueue(QObject):
     """Runs one job at a time, and calls back on the window's thread."""
 
     busy_changed = Signal(bool)
@@ -138,13 +138,13 @@ class Background(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.closed = False
-        self.simulators = Workers()
-        self.painters = Workers()
-        self.painting = Lane(self)
+        self.run_workers = Workers()
+        self.chart_workers = Workers()
+        self.painting = JobQueue(self)
         # Apart, so that a save waits for no export, and a long export alone can be cancelled.
-        self.saving, self._writing, self.exporting = Lane(self), Lane(self), Lane(self)
-        for lane in (self.saving, self._writing, self.exporting):
-            lane.busy_changed.connect(self.writing_changed)
+        self.saving, self._writing, self.exporting = JobQueue(self), JobQueue(self), JobQueue(self)
+        for queue in (self.saving, self._writing, self.exporting):
+            queue.busy_changed.connect(self.writing_changed)
 
     @property
     def writing(self) -> bool:
@@ -152,7 +152,7 @@ class Background(QObject):
 
     @property
     def busy(self) -> bool:
-        return any(lane.busy for lane in self.findChildren(Lane))
+        return any(queue.busy for queue in self.findChildren(JobQueue))
 
     def write(self, path: Path, work: Work) -> None:
         """Write a file, and say so when it is done."""
@@ -163,10 +163,10 @@ class Background(QObject):
         self.closed = True
         self.saving.finish()
         self._writing.finish()
-        lanes = self.findChildren(Lane)
-        for lane in lanes:
-            lane.drop()
-        for lane in lanes:
-            lane.wait()
-        self.simulators.close()
-        self.painters.close()
+        queues = self.findChildren(JobQueue)
+        for queue in queues:
+            queue.drop()
+        for queue in queues:
+            queue.wait()
+        self.run_workers.close()
+        self.chart_workers.close()

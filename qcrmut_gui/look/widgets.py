@@ -1,13 +1,15 @@
 """Small widgets that the panels share. Every label shows its text as plain text."""
 
 import html
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 from PySide6.QtCore import QEvent, QRectF, QSize, Qt
-from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPalette, QPen
+from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPalette, QPen, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QButtonGroup,
+    QComboBox,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -19,7 +21,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from qcrmut_gui.theme import colors
+from qcrmut_gui.look.theme import colors
 
 STRETCH = None
 
@@ -84,7 +86,35 @@ class ShortLabel(Label):
             painter.drawText(self.rect(), self.alignment(), text)
 
 
-def note(text: str) -> Label:
+class ComboBox(QComboBox):
+    """Takes the wheel only with the focus, so that scrolling a panel changes no setting."""
+
+    def __init__(self, name: str, choices: Mapping[Any, str] | None = None) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+        for value, text in (choices or {}).items():
+            self.addItem(text, value)
+
+    def choose(self, value: object) -> None:
+        self.setCurrentIndex(
+            next((at for at in range(self.count()) if self.itemData(at) == value), 0)
+        )
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 700))
+        super().showPopup()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+
+def empty_message(text: str) -> Label:
     """The words that stand in the middle of a panel with nothing else to show."""
     label = Label(text, tone="muted", wrap=True)
     label.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -98,7 +128,7 @@ def tooltip(text: str | None) -> str:
     return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
 
 
-def literal(text: str) -> str:
+def without_shortcut(text: str) -> str:
     """For a menu or a button, where & would mark a shortcut."""
     return text.replace("&", "&&")
 
@@ -211,7 +241,7 @@ def column(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) 
     return _box(QVBoxLayout(), parts, margin, spacing)
 
 
-def holding(layout: QLayout) -> QWidget:
+def as_widget(layout: QLayout) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)
     return widget

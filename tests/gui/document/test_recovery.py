@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QDialog
 
 from qcrmut_engine import Campaign, Settings, load, open_campaign, save_campaign
 from qcrmut_engine.campaign.campaign import listener_of
-from qcrmut_gui.recovering import offer_recovery
 from tests.gui.user import User
 
 
@@ -24,7 +23,8 @@ def recovery_folder(tmp_path):
 @pytest.fixture
 def start(qtbot, open_window):
     def start():
-        offer_recovery(window := open_window())
+        window = open_window()
+        window.offer_recovery()
         return User(qtbot, window)
 
     return start
@@ -42,7 +42,7 @@ def test_a_killed_run_is_recovered_and_resumed(start, tmp_path, long_file, recov
     folders = dict.fromkeys(("XDG_DATA_HOME", "XDG_CONFIG_HOME"), str(tmp_path))
     with subprocess.Popen(
         [sys.executable, "-m", "tests.gui.doomed", saved],
-        cwd=Path(__file__).parents[2],
+        cwd=Path(__file__).parents[3],
         env=os.environ | folders,
         stdout=subprocess.PIPE,
         text=True,

@@ -1,7 +1,7 @@
 """The light and dark looks, and the colours that carry meaning in each."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from PySide6.QtCore import QObject, QSettings, Qt
 from PySide6.QtGui import QColor, QPalette
@@ -89,9 +89,9 @@ def colors(palette: QPalette) -> Colors:
     return DARK if palette.color(QPalette.ColorRole.Window).lightness() < 128 else LIGHT
 
 
-def stored_scheme() -> Scheme:
-    stored = QSettings().value("theme")
-    return "light" if stored == "light" else "dark" if stored == "dark" else "system"
+def chosen_scheme() -> Scheme:
+    chosen = QSettings().value("theme")
+    return next((scheme for scheme in get_args(Scheme) if scheme == chosen), "system")
 
 
 def apply_theme(app: QApplication, scheme: Scheme) -> None:

@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from qcrmut_engine import Circuit, load_specification, load_suite
 from qcrmut_engine.frontend.wording import format_numbers
-from qcrmut_gui.background import Background, Lane
-from qcrmut_gui.dialogs import Form, ask_to_open
-from qcrmut_gui.document import Document
-from qcrmut_gui.exports import SUITE_FILES
-from qcrmut_gui.panels.fields import optional_numbers
+from qcrmut_gui.actions.dialogs import Form, ask_to_open
+from qcrmut_gui.actions.exports import SUITE_FILES
+from qcrmut_gui.document.background import Background, JobQueue
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.look.typed_numbers import optional_numbers
 
 _SPECIFICATION_FILES = ("Expected distributions (*.txt *.csv *.tsv)", "All files (*)")
 
@@ -19,13 +19,13 @@ _SPECIFICATION_FILES = ("Expected distributions (*.txt *.csv *.tsv)", "All files
 class SuiteFiles:
     def __init__(self, window: QWidget, document: Document, background: Background) -> None:
         self._window, self._document = window, document
-        self._lane = Lane(background)
-        document.opened.connect(self._lane.drop)
+        self._queue = JobQueue(background)
+        document.opened.connect(self._queue.drop)
 
     def ask_for_suite(self) -> None:
         def read(path: Path) -> None:
             circuit = self._circuit
-            self._lane.start(
+            self._queue.start(
                 lambda _: [test.checked(circuit) for test in load_suite(path)],
                 partial(self._document.set_suite, "Load suite"),
             )

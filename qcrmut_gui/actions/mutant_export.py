@@ -10,29 +10,23 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from qcrmut_engine import Campaign, InputError, export_mutants
 from qcrmut_engine.frontend.exports import file_stem
 from qcrmut_engine.frontend.wording import plural
-from qcrmut_gui.background import Background, Job
-from qcrmut_gui.dialogs import Form, ask_for_folder
-from qcrmut_gui.panels.fields import ComboBox
-from qcrmut_gui.panels.mutants import MutantsPanel
-from qcrmut_gui.widgets import button, holding, row
+from qcrmut_gui.actions.dialogs import Form, ask_for_folder
+from qcrmut_gui.document.background import Background, Job
+from qcrmut_gui.look.widgets import ComboBox, as_widget, button, row
 
+Rows = np.ndarray
 _FORMATS = {"qasm3": "OpenQASM 3", "qasm2": "OpenQASM 2", "qpy": "QPY"}
 _REPORT_SECONDS = 0.25
 
 
-def ask_to_export_mutants(parent: QWidget, table: MutantsPanel, background: Background) -> None:
-    campaign = table.model.campaign
-    if campaign is None:
-        return
-    choices = {
-        "All": np.arange(len(campaign)),
-        "Listed": table.model.rows,
-        "Selected": table.selected_rows(),
-    }
+def ask_to_export_mutants(
+    parent: QWidget, background: Background, campaign: Campaign, listed: Rows, selected: Rows
+) -> None:
+    choices = {"All": np.arange(len(campaign)), "Listed": listed, "Selected": selected}
     which = ComboBox(
         "Mutants", {name: f"{name} ({len(rows):,})" for name, rows in choices.items() if len(rows)}
     )
-    if len(choices["Selected"]) > 1:
+    if len(selected) > 1:
         which.choose("Selected")
     formats = ComboBox("Format", _FORMATS)
     start = Path(str(QSettings().value("folder", Path.home())))
@@ -54,14 +48,14 @@ def ask_to_export_mutants(parent: QWidget, table: MutantsPanel, background: Back
         parent,
         "Export mutants",
         "Writes a circuit file for each mutant, and an index of them.",
-        {"Mutants": which, "Format": formats, "Folder": holding(row(folder, browse))},
+        {"Mutants": which, "Format": formats, "Folder": as_widget(row(folder, browse))},
         "Export",
         apply,
     )
 
 
 def _export(
-    background: Background, campaign: Campaign, folder: Path, format: str, rows: np.ndarray
+    background: Background, campaign: Campaign, folder: Path, format: str, rows: Rows
 ) -> None:
     def work(job: Job) -> int:
         due = 0.0

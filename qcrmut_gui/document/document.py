@@ -28,7 +28,7 @@ State = tuple[Circuit, Settings]
 T = TypeVar("T")
 
 
-def fits(campaign: Campaign, circuit: Circuit, settings: Settings) -> bool:
+def would_give(campaign: Campaign, circuit: Circuit, settings: Settings) -> bool:
     """Whether these would give that campaign. Where the work runs does not count."""
     return campaign.circuit is circuit and settings == replace(
         campaign.settings,
@@ -38,7 +38,7 @@ def fits(campaign: Campaign, circuit: Circuit, settings: Settings) -> bool:
     )
 
 
-def despite_its_file(campaign: Campaign, work: Callable[[], T]) -> T:
+def retry_without_file(campaign: Campaign, work: Callable[[], T]) -> T:
     """A campaign lets go of a recovery file that fails, and then the work goes on without it."""
     attached = campaign.path is not None
     try:
@@ -49,7 +49,7 @@ def despite_its_file(campaign: Campaign, work: Callable[[], T]) -> T:
     return work()
 
 
-def portable(settings: Settings) -> Settings:
+def for_any_circuit(settings: Settings) -> Settings:
     """Without what names the qubits, gates or tests of one circuit."""
     return replace(settings, suite=None, qubits=None, positions=None, **_NO_INPUTS)
 
@@ -86,7 +86,7 @@ class Document(QObject):
         self.results: Results | None = None
         self.same_mutants = False  # as the campaign before this one
         self._dismissed: WeakKeyDictionary[Circuit, dict[str, str]] = WeakKeyDictionary()
-        self._misfit: str | None = None
+        self._plan_error: str | None = None
         self._typos: dict[str, str] = {}
 
     @property
@@ -100,7 +100,9 @@ class Document(QObject):
             return "Open a circuit first."
         if self.plan and not self.plan.budget["total"]:
             return self.plan.notices[0]
-        return next(iter(self._typos.values()), self.plan.refusal if self.plan else self._misfit)
+        return next(
+            iter(self._typos.values()), self.plan.refusal if self.plan else self._plan_error
+        )
 
     @property
     def same_circuit(self) -> bool:
@@ -111,10 +113,10 @@ class Document(QObject):
     def stale(self) -> bool:
         if self.campaign is None or self.circuit is None:
             return False
-        return not fits(self.campaign, self.circuit, self.settings)
+        return not would_give(self.campaign, self.circuit, self.settings)
 
     @property
-    def work(self) -> dict[str, object]:
+    def worth_saving(self) -> dict[str, object]:
         """What would take effort to make again, by kind, as values to compare. None if none."""
         results = self.results
         tests = [getattr(self.settings, name) for name in ("suite", *_NO_INPUTS)]
@@ -133,7 +135,7 @@ class Document(QObject):
         self.circuit = None
         self.apply(
             circuit,
-            settings or portable(self.settings),
+            settings or for_any_circuit(self.settings),
         )
         self.opened.emit()
 
@@ -177,7 +179,7 @@ class Document(QObject):
 
     def dismiss(self, campaign: Campaign, mutant: Mutant, note: str | None) -> None:
         """A dismissal holds for later runs too, while the circuit stays the same."""
-        despite_its_file(campaign, lambda: campaign.dismiss(mutant.row, note))
+        retry_without_file(campaign, lambda: campaign.dismiss(mutant.row, note))
         notes = self._dismissed.setdefault(campaign.circuit, {})
         notes.pop(mutant.id, None)
         if note is not None:
@@ -209,9 +211,9 @@ class Document(QObject):
         new_circuit = circuit is not self.circuit
         self.circuit, self.settings = circuit, settings
         try:
-            self.plan, self._misfit = plan(circuit, settings), None
+            self.plan, self._plan_error = plan(circuit, settings), None
         except InputError as error:
-            self.plan, self._misfit = None, str(error)
+            self.plan, self._plan_error = None, str(error)
         if new_circuit:
             self.circuit_changed.emit()
         self.changed.emit()

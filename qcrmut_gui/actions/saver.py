@@ -8,13 +8,13 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 from shiboken6 import isValid
 
-from qcrmut_gui import stored
-from qcrmut_gui.background import Background, Lane
-from qcrmut_gui.dialogs import CAMPAIGN_FILES, Role, ask, ask_to_save
-from qcrmut_gui.document import Document
-from qcrmut_gui.leftovers import Folder
-from qcrmut_gui.recovery import Recovery, Snapshot
-from qcrmut_gui.runner import Runner
+from qcrmut_gui.actions.dialogs import CAMPAIGN_FILES, Role, ask, ask_to_save
+from qcrmut_gui.document import campaign_file
+from qcrmut_gui.document.background import Background, JobQueue
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.recovery import Recovery, Snapshot
+from qcrmut_gui.document.recovery_folder import RecoveryFolder
+from qcrmut_gui.document.runner import Runner
 
 Then = Callable[[], object]
 _NO_RECOVERY = (
@@ -47,7 +47,7 @@ class Saver(QObject):
         self._after: Then | None = None
         self._question: QMessageBox | None = None
         self._safe = True
-        self._lane = Lane(background)
+        self._queue = JobQueue(background)
         # One change emits several signals, and only after the last is the document whole.
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._update_recovery)
@@ -67,14 +67,18 @@ class Saver(QObject):
     @property
     def unsaved(self) -> list[str]:
         """The kinds of work that closing would lose."""
-        return [kind for kind, now in self._document.work.items() if now != self._saved.get(kind)]
+        return [
+            kind
+            for kind, now in self._document.worth_saving.items()
+            if now != self._saved.get(kind)
+        ]
 
     def start_from(self, path: Path | None = None) -> None:
         """What is on show has just been opened."""
-        self.path, self._saved = path, self._document.work
+        self.path, self._saved = path, self._document.worth_saving
         self._changed()
 
-    def recovered(self, folder: Folder) -> None:
+    def recovered(self, folder: RecoveryFolder) -> None:
         self.path, self._saved = folder.about()[1], {}
         self.recovery.adopt(folder, self._snapshot())
         self._changed()
@@ -120,7 +124,7 @@ class Saver(QObject):
         self._runner.hold(partial(self._write, path))
 
     def _write(self, path: Path) -> None:
-        snapshot, work = self._snapshot(), self._document.work
+        snapshot, work = self._snapshot(), self._document.worth_saving
 
         def done(_: None) -> None:
             self.path, self._saved = path, work
@@ -133,7 +137,9 @@ class Saver(QObject):
             self._background.failed.emit(error)
 
         self._background.saving.start(
-            lambda _: stored.write(path, snapshot.campaign, snapshot.shown), done, failed=failed
+            lambda _: campaign_file.write(path, snapshot.campaign, snapshot.shown),
+            done,
+            failed=failed,
         )
 
     def _finish(self, then: Then | None) -> None:
@@ -156,9 +162,9 @@ class Saver(QObject):
     def _update_recovery(self) -> None:
         if self._document.circuit:
             self.recovery.wanted = self._snapshot()
-            self._lane.start(lambda _: self.recovery.update(), self._note)
+            self._queue.start(lambda _: self.recovery.update(), self._warn_if_unsafe)
 
-    def _note(self, safe: bool) -> None:
+    def _warn_if_unsafe(self, safe: bool) -> None:
         if self._safe and not safe:
             self.noticed.emit(_NO_RECOVERY.format(self.recovery.root))
         self._safe = safe

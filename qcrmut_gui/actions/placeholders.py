@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 from qcrmut_engine import Circuit, InputError, Lock, load_fillings
 from qcrmut_engine.frontend.parsing import parse_numbers
 from qcrmut_engine.frontend.wording import format_numbers, plural
-from qcrmut_gui.background import Background, Lane
-from qcrmut_gui.dialogs import CIRCUIT_FILES, Form, ask_to_open
-from qcrmut_gui.document import Document
+from qcrmut_gui.actions.dialogs import CIRCUIT_FILES, Form, ask_to_open
+from qcrmut_gui.document.background import Background, JobQueue
+from qcrmut_gui.document.document import Document
 
 
 class PlaceholderEditor:
@@ -22,8 +22,8 @@ class PlaceholderEditor:
 
     def __init__(self, parent: QWidget, document: Document, background: Background) -> None:
         self._parent, self._document, self._background = parent, document, background
-        self._lane = Lane(background)
-        document.opened.connect(self._lane.drop)
+        self._queue = JobQueue(background)
+        document.opened.connect(self._queue.drop)
 
     def toggle(self, position: int) -> None:
         item = self._circuit.body[position]
@@ -103,7 +103,7 @@ class PlaceholderEditor:
 
         def read(path: Path) -> None:
             self._background.said.emit(f"Reading {path.name}…")
-            self._lane.start(
+            self._queue.start(
                 lambda job: load_fillings(path, cancel=job.cancel), partial(give, path)
             )
 

@@ -16,14 +16,14 @@ from qcrmut_engine import (
     save_campaign,
 )
 from qcrmut_engine.frontend.editing import detach, draft_of
-from qcrmut_gui.document import Results, State, fits
+from qcrmut_gui.document.document import Results, State, would_give
 
 SUFFIX = ".qcrmut"
 _HEADER = b"SQLite format 3\0"
 
 
 @dataclass(frozen=True)
-class Stored:
+class SavedWork:
     """`results` is None if nothing has been run. `notes` are by mutant id."""
 
     shown: State
@@ -43,16 +43,16 @@ def is_campaign_file(path: Path) -> bool:
         return False
 
 
-def read(path: Path) -> Stored:
+def read(path: Path) -> SavedWork:
     campaign = open_campaign(path)
     detach(campaign)  # only Save changes the user's file
     dismissed = campaign.mutants(campaign.select(Selection(status="dismissed")))
     notes = {mutant.id: mutant.note or "" for mutant in dismissed}
     draft = draft_of(campaign)
     if draft and not campaign.baselines and not notes:
-        return Stored(draft, None, {})
+        return SavedWork(draft, None, {})
     shown = draft or (campaign.circuit, campaign.settings)
-    return Stored(shown, Results.of(campaign), notes)
+    return SavedWork(shown, Results.of(campaign), notes)
 
 
 def write(path: Path, campaign: Campaign | None, shown: State) -> None:
@@ -63,14 +63,14 @@ def write(path: Path, campaign: Campaign | None, shown: State) -> None:
     try:
         campaign = Campaign(*shown)  # so that the command line can run the file
     except InputError:
-        campaign = stand_in()
+        campaign = blank_campaign()
     save_campaign(campaign, path, draft=shown)
 
 
 def draft_beside(campaign: Campaign, shown: State) -> State | None:
-    return None if fits(campaign, *shown) else shown
+    return None if would_give(campaign, *shown) else shown
 
 
-def stand_in() -> Campaign:
+def blank_campaign() -> Campaign:
     """A file needs a campaign. This one is quick to make, and no draft can make it fail."""
     return Campaign(Circuit.from_qiskit(QuantumCircuit(1, name="not run")), Settings(mutants=1))

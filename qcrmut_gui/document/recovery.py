@@ -8,9 +8,9 @@ from pathlib import Path
 
 from qcrmut_engine import Campaign, InputError, save_campaign
 from qcrmut_engine.frontend.editing import detach, draft_of, save_draft
-from qcrmut_gui.document import State
-from qcrmut_gui.leftovers import Folder
-from qcrmut_gui.stored import draft_beside, stand_in
+from qcrmut_gui.document.campaign_file import blank_campaign, draft_beside
+from qcrmut_gui.document.document import State
+from qcrmut_gui.document.recovery_folder import RecoveryFolder
 
 
 @dataclass(frozen=True)
@@ -28,10 +28,10 @@ class Recovery:
     def __init__(self, root: Path) -> None:
         self.root = root
         self.wanted: Snapshot | None = None
-        self._folder = Folder.new(root)
+        self._folder = RecoveryFolder.new(root)
         self._lock = threading.Lock()
         self._kept: Campaign | None = None
-        self._stand_in: Campaign | None = None
+        self._blank_campaign: Campaign | None = None
         self._streaming: Campaign | None = None
 
     def update(self) -> bool:
@@ -45,7 +45,7 @@ class Recovery:
                 self._clear()
                 return True
             if (campaign := wanted.campaign) is None:
-                campaign = self._stand_in = self._stand_in or stand_in()
+                campaign = self._blank_campaign = self._blank_campaign or blank_campaign()
             return self._keep(campaign, wanted)
 
     @contextlib.contextmanager
@@ -60,8 +60,8 @@ class Recovery:
         finally:
             self._streaming = None
 
-    def adopt(self, folder: Folder, wanted: Snapshot) -> None:
-        """Go on in a leftover folder, so that at no moment is its work only in memory."""
+    def adopt(self, folder: RecoveryFolder, wanted: Snapshot) -> None:
+        """Go on in an abandoned folder, so that at no moment is its work only in memory."""
         with self._lock:
             self._clear()
             self._folder, self.wanted = folder, wanted

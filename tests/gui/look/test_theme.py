@@ -1,9 +1,7 @@
 import pytest
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
-from qcrmut_gui.canvas import HeatLegend
-from qcrmut_gui.theme import DARK, LIGHT, apply_theme, colors
+from qcrmut_gui.look.theme import DARK, LIGHT
 
 
 def luminance(color):
@@ -27,17 +25,3 @@ def test_meaningful_colours_can_be_read_as_text(theme):
 def test_the_heat_scale_can_be_read_by_lightness_alone(theme):
     steps = [luminance(stop) for stop in theme.heat]
     assert steps == sorted(steps, reverse=not theme.dark)
-
-
-def test_widgets_follow_the_theme(qapp, qtbot, view):
-    legend = HeatLegend()
-    qtbot.addWidget(legend)
-    for scheme, theme in (("dark", DARK), ("light", LIGHT)):
-        apply_theme(qapp, scheme)
-        qapp.processEvents()
-        assert colors(legend.palette()) is theme
-        assert view.grab().toImage().pixelColor(3, 3).name() == theme.base
-        assert legend.grab().toImage().pixelColor(0, 0).name() == theme.window
-    qapp.styleHints().colorSchemeChanged.emit(Qt.ColorScheme.Dark)
-    assert colors(qapp.palette()) is LIGHT
-    apply_theme(qapp, "system")

@@ -4,11 +4,11 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from qcrmut_engine import Limits
 from qcrmut_engine.frontend.wording import format_numbers
-from qcrmut_gui.dialogs import Form
-from qcrmut_gui.document import Document
-from qcrmut_gui.panels.fields import optional_numbers, parse_whole
-from qcrmut_gui.runner import Runner
-from qcrmut_gui.widgets import STRETCH, holding, row
+from qcrmut_gui.actions.dialogs import Form
+from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.runner import Runner
+from qcrmut_gui.look.typed_numbers import optional_numbers, parse_whole
+from qcrmut_gui.look.widgets import STRETCH, as_widget, row
 
 _WORDS = (
     "Adds a few tests that kill every survivor that can be killed within these limits. "
@@ -45,7 +45,7 @@ def ask_to_strengthen(parent: QWidget, document: Document, runner: Runner) -> No
         "Qubits to prepare": prepare,
         "Inputs": superposed,
         "Qubits to measure": measure,
-        "Bases": holding(row(*bases, STRETCH)),
+        "Bases": as_widget(row(*bases, STRETCH)),
         "Most shots": shots,
     }
     Form(parent, "Strengthen suite", _WORDS, fields, "Strengthen", apply)

@@ -8,15 +8,15 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QStandardPaths
 
-from qcrmut_gui.stored import SUFFIX
+from qcrmut_gui.document.campaign_file import SUFFIX
 
 
-def usual_root() -> Path:
+def default_root() -> Path:
     data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
     return Path(data, "recovery")
 
 
-class Folder:
+class RecoveryFolder:
     """Its files are numbered, and the highest counts: one is whole before the last is removed."""
 
     def __init__(self, path: Path) -> None:
@@ -25,7 +25,7 @@ class Folder:
         self._lock.setStaleLockTime(0)  # stale when its process is gone, and never by age
 
     @classmethod
-    def new(cls, root: Path) -> "Folder":
+    def new(cls, root: Path) -> "RecoveryFolder":
         return cls(root / uuid.uuid4().hex)
 
     def claim(self) -> bool:
@@ -70,10 +70,10 @@ class Folder:
             return "a circuit", None
 
 
-def leftovers(root: Path) -> list[tuple[float, Folder]]:
+def abandoned_folders(root: Path) -> list[tuple[float, RecoveryFolder]]:
     """What windows that are gone have left, with the time of its last change. Newest first."""
     found = []
-    for folder in (Folder(about.parent) for about in root.glob("*/about.json")):
+    for folder in (RecoveryFolder(about.parent) for about in root.glob("*/about.json")):
         if folder.claim():
             with contextlib.suppress(OSError):
                 if files := folder.files():

@@ -16,9 +16,9 @@ from qcrmut_engine import (
     write_pytest,
 )
 from qcrmut_engine.frontend.exports import command_line
-from qcrmut_gui.background import Background
-from qcrmut_gui.dialogs import ask_to_save
-from qcrmut_gui.document import Document
+from qcrmut_gui.actions.dialogs import ask_to_save
+from qcrmut_gui.document.background import Background
+from qcrmut_gui.document.document import Document
 
 CSV_FILES = ("CSV (*.csv)",)
 SUITE_FILES = ("Suite (*.json)",)
@@ -59,7 +59,7 @@ class Exports:
         )
 
     def html(self) -> None:
-        campaign, workers = self._document.campaign, self._background.painters
+        campaign, workers = self._document.campaign, self._background.chart_workers
         assert campaign is not None
         self._ask(
             "Export the report",
@@ -113,7 +113,7 @@ class Exports:
         circuit, settings, workers = (
             self._document.circuit,
             self._document.settings,
-            self._background.simulators,
+            self._background.run_workers,
         )
         assert circuit is not None
         self._ask(

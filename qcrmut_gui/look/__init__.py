@@ -1,0 +1,1 @@
+"""The theme, the icons and small widgets. They know nothing of the document."""
