@@ -19,6 +19,8 @@ from qcrmut_gui.window import MainWindow
 
 _NO_DISPLAY = "There is no display to open the window on. Use the command line: qcrmut --help"
 _TITLE_BAR = 40  # pixels; the real height is not known until the window is on show
+_DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+_HEARTBEAT_MILLISECONDS = 300
 
 
 class AppWindow(MainWindow):
@@ -35,9 +37,8 @@ def launch() -> int:
     )
     parser.add_argument("file", nargs="?", type=Path, help="a circuit or a campaign to open")
     file = parser.parse_args().file
-    if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"} & set(
-        os.environ
-    ):
+    has_display = any(name in os.environ for name in _DISPLAY_VARIABLES)
+    if sys.platform == "linux" and not has_display:
         parser.exit(2, f"{_NO_DISPLAY}\n")
     app = QApplication(sys.argv[:1])
     window = open_window(app)
@@ -46,7 +47,7 @@ def launch() -> int:
     window.offer_recovery()
     # Python handles Ctrl-C only when it runs, so let it run now and then.
     signal.signal(signal.SIGINT, lambda *_: window.close_unasked())
-    heartbeat = QTimer(app, interval=300)
+    heartbeat = QTimer(app, interval=_HEARTBEAT_MILLISECONDS)
     heartbeat.timeout.connect(lambda: None)
     heartbeat.start()
     return app.exec()

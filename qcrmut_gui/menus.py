@@ -121,13 +121,8 @@ class Menus:
             menu.addAction(action)
             self._on_toolbar(action, name.lower(), name)
         menu.addSeparator()
-        self._add(
-            menu,
-            "Release &all placeholders",
-            window.circuit.editor.release_all,
-            None,
-            self._no_locks,
-        )
+        release_all = window.circuit.editor.release_all
+        self._add(menu, "Release &all placeholders", release_all, None, self._no_locks)
         self._add(menu, "&Find mutants", window.find_mutants, _Key.Find, self._no_results)
 
     def _campaign(self, menu: QMenu) -> None:
@@ -158,28 +153,15 @@ class Menus:
         self._toolbar.addSeparator()
         self._on_toolbar(self.strengthen, "strengthen", "Strengthen suite")
         menu.addSeparator()
-        files = (
-            self._add(
-                menu, "&Load suite…", window.suite_files.ask_for_suite, None, self._no_circuit
-            ),
-            self._add(
-                menu,
-                "Load &expected distributions…",
-                window.suite_files.ask_for_specification,
-                None,
-                self._no_circuit,
-            ),
-            self._add(
-                menu,
-                "&Use pytest tests…",
-                window.suite_files.ask_for_pytest,
-                None,
-                self._no_circuit,
-            ),
-            self._add(menu, "&Save suite…", window.exports.suite, None, self._no_suite),
-            self._add(menu, "Export for &pytest…", window.exports.pytest, None, self._no_suite),
+        files, exports = window.suite_files, window.exports
+        entries = (
+            ("&Load suite…", files.ask_for_suite, self._no_circuit),
+            ("Load &expected distributions…", files.ask_for_specification, self._no_circuit),
+            ("&Use pytest tests…", files.ask_for_pytest, self._no_circuit),
+            ("&Save suite…", exports.suite, self._no_suite),
+            ("Export for &pytest…", exports.pytest, self._no_suite),
         )
-        window.suite.offer(files)
+        window.suite.offer([self._add(menu, text, slot, None, why) for text, slot, why in entries])
 
     def _export(self, menu: QMenu) -> None:
         window, exports = self._window, self._window.exports
@@ -204,9 +186,8 @@ class Menus:
         menu.addSeparator()
         for number in range(window.tabs.count()):
             show = partial(window.tabs.setCurrentIndex, number)
-            self._add(
-                menu, window.tabs.tabText(number), show, f"Ctrl+{number + 1}", self._no_circuit
-            )
+            title = window.tabs.tabText(number)
+            self._add(menu, title, show, f"Ctrl+{number + 1}", self._no_circuit)
         menu.addSeparator()
         themes = menu.addMenu("&Theme")
         group = QActionGroup(themes)
@@ -221,10 +202,8 @@ class Menus:
             self._add(
                 self._recent, without_shortcut(str(path)), partial(self._window.opener.open, path)
             )
-        allow(
-            self._recent.menuAction(),
-            "No file has been opened yet." if self._recent.isEmpty() else None,
-        )
+        why_not = "No file has been opened yet." if self._recent.isEmpty() else None
+        allow(self._recent.menuAction(), why_not)
 
     def _refresh(self) -> None:
         runner = self._window.runner
@@ -262,12 +241,13 @@ class Menus:
         return None if busy else "Nothing is running."
 
     def _about(self) -> None:
-        self._tell(
-            "About QCRMut",
-            f"QCRMut {version('qcrmut')}, with Qiskit {version('qiskit')} and Aer "
-            f"{version('qiskit-aer')}.\n\nMutation testing of quantum circuits, after the method "
-            "of García Gil, Llana and Requeno Jarabo.",
+        words = (
+            f"QCRMut {version('qcrmut')}, "
+            f"with Qiskit {version('qiskit')} and Aer {version('qiskit-aer')}.\n\n"
+            "Mutation testing of quantum circuits, "
+            "after the method of García Gil, Llana and Requeno Jarabo."
         )
+        self._tell("About QCRMut", words)
 
     def _tell(self, title: str, text: str) -> None:
         box = QMessageBox(QMessageBox.Icon.NoIcon, title, text, parent=self._window)

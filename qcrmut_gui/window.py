@@ -33,6 +33,8 @@ from qcrmut_gui.panels.study import StudyPanel
 from qcrmut_gui.panels.suite import SuitePanel
 from qcrmut_gui.panels.survivors import SurvivorsPanel
 
+_STATUS_MILLISECONDS = 10_000
+
 
 class MainWindow(QMainWindow):
     def __init__(self, recovery_folder: Path | None = None) -> None:
@@ -174,9 +176,7 @@ class MainWindow(QMainWindow):
 
     def _connect(self) -> None:
         self.background.failed.connect(self._show_error)
-        self.background.said.connect(
-            lambda text: self.statusBar().showMessage(text, 0 if text.endswith("…") else 10_000)
-        )
+        self.background.said.connect(self._show_status)
         self.background.writing_changed.connect(self._close_if_written)
         self.saver.state_changed.connect(self._show_title)
         self.saver.noticed.connect(self.banner.show_notice)
@@ -200,6 +200,10 @@ class MainWindow(QMainWindow):
         for name, splitter in self.splitters.items():
             if isinstance(state := remembered.value(f"layout/{name}"), QByteArray):
                 splitter.restoreState(state)
+
+    def _show_status(self, text: str) -> None:
+        until_replaced = text.endswith("…")  # it tells of work that goes on
+        self.statusBar().showMessage(text, 0 if until_replaced else _STATUS_MILLISECONDS)
 
     def _show_error(self, error: BaseException) -> None:
         self._closing = False  # or nobody would learn that a file was not written

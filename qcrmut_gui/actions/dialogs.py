@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 
 from qcrmut_engine import InputError
 from qcrmut_engine.frontend.exports import file_stem
+from qcrmut_gui.document.background import Background
 from qcrmut_gui.look.widgets import Label, as_widget, column
 
 _CIRCUITS = "*.py *.ipynb *.qasm *.qasm2 *.qasm3 *.qpy"
@@ -86,6 +87,18 @@ def ask_to_save(
     dialog.open()
 
 
+def ask_to_write(
+    parent: QWidget,
+    background: Background,
+    title: str,
+    filters: Sequence[str],
+    stem: str,
+    write: Callable[[Path], object],
+) -> None:
+    """Ask where to save, and call `write` in a thread."""
+    ask_to_save(parent, title, filters, stem, lambda to: background.write(to, lambda _: write(to)))
+
+
 def _file_dialog(
     parent: QWidget, title: str, filters: Sequence[str], then: Callable[[Path], object]
 ) -> QFileDialog:
@@ -129,16 +142,9 @@ class Form(QDialog):
         confirm = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        self.setLayout(
-            column(
-                Label(words, wrap=True),
-                form if len(fields) <= _MOST_UNSCROLLED else _scrolling(form),
-                self.problem,
-                buttons,
-                margin=14,
-                spacing=10,
-            )
-        )
+        body = form if len(fields) <= _MOST_UNSCROLLED else _scrolling(form)
+        parts = Label(words, wrap=True), body, self.problem, buttons
+        self.setLayout(column(*parts, margin=14, spacing=10))
         confirm.setDefault(True)  # only once it is in the dialog, or Return would press Cancel
         self.open()
 

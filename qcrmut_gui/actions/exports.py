@@ -1,12 +1,14 @@
 """What the Export and Suite menus write, and the command that can be copied."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine import (
+    Campaign,
     InputError,
     Selection,
     save_suite,
@@ -16,7 +18,7 @@ from qcrmut_engine import (
     write_pytest,
 )
 from qcrmut_engine.frontend.exports import command_line
-from qcrmut_gui.actions.dialogs import ask_to_save
+from qcrmut_gui.actions.dialogs import ask_to_save, ask_to_write
 from qcrmut_gui.document.background import Background
 from qcrmut_gui.document.document import Document
 
@@ -29,44 +31,21 @@ class Exports:
         self._window, self._document, self._background = window, document, background
 
     def csv(self) -> None:
-        campaign = self._document.campaign
-        assert campaign is not None
-        self._ask(
-            "Export CSV",
-            CSV_FILES,
-            f"{campaign.circuit.name}-mutants",
-            lambda path: write_csv(campaign, path),
-        )
+        self._export_campaign("Export CSV", CSV_FILES, "mutants", write_csv)
 
     def listed_csv(self, selection: Selection) -> None:
-        campaign = self._document.campaign
-        assert campaign is not None
-        self._ask(
-            "Export the listed mutants",
-            CSV_FILES,
-            f"{campaign.circuit.name}-listed",
-            lambda path: write_csv(campaign, path, campaign.select(selection)),
-        )
+        def write(campaign: Campaign, path: Path) -> None:
+            write_csv(campaign, path, campaign.select(selection))
+
+        self._export_campaign("Export the listed mutants", CSV_FILES, "listed", write)
 
     def operators(self) -> None:
-        campaign = self._document.campaign
-        assert campaign is not None
-        self._ask(
-            "Export the summary by operator",
-            CSV_FILES,
-            f"{campaign.circuit.name}-operators",
-            lambda path: write_operator_csv(campaign, path),
-        )
+        title = "Export the summary by operator"
+        self._export_campaign(title, CSV_FILES, "operators", write_operator_csv)
 
     def html(self) -> None:
-        campaign, workers = self._document.campaign, self._background.chart_workers
-        assert campaign is not None
-        self._ask(
-            "Export the report",
-            ("Web page (*.html)",),
-            f"{campaign.circuit.name}-report",
-            lambda path: write_html(campaign, path, workers=workers),
-        )
+        write = partial(write_html, workers=self._background.chart_workers)
+        self._export_campaign("Export the report", ("Web page (*.html)",), "report", write)
 
     def command(self) -> None:
         circuit, settings = self._document.circuit, self._document.settings
@@ -91,13 +70,8 @@ class Exports:
         if settings.suite is None:
             copy(command_line(circuit, settings, dismissed=dismissed))
         else:
-            ask_to_save(
-                self._window,
-                "Save your tests for the command to read",
-                SUITE_FILES,
-                f"{circuit.name}-suite",
-                save_and_copy,
-            )
+            title = "Save your tests for the command to read"
+            ask_to_save(self._window, title, SUITE_FILES, f"{circuit.name}-suite", save_and_copy)
 
     def suite(self) -> None:
         circuit, settings = self._document.circuit, self._document.settings
@@ -110,26 +84,19 @@ class Exports:
         )
 
     def pytest(self) -> None:
-        circuit, settings, workers = (
-            self._document.circuit,
-            self._document.settings,
-            self._background.run_workers,
-        )
+        circuit, settings = self._document.circuit, self._document.settings
         assert circuit is not None
-        self._ask(
-            "Export for pytest",
-            ("Python (*.py)",),
-            f"test_{circuit.name}",
-            lambda path: write_pytest(circuit, settings, path, workers=workers),
-        )
+        write = partial(write_pytest, circuit, settings, workers=self._background.run_workers)
+        self._ask("Export for pytest", ("Python (*.py)",), f"test_{circuit.name}", write)
+
+    def _export_campaign(
+        self, title: str, filters: Sequence[str], kind: str, write: Callable[..., object]
+    ) -> None:
+        campaign = self._document.campaign
+        assert campaign is not None
+        self._ask(title, filters, f"{campaign.circuit.name}-{kind}", partial(write, campaign))
 
     def _ask(
         self, title: str, filters: Sequence[str], stem: str, write: Callable[[Path], object]
     ) -> None:
-        ask_to_save(
-            self._window,
-            title,
-            filters,
-            stem,
-            lambda path: self._background.write(path, lambda _: write(path)),
-        )
+        ask_to_write(self._window, self._background, title, filters, stem, write)

@@ -53,38 +53,31 @@ class PlaceholderEditor:
             if empty := next((item.name for item in items if not item.origin), None):
                 # The engine would advise selecting it, which the user has done.
                 refusal = InputError(
-                    f"These gates cannot be one placeholder: '{empty}' is empty, and cannot be "
-                    "part of another. Release it first, or make two placeholders."
+                    "These gates cannot be one placeholder: "
+                    f"'{empty}' is empty, and cannot be part of another. "
+                    "Release it first, or make two placeholders."
                 )
             self._background.failed.emit(refusal)
             return
         self._ask(
             "Make a placeholder",
-            f"The placeholder holds {plural(len(gates), 'gate')}. They run as before, are never "
-            "mutated, and a test can put a filling in their place.",
+            f"The placeholder holds {plural(len(gates), 'gate')}. "
+            "They run as before, are never mutated, and a test can put a filling in their place.",
             {"Name": name},
             lambda: [*others, Lock(name.text().strip(), gates)],
         )
 
     def add_empty(self, gap: int) -> None:
         circuit = self._circuit
-        name, qubits = (
-            QLineEdit(self._free_name("Input")),
-            QLineEdit(format_numbers(range(circuit.num_qubits))),
-        )
-        self._ask(
-            "Add a placeholder",
-            "An empty placeholder does nothing until you give it fillings.",
-            {"Name": name, "Qubits": qubits},
-            lambda: [
-                *circuit.locks,
-                Lock(
-                    name.text().strip(),
-                    gap=circuit.loaded_gap(gap),
-                    qubits=parse_numbers(qubits.text()),
-                ),
-            ],
-        )
+        name = QLineEdit(self._free_name("Input"))
+        qubits = QLineEdit(format_numbers(range(circuit.num_qubits)))
+
+        def locks() -> list[Lock]:
+            at, on = circuit.loaded_gap(gap), parse_numbers(qubits.text())
+            return [*circuit.locks, Lock(name.text().strip(), gap=at, qubits=on)]
+
+        words = "An empty placeholder does nothing until you give it fillings."
+        self._ask("Add a placeholder", words, {"Name": name, "Qubits": qubits}, locks)
 
     def rename(self, position: int) -> None:
         if (old := self._circuit.body[position].lock) is None:

@@ -12,8 +12,8 @@ from qcrmut_gui.look.widgets import STRETCH, as_widget, row
 
 _WORDS = (
     "Adds a few tests that kill every survivor that can be killed within these limits. "
-    "They expect what the original circuit gives, so they guard it against change; they do not "
-    "show that it is right."
+    "They expect what the original circuit gives, so they guard it against change; "
+    "they do not show that it is right."
 )
 
 
@@ -25,17 +25,16 @@ def ask_to_strengthen(parent: QWidget, document: Document, runner: Runner) -> No
         for qubits in (settings.input_qubits, settings.measure)
     )
     shots = QLineEdit(str(settings.shots or ""), placeholderText="as many as each needs")
-    superposed, bases = QCheckBox("Superposed too"), [QCheckBox(letter) for letter in "XYZ"]
-    for box in (superposed, *bases):
+    superposed = QCheckBox("Superposed too")
+    bases = {letter: QCheckBox(letter) for letter in "XYZ"}
+    for box in (superposed, *bases.values()):
         box.setChecked(True)
 
     def apply() -> None:
         limits = Limits(
             prepare=optional_numbers(prepare),
             measure=optional_numbers(measure),
-            bases="".join(
-                letter for letter, box in zip("XYZ", bases, strict=True) if box.isChecked()
-            ),
+            bases="".join(letter for letter, box in bases.items() if box.isChecked()),
             superposed=superposed.isChecked(),
             shots=parse_whole(shots.text()) if shots.text().strip() else None,
         )
@@ -45,7 +44,7 @@ def ask_to_strengthen(parent: QWidget, document: Document, runner: Runner) -> No
         "Qubits to prepare": prepare,
         "Inputs": superposed,
         "Qubits to measure": measure,
-        "Bases": as_widget(row(*bases, STRETCH)),
+        "Bases": as_widget(row(*bases.values(), STRETCH)),
         "Most shots": shots,
     }
     Form(parent, "Strengthen suite", _WORDS, fields, "Strengthen", apply)

@@ -39,14 +39,9 @@ class SuiteFiles:
 
     def ask_for_pytest(self) -> None:
         def use(path: Path) -> None:
-            self._document.set_suite(
-                "Use pytest tests",
-                None,
-                test_file=str(path),
-                shots=None,
-                gate_error=0,
-                readout_error=0,
-            )
+            left_to_the_tests = {"shots": None, "gate_error": 0, "readout_error": 0}
+            title = "Use pytest tests"
+            self._document.set_suite(title, None, test_file=str(path), **left_to_the_tests)
 
         ask_to_open(self._window, "Use pytest tests (they are run)", ("Python (*.py)",), use)
 
@@ -72,14 +67,8 @@ class SuiteFiles:
             )
 
         words = (
-            f"Which qubits do the inputs and outputs in {path.name} stand for? The first is the "
-            "lowest bit."
+            f"Which qubits do the inputs and outputs in {path.name} stand for? "
+            "The first is the lowest bit."
         )
-        Form(
-            self._window,
-            "Load expected distributions",
-            words,
-            {"Input qubits": inputs, "Measured qubits": measure},
-            "Load",
-            apply,
-        )
+        fields = {"Input qubits": inputs, "Measured qubits": measure}
+        Form(self._window, "Load expected distributions", words, fields, "Load", apply)

@@ -8,6 +8,9 @@ from qcrmut_engine import Circuit, Instruction
 from qcrmut_gui.canvas.conditions import read_condition
 from qcrmut_gui.canvas.lettering import shorten
 
+_MOST_NAMES = 8
+_LONGEST_LINE = 161  # characters
+
 
 def describe_instruction(circuit: Circuit, position: int) -> list[str]:
     item = circuit.body[position]
@@ -51,9 +54,10 @@ def headline(circuit: Circuit, item: Instruction) -> str:
 
 def as_tooltip(lines: list[str]) -> str:
     """Qt guesses whether a tooltip is HTML, so always make it so, with the user's text escaped."""
-    head, *rest = (escape(shorten(line, 161)) for line in lines)
+    head, *rest = (escape(shorten(line, _LONGEST_LINE)) for line in lines)
     return f"<p style='white-space:pre'><b>{head}</b><br>{'<br>'.join(rest)}</p>"
 
 
 def _some(names: list[str]) -> str:
-    return ", ".join(names[:8]) + (f" and {len(names) - 8:,} more" if len(names) > 8 else "")
+    more = len(names) - _MOST_NAMES
+    return ", ".join(names[:_MOST_NAMES]) + (f" and {more:,} more" if more > 0 else "")

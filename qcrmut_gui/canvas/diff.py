@@ -16,6 +16,8 @@ from qcrmut_gui.canvas.zooming import ZoomingView
 _SMALLEST, _LARGEST = 0.55, 1.25
 _CONTEXT = 480  # scene units: the change, and a few columns on each side
 _HEADING = 36  # pixels that a side's title and scroll bar take
+_SMALLEST_WHOLE = 0.7  # the least zoom at which the whole circuit is shown
+_LARGE_ENOUGH = 0.8  # a zoom
 
 
 def aligned(
@@ -25,7 +27,8 @@ def aligned(
     notation = Notation(original)
     slots = list(slots_of(original))
     indices = [at for at, slot in enumerate(slots) if slot.symbol.look != "barrier"]
-    at = indices[position] if removed else indices[position - 1] + 1 if position else 0
+    after_previous = indices[position - 1] + 1 if position else 0
+    at = indices[position] if removed else after_previous
     pair = [slots.pop(at)] if removed else []
     if added is not None:
         pair.append(Slot.of(notation.symbol(added)))
@@ -82,7 +85,7 @@ class DiffSide(ZoomingView):
         self.verticalScrollBar().setValue(y)
 
     def _automatic_zoom(self, whole: float, by_height: float) -> float:
-        if whole >= 0.7:
+        if whole >= _SMALLEST_WHOLE:
             return min(whole, _LARGEST)
         return min(max(by_height, _SMALLEST), 1.0)
 
@@ -149,6 +152,6 @@ class DiffView(QWidget):
         beside = min(self.width() / 2 / wide, (self.height() - _HEADING) / tall)
         # Stacking lines the columns up, so it wins wherever it is large enough.
         direction = QBoxLayout.Direction
-        stack = stacked >= min(beside, 0.8)
+        stack = stacked >= min(beside, _LARGE_ENOUGH)
         self._box.setDirection(direction.TopToBottom if stack else direction.LeftToRight)
         self._box.activate()

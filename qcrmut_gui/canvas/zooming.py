@@ -12,6 +12,7 @@ from qcrmut_gui.look.theme import colors
 
 SMALLEST, READABLE, COMFORTABLE, LARGEST = 0.15, 0.52, 1.6, 4.0
 _STEP = 1.25
+_WHEEL_NOTCH = 120  # in Qt's eighths of a degree
 
 
 class ZoomingView(QGraphicsView):
@@ -142,7 +143,9 @@ class ZoomingView(QGraphicsView):
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn, modifiers = event.angleDelta(), event.modifiers()
         if modifiers & Qt.KeyboardModifier.ControlModifier:
-            self.set_zoom(self.zoom() * _STEP ** (turn.y() / 120), event.position().toPoint())
+            self.set_zoom(
+                self.zoom() * _STEP ** (turn.y() / _WHEEL_NOTCH), event.position().toPoint()
+            )
         else:
             offset = turn if event.pixelDelta().isNull() else event.pixelDelta()
             upright = self.verticalScrollBar()

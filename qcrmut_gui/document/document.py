@@ -133,10 +133,7 @@ class Document(QObject):
         self.show_results(None)
         self._typos.clear()
         self.circuit = None
-        self.apply(
-            circuit,
-            settings or for_any_circuit(self.settings),
-        )
+        self.apply(circuit, settings or for_any_circuit(self.settings))
         self.opened.emit()
 
     def restore(self, shown: State, results: Results | None, notes: Mapping[str, str]) -> None:

@@ -3,7 +3,7 @@
 import contextlib
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -110,7 +110,8 @@ class Runner(QObject):
         self._queue.cancel()
 
     def release(self) -> None:
-        then, self._once_released, self._held = self._once_released, None, False
+        self._held = False
+        then, self._once_released = self._once_released, None
         if then and not self.running:
             then()
 
@@ -167,19 +168,13 @@ class Runner(QObject):
         campaign = self._document.campaign
 
         def call(job: Job) -> Any:
-            return work(
-                workers=self._workers,
-                cancel=job.cancel,
-                progress=_Reporter(job, stage, counted=counted),
-            )
+            def attempt() -> Any:
+                report = _Reporter(job, stage, counted=counted)
+                return work(workers=self._workers, cancel=job.cancel, progress=report)
 
-        self._start(
-            stage,
-            lambda job: (
-                call(job) if campaign is None else retry_without_file(campaign, partial(call, job))
-            ),
-            done,
-        )
+            return attempt() if campaign is None else retry_without_file(campaign, attempt)
+
+        self._start(stage, call, done)
 
     def recount(self) -> None:
         """Show a change to the campaign that came from outside a run."""
@@ -202,7 +197,8 @@ class Runner(QObject):
 
     def _busy_changed(self, busy: bool) -> None:
         if not busy:
-            then, self._once_paused, self._judging = self._once_paused, None, False
+            self._judging = False
+            then, self._once_paused = self._once_paused, None
             if then:
                 then()
         self.state_changed.emit()
@@ -232,7 +228,8 @@ class Runner(QObject):
         report = _Reporter(job, "Running", campaign)
         with contextlib.closing(campaign.stream(self._workers, job.cancel)) as batches:
             for rows in batches:
-                report(done := done + len(rows), len(campaign))
+                done += len(rows)
+                report(done, len(campaign))
 
     def _explain(self, campaign: Campaign, job: Job) -> Results:
         report = _Reporter(job, "Explaining survivors", campaign)
@@ -267,11 +264,9 @@ class _Reporter:
         if now < self._due:
             return
         since, before = self._first
-        progress = Progress(self._stage, done, total, counted=self._counted)
+        rate = (done - before) / (now - since) if now > since else None
         if self._campaign:
             self._job.reported.emit(Results.of(self._campaign))
-        self._job.reported.emit(
-            replace(progress, rate=(done - before) / (now - since)) if now > since else progress
-        )
+        self._job.reported.emit(Progress(self._stage, done, total, rate, self._counted))
         # Counting a million verdicts takes a while, so it gets a tenth of the time at most.
         self._due = now + max(_REPORT_SECONDS, 10 * (time.monotonic() - now))

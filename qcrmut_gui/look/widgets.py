@@ -198,21 +198,23 @@ class MainButton(QToolButton):
 def paint_button(button: QToolButton, *, filled: bool, radius: float) -> None:
     theme, enabled = colors(button.palette()), button.isEnabled()
     lit = enabled and (button.underMouse() or button.hasFocus())
-    fill = QColor(theme.accent if filled else theme.button if enabled else theme.window)
+    if filled:
+        fill, ink = QColor(theme.accent), theme.on_accent
+        outline = theme.text if lit else theme.accent
+    else:
+        fill = QColor(theme.button if enabled else theme.window)
+        ink = theme.text if enabled else theme.wire
+        outline = theme.accent if lit else theme.border
     with QPainter(button) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setBrush(fill.darker(115) if button.isDown() else fill)
-        outline = theme.text if lit and filled else theme.accent if lit or filled else theme.border
         painter.setPen(QPen(QColor(outline), 2 if button.hasFocus() else 1))
         painter.drawRoundedRect(
             QRectF(button.rect()).adjusted(1.5, 1.5, -1.5, -1.5), radius, radius
         )
-        painter.setPen(QColor(theme.on_accent if filled else theme.text if enabled else theme.wire))
-        painter.drawText(
-            button.rect(),
-            Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextHideMnemonic,
-            button.text(),
-        )
+        painter.setPen(QColor(ink))
+        flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextHideMnemonic
+        painter.drawText(button.rect(), flags, button.text())
 
 
 def tool(action: QAction, *, with_text: bool = False) -> QToolButton:

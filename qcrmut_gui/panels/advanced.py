@@ -122,30 +122,33 @@ class AdvancedSettings(QWidget):
 
     def _show(self) -> None:
         settings = self._document.settings
-        whole = (
-            "An exhaustive campaign runs every mutant, so nothing is drawn."
-            if settings.exhaustive
-            else None
-        )
+        not_sampled = None
+        if settings.exhaustive:
+            not_sampled = "An exhaustive campaign runs every mutant, so nothing is drawn."
         if settings.precision:
-            whole = "To reach a precision, mutants are drawn evenly from the whole space."
+            not_sampled = "To reach a precision, mutants are drawn evenly from the whole space."
         exact = "The exact judge draws no shots." if settings.judge == "exact" else None
-        own = "The pytest tests decide this." if settings.test_file else None
+        by_pytest = "The pytest tests decide this." if settings.test_file else None
         has_model = self._document.circuit and self._document.circuit.noise_model
         allow(
             self.noise,
-            own if has_model else "The circuit's module has no NoiseModel.",
+            by_pytest if has_model else "The circuit's module has no NoiseModel.",
             "Use it, unless the errors above are set",
         )
-        allow(self.sampler, whole, "\n".join(f"{name}: {tip}" for name, tip in _SAMPLERS.items()))
+        samplers = "\n".join(f"{name}: {tip}" for name, tip in _SAMPLERS.items())
+        allow(self.sampler, not_sampled, samplers)
         for field, why_not, tip in (
-            (self.share, whole, "The part of the budget for each operator but insert"),
-            (self.gate_error, own, "The depolarising error after each u and cx, such as 0.01"),
-            (self.readout_error, own, "The chance that a measured bit is misread"),
-            (self.alpha, own or exact, "The significance level"),
+            (self.share, not_sampled, "The part of the budget for each operator but insert"),
+            (
+                self.gate_error,
+                by_pytest,
+                "The depolarising error after each u and cx, such as 0.01",
+            ),
+            (self.readout_error, by_pytest, "The chance that a measured bit is misread"),
+            (self.alpha, by_pytest or exact, "The significance level"),
             (
                 self.shots,
-                own or exact,
+                by_pytest or exact,
                 "For each test. Automatic is enough to see its rarest outcome 13 times.",
             ),
         ):

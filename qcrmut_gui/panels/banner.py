@@ -10,7 +10,8 @@ from qcrmut_gui.look.icons import icon
 from qcrmut_gui.look.theme import colors
 from qcrmut_gui.look.widgets import Label, button, row, tool
 
-_LONGEST = 700
+_MOST_LINES, _MOST_CHARACTERS = 6, 700
+_A_BUG = "This is a bug in QCRMut, and your work is still here. Please report it with the details."
 
 
 class Banner(QWidget):
@@ -41,13 +42,9 @@ class Banner(QWidget):
         if isinstance(error, QCRMutError):
             self._show("Error", "error", str(error))
         else:
-            text = (
-                f"{type(error).__name__}: {error}\nThis is a bug in QCRMut, and your work is "
-                "still here. Please report it with the details."
-            )
-            self._show(
-                "Unexpected error", "error", text, "".join(traceback.format_exception(error))
-            )
+            text = f"{type(error).__name__}: {error}\n{_A_BUG}"
+            details = "".join(traceback.format_exception(error))
+            self._show("Unexpected error", "error", text, details)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         color = QColor(getattr(colors(self.palette()), self._tone))
@@ -57,7 +54,7 @@ class Banner(QWidget):
             painter.fillRect(self.rect(), color)
 
     def _show(self, heading: str, tone: str, text: str, details: str = "") -> None:
-        shown = "\n".join(text.splitlines()[:6])[:_LONGEST]
+        shown = "\n".join(text.splitlines()[:_MOST_LINES])[:_MOST_CHARACTERS]
         self._tone, self._details = tone, details or text
         self.heading.say(heading, tone)
         self.message.setText(shown if shown == text else f"{shown}…")

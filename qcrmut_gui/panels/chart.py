@@ -1,14 +1,14 @@
 """A widget that shows one of the engine's charts, drawn in another process."""
 
 from collections.abc import Callable
-from pathlib import Path
+from functools import partial
 
 from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QColor, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from qcrmut_engine.frontend.charts import Chart
-from qcrmut_gui.actions.dialogs import PICTURE_FILES, ask_to_save
+from qcrmut_gui.actions.dialogs import PICTURE_FILES, ask_to_write
 from qcrmut_gui.document.background import Background, Job
 from qcrmut_gui.look.icons import icon
 from qcrmut_gui.look.theme import colors
@@ -20,6 +20,8 @@ _REDRAW_ON = (
     QEvent.Type.PaletteChange,
     QEvent.Type.DevicePixelRatioChange,
 )
+_REDRAW_MILLISECONDS = 60  # after a resize, which comes as many events
+LIVE_PAUSE = 700  # milliseconds between pictures while verdicts arrive
 
 
 class ChartView(QWidget):
@@ -32,7 +34,7 @@ class ChartView(QWidget):
         self._background = background
         self._make: Callable[[], Chart] | None = None
         self._generation = 0  # pictures asked for before the last `clear` are not shown
-        self._timer = QTimer(self, singleShot=True, interval=60)
+        self._timer = QTimer(self, singleShot=True, interval=_REDRAW_MILLISECONDS)
         self._timer.timeout.connect(self._draw)
         self.chart: Chart | None = None
         self.image: QImage | None = None
@@ -64,7 +66,7 @@ class ChartView(QWidget):
 
     def event(self, event: QEvent) -> bool:
         if event.type() in _REDRAW_ON:
-            self._timer.start(60)
+            self._timer.start(_REDRAW_MILLISECONDS)
         return super().event(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -78,11 +80,8 @@ class ChartView(QWidget):
                 painter.drawImage(self.rect(), self.image)
 
     def _draw(self) -> None:
-        make, generation, size = (
-            self._make,
-            self._generation,
-            self.size().expandedTo(self.minimumSizeHint()),
-        )
+        make, generation = self._make, self._generation
+        size = self.size().expandedTo(self.minimumSizeHint())
         if make is None or not self.isVisible():
             return
         scale, dark = self.devicePixelRatioF(), colors(self.palette()).dark
@@ -112,12 +111,6 @@ class ChartView(QWidget):
         self._background.painting.start(work, done, key=id(self))
 
     def _ask_to_save(self) -> None:
-        if (chart := self.chart) is None:
-            return
-
-        def save(path: Path) -> None:
-            self._background.write(
-                path, lambda job: chart.save(path, workers=self._background.chart_workers)
-            )
-
-        ask_to_save(self, "Save plot", PICTURE_FILES, chart.title, save)
+        if (chart := self.chart) is not None:
+            write = partial(chart.save, workers=self._background.chart_workers)
+            ask_to_write(self, self._background, "Save plot", PICTURE_FILES, chart.title, write)

@@ -48,14 +48,8 @@ class CircuitPanel(QWidget):
         rename.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         rename.triggered.connect(self._rename)
         view.addAction(rename)
-        head = row(
-            self.title,
-            self.expand,
-            self.edit_mode,
-            self.heat_mode,
-            *map(tool, self.zooms),
-            spacing=3,
-        )
+        zooms = map(tool, self.zooms)
+        head = row(self.title, self.expand, self.edit_mode, self.heat_mode, *zooms, spacing=3)
         foot = row(self.hint, self.legend)
         for line in (head, foot):
             line.setContentsMargins(8, 3, 4, 3)
@@ -108,12 +102,13 @@ class CircuitPanel(QWidget):
         results, fits = self._document.results, self._document.same_circuit
         why_not = "The circuit has changed since the last run." if results else "Run first."
         allow(self.heat_mode, None if fits else why_not, "Where mutants survive")
-        if shown := results is not None and fits and self.heat_mode.isChecked():
-            assert results is not None
+        shown = fits and self.heat_mode.isChecked()
+        if shown and results is not None:
             self.view.set_heat(_heat(results.tallies["position"]), _heat(results.tallies["gap"]))
         else:
             self.view.set_heat(None, None)
-        self.view.set_action_hints(*["Click to list its mutants" if shown else None] * 2)
+        click_hint = "Click to list its mutants" if shown else None
+        self.view.set_action_hints(click_hint, click_hint)
         self.hint.setText(_HEAT_HINT if shown else _EDIT_HINT)
         self.legend.setVisible(shown)
 

@@ -55,11 +55,8 @@ class FilterBar(QWidget):
         first = row(*self.statuses.values(), STRETCH, self.count, *map(tool, self.steps), spacing=2)
         second = row(*self.boxes.values(), self.search, spacing=4)
         second.setStretchFactor(self.search, 1)
-        self.setLayout(
-            column(
-                first, second, row(self.place, self.group, STRETCH, spacing=4), margin=4, spacing=3
-            )
-        )
+        third = row(self.place, self.group, STRETCH, spacing=4)
+        self.setLayout(column(first, second, third, margin=4, spacing=3))
         document.results_changed.connect(self._show)
         mutants.selection_changed.connect(self._show)
         mutants.refreshed.connect(self._show_count)
@@ -122,11 +119,8 @@ class FilterBar(QWidget):
         count = self._mutants.model.rowCount()
         self.count.say(f"{count:,} shown" if self._document.results else None)
         for step in self.steps:
-            allow(
-                step,
-                None if count else "No mutant is listed.",
-                f"{step.iconText()} ({step.shortcut().toString()})",
-            )
+            tip = f"{step.iconText()} ({step.shortcut().toString()})"
+            allow(step, None if count else "No mutant is listed.", tip)
 
 
 def _count(tally: Tally, status: str | None) -> int:

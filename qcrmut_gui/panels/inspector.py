@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QStackedWidget, QTabWidget, QToolButton
 from qcrmut_engine import Campaign, Mutant
 from qcrmut_engine.frontend.exports import circuit_code, save_circuit, save_diff, text_diff
 from qcrmut_engine.frontend.wording import plural
-from qcrmut_gui.actions.dialogs import PICTURE_FILES, ask_to_save
+from qcrmut_gui.actions.dialogs import PICTURE_FILES, ask_to_write
 from qcrmut_gui.canvas import DiffView
 from qcrmut_gui.document.background import Background, JobQueue
 from qcrmut_gui.document.document import Document
@@ -68,24 +68,15 @@ class Inspector(QStackedWidget):
             self._shown = None
             return
         before, self._shown = self._shown, (campaign, mutant)
-        mutation, line = (
-            mutant.mutation,
-            f" · line {mutant.source_line}" if mutant.source_line else "",
-        )
+        mutation = mutant.mutation
+        line = f" · line {mutant.source_line}" if mutant.source_line else ""
         self.sentence.setText(f"{mutant.description}{line}")
         self.sentence.setToolTip(tooltip(mutant.id))
         self.verdict.say(_verdict(campaign, mutant), STATUSES[mutant.status][1])
-        if (
-            not before
-            or before[0].circuit is not campaign.circuit
-            or before[1].mutation != mutation
-        ):
-            self.diff.show_change(
-                mutation.context(campaign.circuit),
-                mutation.position,
-                mutation.removes,
-                mutation.added,
-            )
+        same_circuit = before and before[0].circuit is campaign.circuit
+        if not (before and same_circuit and before[1].mutation == mutation):
+            context = mutation.context(campaign.circuit)
+            self.diff.show_change(context, mutation.position, mutation.removes, mutation.added)
             self.text.setPlainText(text_diff(campaign.circuit, mutation))
         self.outcomes.show_mutant(campaign, mutant)
 
@@ -116,35 +107,28 @@ class Inspector(QStackedWidget):
         assert self._shown is not None
         campaign, mutant = self._shown
 
-        def save(path: Path) -> None:
-            self._background.write(
-                path,
-                lambda _: save_circuit(mutant.mutation.apply(campaign.circuit), path, language),
-            )
+        def write(path: Path) -> None:
+            save_circuit(mutant.mutation.apply(campaign.circuit), path, language)
 
-        ask_to_save(self, "Save the mutant", _LANGUAGES[language][1:], mutant.id, save)
+        filters = _LANGUAGES[language][1:]
+        ask_to_write(self, self._background, "Save the mutant", filters, mutant.id, write)
 
     def _save_picture(self) -> None:
         assert self._shown is not None
-        (campaign, mutant), workers = self._shown, self._background.chart_workers
-
-        def save(path: Path) -> None:
-            self._background.write(
-                path, lambda _: save_diff(campaign.circuit, mutant.mutation, path, workers=workers)
-            )
-
-        ask_to_save(self, "Save the diff", PICTURE_FILES, mutant.id, save)
+        campaign, mutant = self._shown
+        workers = self._background.chart_workers
+        write = partial(save_diff, campaign.circuit, mutant.mutation, workers=workers)
+        ask_to_write(self, self._background, "Save the diff", PICTURE_FILES, mutant.id, write)
 
 
 def _verdict(campaign: Campaign, mutant: Mutant) -> str:
     status = STATUSES[mutant.status][0]
     if mutant.status == "killed":
-        figures = (
-            f" (p = {format_p(mutant.p_value)}, {plural(mutant.shots, 'shot')})"
-            if mutant.shots
-            else ""
-        )
-        return f"{status} by {'the test with ' * bool(campaign.tests)}{mutant.killed_by}{figures}."
+        killer = f"the test with {mutant.killed_by}" if campaign.tests else mutant.killed_by
+        if not mutant.shots:
+            return f"{status} by {killer}."
+        figures = f"p = {format_p(mutant.p_value)}, {plural(mutant.shots, 'shot')}"
+        return f"{status} by {killer} ({figures})."
     if mutant.status == "survived":
         why = mutant.explanation.sentence if mutant.explanation else ""
         return f"{status} {plural(len(campaign.baselines), 'test')}. {why}".rstrip()

@@ -1,6 +1,6 @@
 """The kill matrix, and the smaller suite that it allows."""
 
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
@@ -9,7 +9,7 @@ from qcrmut_engine import KillMatrix, kill_matrix
 from qcrmut_engine.frontend.charts import matrix_chart
 from qcrmut_engine.frontend.exports import write_matrix_csv
 from qcrmut_engine.frontend.wording import describe_matrix, plural
-from qcrmut_gui.actions.dialogs import ask_to_save
+from qcrmut_gui.actions.dialogs import ask_to_write
 from qcrmut_gui.actions.exports import CSV_FILES
 from qcrmut_gui.document.background import Background
 from qcrmut_gui.document.document import Document
@@ -18,8 +18,8 @@ from qcrmut_gui.look.widgets import STRETCH, Label, allow, button, column, row, 
 from qcrmut_gui.panels.chart import ChartView
 
 _ABOUT = (
-    "The kill matrix runs every test on every mutant, with no stop at the first kill. It shows "
-    "which tests the suite could do without."
+    "The kill matrix runs every test on every mutant, with no stop at the first kill. "
+    "It shows which tests the suite could do without."
 )
 
 
@@ -63,11 +63,8 @@ class MatrixPanel(QWidget):
     def _allow(self) -> None:
         missing = None if self.matrix else "Compute the matrix first."
         allow(self.compute, self._runner.why_not_improve)
-        allow(
-            self.minimise,
-            missing or self._runner.why_not_extend,
-            "Keep only enough tests for every kill",
-        )
+        why_not = missing or self._runner.why_not_extend
+        allow(self.minimise, why_not, "Keep only enough tests for every kill")
         allow(self.export, missing)
 
     def _minimise(self) -> None:
@@ -76,17 +73,15 @@ class MatrixPanel(QWidget):
         self._document.set_suite("Minimise suite", tests)
         self._runner.run()
         self._runner.noticed.emit(
-            f"Kept {len(tests)} of {plural(before, 'test')}. They kill all these mutants, but may "
-            "miss others that the whole suite catches. Undo brings it back."
+            f"Kept {len(tests)} of {plural(before, 'test')}. "
+            "They kill all these mutants, but may miss others that the whole suite catches. "
+            "Undo brings it back."
         )
 
     def _export(self) -> None:
         matrix = self.matrix
         assert matrix is not None
 
-        def save(path: Path) -> None:
-            self._background.write(path, lambda _: write_matrix_csv(matrix, path))
-
-        ask_to_save(
-            self, "Save the kill matrix", CSV_FILES, f"{matrix.campaign.circuit.name}-matrix", save
-        )
+        stem = f"{matrix.campaign.circuit.name}-matrix"
+        write = partial(write_matrix_csv, matrix)
+        ask_to_write(self, self._background, "Save the kill matrix", CSV_FILES, stem, write)

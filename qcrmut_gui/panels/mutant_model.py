@@ -34,15 +34,11 @@ STATUSES = {
 """Words and tone: the colour is never the only signal."""
 
 _ROOT = QModelIndex()
-_DISPLAY, _FOREGROUND, _TOOLTIP = (
-    int(role)
-    for role in (
-        Qt.ItemDataRole.DisplayRole,
-        Qt.ItemDataRole.ForegroundRole,
-        Qt.ItemDataRole.ToolTipRole,
-    )
-)
-_PAGE = 64
+_DISPLAY = int(Qt.ItemDataRole.DisplayRole)
+_FOREGROUND = int(Qt.ItemDataRole.ForegroundRole)
+_TOOLTIP = int(Qt.ItemDataRole.ToolTipRole)
+_PAGE = 64  # mutants that are made at once
+_MOST_PAGES = 100
 
 
 def format_p(p_value: float | None) -> str:
@@ -90,7 +86,7 @@ class MutantModel(QAbstractTableModel):
         page, place = divmod(line, _PAGE)
         if page not in self._pages:
             assert self.campaign is not None
-            if len(self._pages) > 100:
+            if len(self._pages) > _MOST_PAGES:
                 self._pages.clear()
             mutants = self.campaign.mutants(self.rows[page * _PAGE : (page + 1) * _PAGE])
             self._pages[page] = [(mutant, _cells(mutant)) for mutant in mutants]
@@ -98,14 +94,11 @@ class MutantModel(QAbstractTableModel):
 
 
 def _cells(mutant: Mutant) -> Sequence[str]:
+    reason = mutant.explanation.reason if mutant.explanation else ""
     return (
         STATUSES[mutant.status][0],
         mutant.description,
-        "dismissed"
-        if mutant.note is not None
-        else mutant.explanation.reason
-        if mutant.explanation
-        else "",
+        reason if mutant.note is None else "dismissed",
         mutant.mutation.operator,
         mutant.mutation.gate,
         mutant.killed_by or "",

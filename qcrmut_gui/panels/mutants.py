@@ -18,6 +18,7 @@ EVERYTHING = Selection(status="done")
 _WIDTHS = (12, 34, 15, 9, 6, 15, 9)  # in digits
 _DESCRIPTION = 1
 _NONE = -1
+_MOST_RESELECTED = 500  # selected rows that stay so through a refresh
 
 
 class MutantsPanel(QWidget):
@@ -126,19 +127,21 @@ class MutantsPanel(QWidget):
             )
 
     def _show_rows(self, campaign: Campaign | None, rows: np.ndarray) -> None:
-        table, bars = self.table, (self.table.verticalScrollBar(), self.table.horizontalScrollBar())
+        table = self.table
+        bars = table.verticalScrollBar(), table.horizontalScrollBar()
         scrolled = [bar.value() for bar in bars]
-        chosen = self.model.rows[
-            [index.row() for index in table.selectionModel().selectedRows()][:500]
-        ]
+        lines = [index.row() for index in table.selectionModel().selectedRows()]
+        chosen = self.model.rows[lines[:_MOST_RESELECTED]]
         self._refreshing = True
         self.model.show_rows(campaign, rows)
         if len(rows):
             kept = np.flatnonzero(rows == self._picked)
             table.selectRow(int(kept[0]) if len(kept) else 0)
             flags = table.selectionModel().SelectionFlag
-            for line in np.flatnonzero(np.isin(rows, chosen)).tolist() if len(chosen) > 1 else ():
-                table.selectionModel().select(self.model.index(line, 0), flags.Select | flags.Rows)
+            whole_line = flags.Select | flags.Rows
+            if len(chosen) > 1:
+                for line in np.flatnonzero(np.isin(rows, chosen)).tolist():
+                    table.selectionModel().select(self.model.index(line, 0), whole_line)
         for bar, value in zip(bars, scrolled, strict=True):
             bar.setValue(value)
         self._show_current()

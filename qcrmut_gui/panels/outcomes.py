@@ -72,10 +72,8 @@ def _words(seen: Observation) -> str:
         shots = plural(seen.shots, "shot")
         return f"The mutant passes: it gives exactly what is expected, so {shots} show nothing."
     figures = f"p = {format_p(seen.p_value)} with {plural(seen.shots, 'shot')}"
-    if (
-        any(value and not seen.expected[outcome] for outcome, value in seen.observed.items())
-        and seen.p_value == 0
-    ):
+    impossible = any(n and not seen.expected[outcome] for outcome, n in seen.observed.items())
+    if impossible and seen.p_value == 0:
         return f"The mutant fails: an impossible outcome appeared ({figures})."
     if seen.failed:
         return f"The mutant fails: {figures}, under the limit of {seen.threshold:.2g}."

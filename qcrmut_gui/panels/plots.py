@@ -8,7 +8,7 @@ from qcrmut_engine.frontend.charts import score_chart
 from qcrmut_gui.document.background import Background
 from qcrmut_gui.document.document import Document
 from qcrmut_gui.look.widgets import STRETCH, chips, column, row, tool
-from qcrmut_gui.panels.chart import ChartView
+from qcrmut_gui.panels.chart import LIVE_PAUSE, ChartView
 
 _PLOTS = {
     "operator": "By operator",
@@ -40,4 +40,4 @@ class PlotsPanel(QWidget):
     def _show(self) -> None:
         if campaign := self._document.campaign:
             by = list(_PLOTS)[self._choices.checkedId()]
-            self.plot.show_chart(partial(score_chart, campaign, by), pause=700)
+            self.plot.show_chart(partial(score_chart, campaign, by), pause=LIVE_PAUSE)

@@ -51,20 +51,14 @@ class Remedy(QWidget):
             self.words.setText(
                 "" if why.reason == "equivalent" else "No test that was tried kills it."
             )
+        elif mutant.status == "survived" and self._runner.running:
+            self.words.setText("The reason comes after the verdicts.")
         elif mutant.status == "survived":
-            self.words.setText(
-                "The reason comes after the verdicts."
-                if self._runner.running
-                else "Looking for the reason…"
-            )
-            if not self._runner.running:
-                self._explain(campaign, mutant.row)
+            self.words.setText("Looking for the reason…")
+            self._explain(campaign, mutant.row)
         self.add.setVisible(test is not None and mutant.note is None)
-        allow(
-            self.add,
-            self._runner.why_not_extend,
-            f"Add it, and run the survivors again. {FROM_THE_ORIGINAL}",
-        )
+        tip = f"Add it, and run the survivors again. {FROM_THE_ORIGINAL}"
+        allow(self.add, self._runner.why_not_extend, tip)
         self.dismiss.setText("Dismiss…" if mutant.note is None else "Take back")
         self.dismiss.setToolTip(
             "A dismissed mutant stays in reports, and leaves the adjusted score"
@@ -94,11 +88,7 @@ class Remedy(QWidget):
             return
         note = QLineEdit(placeholderText="Why it does not matter")
         words = f"{mutant.description}.\nIt stays in reports, and leaves the adjusted score."
+        fields = {"Note": note}
         Form(
-            self,
-            "Dismiss the mutant",
-            words,
-            {"Note": note},
-            "Dismiss",
-            lambda: apply(note.text().strip()),
+            self, "Dismiss the mutant", words, fields, "Dismiss", lambda: apply(note.text().strip())
         )

@@ -9,7 +9,7 @@ from qcrmut_gui.document.background import Background
 from qcrmut_gui.document.document import Document
 from qcrmut_gui.document.runner import Progress, Runner
 from qcrmut_gui.look.widgets import STRETCH, Label, ShortLabel, column, row, tool
-from qcrmut_gui.panels.chart import ChartView
+from qcrmut_gui.panels.chart import LIVE_PAUSE, ChartView
 
 _BEFORE_A_RUN = "Press Run to put small faults into the circuit and see how many its tests catch."
 _WAITING = "The score comes with a campaign's first verdicts."
@@ -42,16 +42,15 @@ class ScorePanel(QWidget):
         if results is None:
             self._clear_plot()
         if summary and summary.score is not None:
-            self.score.say(
-                f"Score {format_percent(summary.score)}",
-                "muted" if self._document.stale else "text",
-            )
+            tone = "muted" if self._document.stale else "text"
+            self.score.say(f"Score {format_percent(summary.score)}", tone)
         else:
             self.score.say("No score yet", "muted")
         self.words.say(describe_score(summary) if summary else None)
         self._save.setVisible(summary is not None)
         stopped = summary and summary.pending and not self._runner.running
-        self.state.say("Stale" if self._document.stale else "Stopped" if stopped else None)
+        state = "Stopped" if stopped else None
+        self.state.say("Stale" if self._document.stale else state)
         self.state.setToolTip(
             "The circuit or the settings have changed since this run. Run again."
             if self._document.stale
@@ -61,7 +60,7 @@ class ScorePanel(QWidget):
     def _show_plot(self) -> None:
         if campaign := self._document.campaign:
             self.plot.show_chart(
-                lambda: score_chart(campaign), pause=700 if self._runner.running else 0
+                lambda: score_chart(campaign), pause=LIVE_PAUSE if self._runner.running else 0
             )
 
 
@@ -85,6 +84,8 @@ class ProgressStrip(QWidget):
         if progress.total and progress.counted:
             parts = [f"{progress.stage}: {progress.done:,} of {progress.total:,}"]
         if rate := progress.rate:
-            parts += [f"{rate:,.{0 if rate >= 10 else 2}f} mutants a second"] * progress.counted
+            if progress.counted:
+                decimals = 0 if rate >= 10 else 2
+                parts.append(f"{rate:,.{decimals}f} mutants a second")
             parts.append(f"{format_duration((progress.total - progress.done) / rate)} left")
         self.words.setText(" · ".join(parts))

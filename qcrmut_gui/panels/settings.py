@@ -30,6 +30,8 @@ _BUDGETS = {
     "precision": "Until precise",
     "exhaustive": "Exhaustive",
 }
+_MOST_SUGGESTED = 100_000  # mutants, when the budget becomes a number
+_FIRST_PRECISION = 2  # points of the score
 
 
 class SettingsPanel(QWidget):
@@ -104,7 +106,8 @@ class SettingsPanel(QWidget):
         grid.addWidget(Label("Space", tone="muted"), 0, 1, right)
         grid.addWidget(Label("Budget", tone="muted"), 0, 2, right)
         for line, name in enumerate((*OPERATORS, "total"), 1):
-            if total := name == "total":
+            total = name == "total"
+            if total:
                 grid.addWidget(Label("Total", bold=True), line, 0)
             else:
                 box = self.operators[name] = QCheckBox(OPERATORS[name].title)
@@ -118,14 +121,13 @@ class SettingsPanel(QWidget):
 
     def _choose_budget(self) -> None:
         document, kind = self._document, self.budget.currentData()
-        start = document.settings.mutants or min(
-            document.plan.budget["total"] if document.plan else 0, 100_000
-        )
+        planned = document.plan.budget["total"] if document.plan else 0
+        start = document.settings.mutants or min(planned, _MOST_SUGGESTED)
         number = max(start, 1) if kind == "number" else None
         document.set_settings(
             "Change budget",
             mutants=number,
-            precision=2 if kind == "precision" else None,
+            precision=_FIRST_PRECISION if kind == "precision" else None,
             exhaustive=kind == "exhaustive",
         )
 
@@ -146,11 +148,8 @@ class SettingsPanel(QWidget):
         for name, box in self.operators.items():
             box.setChecked(name in settings.operators)
             last = settings.operators == (name,)
-            allow(
-                box,
-                "A campaign needs at least one operator." if last else None,
-                OPERATORS[name].summary,
-            )
+            why_not = "A campaign needs at least one operator." if last else None
+            allow(box, why_not, OPERATORS[name].summary)
         for name, (space, budget) in self.cells.items():
             space.setText(f"{plan.space.get(name, 0):,}" if plan else "–")
             budget.setText(f"{plan.budget.get(name, 0):,}" if plan else "–")

@@ -50,9 +50,8 @@ class Card(QAbstractButton):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, lit = colors(self.palette()), self.underMouse() or self.hasFocus()
-        pen = QPen(
-            QColor(theme.accent if lit else theme.wire if self._dashed else theme.border), 1 + lit
-        )
+        resting = theme.wire if self._dashed else theme.border
+        pen = QPen(QColor(theme.accent), 2) if lit else QPen(QColor(resting), 1)
         pen.setStyle(Qt.PenStyle.DashLine if self._dashed else Qt.PenStyle.SolidLine)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -82,8 +81,8 @@ class StartPage(QScrollArea):
             logo, column(Label("QCRMut", bold=True, scale=2), pitch, spacing=0), STRETCH, spacing=14
         )
         formats = Label(
-            "Or drop one here: Python, a notebook, OpenQASM, QPY or a saved campaign. Opening "
-            "Python or a notebook runs it.",
+            "Or drop one here: Python, a notebook, OpenQASM, QPY or a saved campaign. "
+            "Opening Python or a notebook runs it.",
             tone="muted",
             wrap=True,
         )

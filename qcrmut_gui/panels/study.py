@@ -40,8 +40,9 @@ from qcrmut_gui.panels.chart import ChartView
 
 _TABLES = ("Circuits", "Configurations", "Seed pairs")
 _ABOUT = (
-    "A study shows how far the score of a sample can be trusted.\nIt runs every mutant of each "
-    "circuit once, with the settings on the left, and compares samplers and seeds with that."
+    "A study shows how far the score of a sample can be trusted.\n"
+    "It runs every mutant of each circuit once, with the settings on the left, "
+    "and compares samplers and seeds with that."
 )
 
 
@@ -59,23 +60,9 @@ class StudyPanel(QWidget):
         self.seeds.setToolTip("How many samples to draw with each sampler")
         self.start = button("Start study", self._start)
         self.plot = ChartView(background, "Study plot")
-        self.export = menu_button(
-            "Save",
-            [
-                self._saver("CSV", write_study_csv),
-                self._saver("JSON", write_study_json),
-                self.plot.save,
-            ],
-        )
-        add = button(
-            "Add circuits…",
-            lambda: ask_to_open_several(
-                self,
-                "Add circuits",
-                CIRCUIT_FILES,
-                lambda paths: self._choose([*self._paths, *paths]),
-            ),
-        )
+        savers = self._saver("CSV", write_study_csv), self._saver("JSON", write_study_json)
+        self.export = menu_button("Save", [*savers, self.plot.save])
+        add = button("Add circuits…", self._ask_for_circuits)
         top = row(
             self.subjects, add, self.clear, Label("Seeds"), self.seeds, self.start, self.export
         )
@@ -83,11 +70,8 @@ class StudyPanel(QWidget):
         self._views = chips(self, _TABLES)
         self.table = self._make_table()
         self.note = Label(tone="muted", wrap=True)
-        self._left = as_widget(
-            column(
-                row(*self._views.buttons(), STRETCH, spacing=3), self.table, self.note, spacing=3
-            )
-        )
+        views = row(*self._views.buttons(), STRETCH, spacing=3)
+        self._left = as_widget(column(views, self.table, self.note, spacing=3))
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(self._left)
         splitter.addWidget(self.plot)
@@ -119,12 +103,17 @@ class StudyPanel(QWidget):
                 self._background.write(path, lambda _: write(result, path))
 
         action = QAction(f"Save as {kind}…", self)
+        filters = [f"{kind} (*.{kind.lower()})"]
         action.triggered.connect(
-            lambda: ask_to_save(
-                self, "Save the study", [f"{kind} (*.{kind.lower()})"], "study", save
-            )
+            lambda: ask_to_save(self, "Save the study", filters, "study", save)
         )
         return action
+
+    def _ask_for_circuits(self) -> None:
+        def add(paths: list[Path]) -> None:
+            self._choose([*self._paths, *paths])
+
+        ask_to_open_several(self, "Add circuits", CIRCUIT_FILES, add)
 
     def _choose(self, paths: list[Path]) -> None:
         self._paths = list(dict.fromkeys(paths))
@@ -135,26 +124,17 @@ class StudyPanel(QWidget):
         names = [circuit.name if circuit else "", *(path.stem for path in self._others(circuit))]
         self.subjects.setText(f"{plural(len(names), 'circuit')}: {', '.join(names)}")
         allow(self.start, BUSY if self._runner.running else self._document.problem)
-        allow(
-            self.clear,
-            None if self._paths else "No circuit has been added.",
-            "Study only the open circuit",
-        )
+        why_not = None if self._paths else "No circuit has been added."
+        allow(self.clear, why_not, "Study only the open circuit")
         allow(self.export, None if self.study else "Start a study first.")
 
     def _others(self, circuit: Circuit | None) -> list[Path]:
-        return [
-            path
-            for path in self._paths
-            if not (circuit and circuit.source and circuit.source.path == path)
-        ]
+        own = circuit.source.path if circuit and circuit.source else None
+        return [path for path in self._paths if path != own]
 
     def _start(self) -> None:
-        circuit, settings, seeds = (
-            self._document.circuit,
-            self._document.settings,
-            self.seeds.value(),
-        )
+        circuit, settings = self._document.circuit, self._document.settings
+        seeds = self.seeds.value()
         assert circuit is not None
         paths = self._others(circuit)
 
@@ -188,7 +168,8 @@ class StudyPanel(QWidget):
         table.setHorizontalHeaderLabels(list(shown.header))
         for line, cells in enumerate(shown.rows):
             for place, text in enumerate(cells):
-                table.setItem(line, place, item := QTableWidgetItem(text))
+                item = QTableWidgetItem(text)
+                table.setItem(line, place, item)
                 if place:
                     item.setTextAlignment(
                         Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter

@@ -30,11 +30,11 @@ from qcrmut_gui.panels.chart import ChartView
 from qcrmut_gui.panels.fields import TextField
 from qcrmut_gui.panels.suite_model import FILLING, INPUT, CellDelegate, SuiteModel
 
-_QUICK_UP_TO = 10  # qubits, for running every test and not only the chosen one
+_QUICK_QUBITS, _QUICK_TESTS = 10, 256  # up to these, every test is run and not only the chosen one
 _INPUTS_TIP = "all, zero, random:N, or a list such as 001,1+0 with qubit 0 rightmost"
 _NOT_AUTOMATIC = (
-    "The tests come from a file, or were changed one by one. Reset them to choose inputs "
-    "here again."
+    "The tests come from a file, or were changed one by one. "
+    "Reset them to choose inputs here again."
 )
 
 
@@ -130,18 +130,14 @@ class SuitePanel(QWidget):
         self.inputs.allow(_NOT_AUTOMATIC if own else None, _INPUTS_TIP)
         for field in (self.input_qubits, self.measure):
             field.allow(_NOT_AUTOMATIC if own else None, "Qubits such as 0,2-4")
-        allow(
-            self.reset,
-            None if own else "These are the automatic tests.",
-            "Go back to the automatic tests",
-        )
-        allow(
-            self.remove,
-            None if len(tests) > 1 else "A suite needs at least one test.",
-            "Remove the selected tests",
-        )
-        if (state := (circuit, tests, settings.shots)) != self._shown:
-            self._shown, line = state, self.table.currentIndex().row()
+        automatic = None if own else "These are the automatic tests."
+        allow(self.reset, automatic, "Go back to the automatic tests")
+        only_one = None if len(tests) > 1 else "A suite needs at least one test."
+        allow(self.remove, only_one, "Remove the selected tests")
+        state = circuit, tests, settings.shots
+        if state != self._shown:
+            self._shown = state
+            line = self.table.currentIndex().row()
             self._queue.drop(cancel=False)
             self.model.show_tests(tests)
             self.table.setColumnHidden(
@@ -166,20 +162,16 @@ class SuitePanel(QWidget):
         elif line < 0 or self._document.plan is None:
             self.plot.clear("The tests do not fit the circuit. Change or reset them.")
         elif found := self.model.baselines.get(line):
-            shown = f", the likeliest {len(found.expected)} shown" * (
-                found.outcomes > len(found.expected)
-            )
+            listed = len(found.expected)
+            shown = f", the likeliest {listed} shown" if found.outcomes > listed else ""
             self.caption.setText(
                 f"Test {line + 1} expects {plural(found.outcomes, 'outcome')}{shown} · "
                 f"{plural(found.shots, 'shot')}"
             )
             self.plot.show_chart(lambda: outcome_chart(found))
         else:
-            quick = (
-                circuit.num_qubits <= _QUICK_UP_TO
-                and not circuit.dynamic
-                and len(self.model.tests) <= 256
-            )
+            small = circuit.num_qubits <= _QUICK_QUBITS and len(self.model.tests) <= _QUICK_TESTS
+            quick = small and not circuit.dynamic
             lines = range(len(self.model.tests)) if quick else [line]
             self.plot.clear("Simulating…")
             self._queue.start(

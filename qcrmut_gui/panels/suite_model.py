@@ -62,7 +62,9 @@ class SuiteModel(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical:
             return section + 1 if role == _Role.DisplayRole else None
         title, tip = list(_COLUMNS.items())[section]
-        return title if role == _Role.DisplayRole else tip if role == _Role.ToolTipRole else None
+        if role == _Role.DisplayRole:
+            return title
+        return tip if role == _Role.ToolTipRole else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return super().flags(index) | Qt.ItemFlag.ItemIsEditable

@@ -25,6 +25,7 @@ from qcrmut_gui.look.widgets import (
 from qcrmut_gui.panels.remedy import FROM_THE_ORIGINAL
 
 _NAMED_TESTS = 2
+_ABOUT = "After a run, the survivors are grouped here by why and where they survive."
 
 
 class SurvivorsPanel(QScrollArea):
@@ -52,7 +53,8 @@ class SurvivorsPanel(QScrollArea):
     def _show(self, groups: list[Group]) -> None:
         results, runner = self._document.results, self._runner
         unexplained = results.summary.unexplained if results else 0
-        if (state := (groups, unexplained, runner.why_not_extend, runner.running)) == self._shown:
+        state = groups, unexplained, runner.why_not_extend, runner.running
+        if state == self._shown:
             return
         self._shown, self.groups = state, groups
         parts: list[QWidget] = [self._card(group) for group in groups]
@@ -64,14 +66,7 @@ class SurvivorsPanel(QScrollArea):
         if parts:
             self.setWidget(as_widget(column(*parts, STRETCH, margin=6, spacing=4)))
         else:
-            self.setWidget(
-                empty_message(
-                    "No survivor is left to explain."
-                    if results
-                    else "After a run, the survivors are grouped here by why and where they "
-                    "survive."
-                )
-            )
+            self.setWidget(empty_message("No survivor is left to explain." if results else _ABOUT))
 
     def _card(self, group: Group) -> QWidget:
         named = "; ".join(test.name for test in group.tests[:_NAMED_TESTS])
@@ -82,11 +77,8 @@ class SurvivorsPanel(QScrollArea):
         if named:  # on a line of its own, since wrapping would cut an input such as ++++ in two
             rest = f"; and {more} more" if more > 0 else ""
             words.addWidget(ShortLabel(f"Not in the suite yet: {named}{rest}.", tone="muted"))
-        line = row(
-            words,
-            button("Show", partial(self.group_chosen.emit, group), "List these mutants"),
-            margin=7,
-        )
+        show = button("Show", partial(self.group_chosen.emit, group), "List these mutants")
+        line = row(words, show, margin=7)
         line.setStretch(0, 1)
         if group.tests:
             text = "Add this test" if len(group.tests) == 1 else f"Add {len(group.tests)} tests"
