@@ -4,7 +4,9 @@ import psutil
 import pytest
 from PySide6.QtCore import QEvent, QSettings, QThread
 
+from qcrmut_engine.frontend.charts import Chart
 from qcrmut_gui.app import AppWindow
+from qcrmut_gui.document.background import JobQueue
 from qcrmut_gui.look.theme import apply_theme
 from tests.circuits import qasm
 from tests.gui.user import User
@@ -21,6 +23,18 @@ def children():
         except psutil.NoSuchProcess:
             continue
     return found - spare_pids()
+
+
+@pytest.fixture(autouse=True)
+def _blank_plots(request, monkeypatch):
+    """Every run would wait for its score plot. Charts are still made, but for `plots` not drawn."""
+    if "plots" not in request.fixturenames:
+        monkeypatch.setattr(Chart, "picture", lambda *_, **__: b"P1 1 1 0 ")  # one white pixel
+
+
+@pytest.fixture
+def plots():
+    """For a test that looks at plots or saves them: matplotlib draws them, as for a user."""
 
 
 @pytest.fixture
@@ -48,6 +62,10 @@ def open_window(qtbot, qapp, tmp_path, recovery_folder):
 
     yield make
     for window in windows:
+        if not window.runner.running:  # closing would kill a busy worker that the next test can use
+            for queue in window.findChildren(JobQueue):
+                queue.drop(cancel=False)
+                queue.wait()
         window.close_unasked()
         assert not [thread for thread in window.findChildren(QThread) if thread.isRunning()]
         window.deleteLater()

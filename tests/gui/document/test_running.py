@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from tests.gui.conftest import children
 from tests.gui.user import tip
 
@@ -36,6 +38,7 @@ def test_opening_another_file_ends_the_run(user, window, running, ghz_file):
     assert window.menus.run.isEnabled() and not window.banner.isVisible()
 
 
+@pytest.mark.usefixtures("own_processes", "plots")
 def test_closing_the_window_ends_the_run_and_its_processes(user, window, running):
     workers = children()
     user.press("Ctrl+Q")
