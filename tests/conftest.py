@@ -1,5 +1,6 @@
 import csv
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,7 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from qcrmut_engine import Workers
 from qcrmut_engine.processes import ChildProcess
-from tests import warm_processes
+from tests.warm_processes import ForkedProcess, start_children_with
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -37,17 +38,17 @@ def reference(shared):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _shared_processes():
+def _forked_children():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("qcrmut_engine.workers.local.ChildProcess", warm_processes.LentProcess)
+        if sys.platform == "linux":  # elsewhere, forking is missing or unsafe
+            start_children_with(ForkedProcess, patch)
         yield
-    warm_processes.end_spare()
 
 
 @pytest.fixture
-def own_processes(monkeypatch):
-    """For a test of how worker processes start and end: none is shared with other tests."""
-    monkeypatch.setattr("qcrmut_engine.workers.local.ChildProcess", ChildProcess)
+def spawned_children(monkeypatch):
+    """For a test of how processes start and end: they are spawned, as they are for a user."""
+    start_children_with(ChildProcess, monkeypatch)
 
 
 @pytest.fixture(scope="module")

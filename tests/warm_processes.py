@@ -1,44 +1,43 @@
-"""Worker processes that outlive a test, since starting one costs more than most tests do.
+"""Workers and loading's children, forked from one warm process that all tests share.
 
-They are the real ones. Only their end differs: one that is idle is kept for the next `Workers`.
+Importing Qiskit costs more than most tests do. Each child is still a new process of its own, in
+which nothing but these imports has run.
 """
 
-from concurrent.futures import BrokenExecutor
+import multiprocessing
+import os
+import sys
+from multiprocessing import forkserver
 
-from qcrmut_engine.processes import ChildProcess
+import loky
+import pytest
 
-_MOST_SPARE = 4
-_spare = []
+from qcrmut_engine import processes
+
+_IMPORTED = [
+    "qcrmut_engine",
+    "qcrmut_engine.execution.pytest_session",
+    "scipy.special",
+    "matplotlib.figure",
+    "matplotlib.backends.backend_agg",
+    "matplotlib.backends.backend_svg",
+]
 
 
-class LentProcess:
+class ForkedProcess(processes.ChildProcess):
     def __init__(self):
-        self._child = _spare.pop() if _spare else ChildProcess()
-        self._latest = None
-
-    def submit(self, function, *arguments):
-        self._latest = None  # and so it stays if the process has died
-        self._latest = self._child.submit(function, *arguments)
-        return self._latest
-
-    def end(self):
-        idle = self._latest and self._latest.done() and not self._latest.cancelled()
-        alive = idle and not isinstance(self._latest.exception(), BrokenExecutor)
-        if alive and len(_spare) < _MOST_SPARE:
-            _spare.append(self._child)
-        else:
-            self._child.end()
+        context = multiprocessing.get_context("forkserver")
+        context.set_forkserver_preload(_IMPORTED)
+        with pytest.MonkeyPatch.context() as patch:
+            for name, value in processes._ENVIRONMENT.items():
+                patch.setenv(name, value)
+            patch.setenv("PYTHONPATH", os.pathsep.join(sys.path))  # so that it finds this engine
+            forkserver.ensure_running()
+        self._executor = loky.ProcessPoolExecutor(
+            1, context=context, initializer=processes._prepare, initargs=(os.getpid(),)
+        )
 
 
-def spare_pids():
-    return {pid for child in _spare for pid in child._executor._processes}
-
-
-def spare_threads():
-    executors = [child._executor for child in _spare]
-    return {t for e in executors for t in (e._executor_manager_thread, e._call_queue._thread)}
-
-
-def end_spare():
-    while _spare:
-        _spare.pop().end()
+def start_children_with(kind, patch):
+    for module in ("qcrmut_engine.workers.local", "qcrmut_engine.loading.child"):
+        patch.setattr(f"{module}.ChildProcess", kind)

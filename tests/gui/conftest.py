@@ -1,40 +1,26 @@
+import contextlib
 import threading
 
 import psutil
 import pytest
 from PySide6.QtCore import QEvent, QSettings, QThread
 
-from qcrmut_engine.frontend.charts import Chart
 from qcrmut_gui.app import AppWindow
-from qcrmut_gui.document.background import JobQueue
 from qcrmut_gui.look.theme import apply_theme
 from tests.circuits import qasm
 from tests.gui.user import User
-from tests.warm_processes import spare_pids, spare_threads
 
 
 def children():
-    """Child processes, but for spare workers and the trackers that Python and loky keep."""
-    found = set()
-    for child in psutil.Process().children(recursive=True):
-        try:
-            if "resource_tracker" not in " ".join(child.cmdline()):
+    """Child processes, but for the trackers and the warm one that others are forked from."""
+    found, us = set(), psutil.Process()
+    for child in us.children(recursive=True):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            command = " ".join(child.cmdline())
+            warm = "forkserver" in command and child.ppid() == us.pid
+            if not warm and "resource_tracker" not in command:
                 found.add(child.pid)
-        except psutil.NoSuchProcess:
-            continue
-    return found - spare_pids()
-
-
-@pytest.fixture(autouse=True)
-def _blank_plots(request, monkeypatch):
-    """Every run would wait for its score plot. Charts are still made, but for `plots` not drawn."""
-    if "plots" not in request.fixturenames:
-        monkeypatch.setattr(Chart, "picture", lambda *_, **__: b"P1 1 1 0 ")  # one white pixel
-
-
-@pytest.fixture
-def plots():
-    """For a test that looks at plots or saves them: matplotlib draws them, as for a user."""
+    return found
 
 
 @pytest.fixture
@@ -62,10 +48,6 @@ def open_window(qtbot, qapp, tmp_path, recovery_folder):
 
     yield make
     for window in windows:
-        if not window.runner.running:  # closing would kill a busy worker that the next test can use
-            for queue in window.findChildren(JobQueue):
-                queue.drop(cancel=False)
-                queue.wait()
         window.close_unasked()
         assert not [thread for thread in window.findChildren(QThread) if thread.isRunning()]
         window.deleteLater()
@@ -73,8 +55,7 @@ def open_window(qtbot, qapp, tmp_path, recovery_folder):
     assert children() <= processes
     qtbot.waitUntil(
         lambda: all(
-            t in threads | spare_threads() or isinstance(t, threading._DummyThread)
-            for t in threading.enumerate()
+            t in threads or isinstance(t, threading._DummyThread) for t in threading.enumerate()
         )
     )
 

@@ -1,9 +1,6 @@
 import csv
 
-import pytest
 
-
-@pytest.mark.usefixtures("plots")
 def test_from_a_file_to_the_csv(user, window, ghz_file, tmp_path):
     user.open(ghz_file)
     for position in (0, 1, 1):

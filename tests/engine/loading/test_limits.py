@@ -80,13 +80,13 @@ def test_openqasm_3_has_a_time_limit(tmp_path):
         qasm3.read(tmp_path / "a.qasm", "qubit q;", time_limit=-1)
 
 
-@pytest.mark.usefixtures("spawned_child")
+@pytest.mark.usefixtures("spawned_children")
 def test_a_huge_register_is_refused_at_its_line(module):
     with pytest.raises(InputError, match="line 2: A register has 1,000,000,000 bits"):
         load(module("qc = QuantumCircuit(10**9)"))
 
 
-@pytest.mark.usefixtures("spawned_child")
+@pytest.mark.usefixtures("spawned_children")
 def test_a_hungry_module_is_stopped(tmp_path):
     code = "import time\nheld = b'x' * 500_000_000\ntime.sleep(100)"
     with pytest.raises(InputError, match=r"more than 0\.4 GB of memory"):

@@ -125,7 +125,7 @@ def test_a_worker_that_is_killed_or_hangs_costs_only_a_retry(workers, monkeypatc
     monkeypatch.setattr(dispatch, "PATIENCE_SECONDS", 2)
     chosen = Settings(mutants=1500, executor="aer", jobs=1)
     expected = Campaign(ghz(4), replace(chosen, executor="fast")).run(workers)
-    request.getfixturevalue("own_processes")
+    request.getfixturevalue("spawned_children")
     others, campaign = worker_processes(psutil.Process()), Campaign(ghz(4), chosen)
     with Workers() as own:
         for number, _ in enumerate(campaign.stream(own)):

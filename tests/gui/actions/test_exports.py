@@ -1,6 +1,5 @@
 import csv
 
-import pytest
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from tests.gui.user import SHIFT
@@ -21,7 +20,6 @@ def export_mutants(user, which, format, folder, settle=True):
     user.accept(form, settle)
 
 
-@pytest.mark.usefixtures("plots")
 def test_every_export(user, window, campaign, tmp_path):
     user.click("Survived")
     listed = [mutant.id for mutant in user.listed()]

@@ -38,7 +38,7 @@ def test_opening_another_file_ends_the_run(user, window, running, ghz_file):
     assert window.menus.run.isEnabled() and not window.banner.isVisible()
 
 
-@pytest.mark.usefixtures("own_processes", "plots")
+@pytest.mark.usefixtures("spawned_children")
 def test_closing_the_window_ends_the_run_and_its_processes(user, window, running):
     workers = children()
     user.press("Ctrl+Q")

@@ -1,5 +1,3 @@
-import pytest
-
 from qcrmut_engine import load_suite
 
 
@@ -28,7 +26,6 @@ def test_a_dismissal_outlives_a_run_and_can_be_taken_back(user, window, campaign
     assert user.listed() == []
 
 
-@pytest.mark.usefixtures("plots")
 def test_groups_strengthening_the_matrix_and_suite_files(user, window, campaign, tmp_path):
     user.tab(window.tabs, "Why they survive")
     group = window.survivors.groups[0]

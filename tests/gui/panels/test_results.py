@@ -1,4 +1,3 @@
-import pytest
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox
@@ -97,7 +96,6 @@ def test_the_table_sorts_steps_and_follows_the_heat_map(user, window, campaign):
     assert not window.document.circuit.locks
 
 
-@pytest.mark.usefixtures("plots")
 def test_the_inspector_shows_copies_and_saves_a_mutant(user, window, campaign, tmp_path):
     inspector = window.inspector
     user.type(window.filters.search, "delete")
@@ -146,7 +144,6 @@ def test_the_inspector_shows_copies_and_saves_a_mutant(user, window, campaign, t
         assert (tmp_path / f"diff.{kind}").read_bytes().startswith(signature)
 
 
-@pytest.mark.usefixtures("plots")
 def test_each_plot_is_labelled_and_can_be_saved(user, window, campaign, tmp_path):
     plot, drawn = window.plots.plot, {}
     user.tab(window.tabs, "Plots")

@@ -1,11 +1,8 @@
 import json
 
-import pytest
-
 from tests.circuits import qasm
 
 
-@pytest.mark.usefixtures("plots")
 def test_a_study_of_two_circuits(user, window, ghz, tmp_path):
     (tmp_path / "plus.qasm").write_text(qasm(2, "h q[0]; t q[1];"))
     panel = window.study

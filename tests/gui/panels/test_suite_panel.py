@@ -34,7 +34,6 @@ def histogram(user):
     }
 
 
-@pytest.mark.usefixtures("plots")
 def test_each_test_shows_what_it_expects_as_it_is_edited(user, suite):
     assert len(cells(suite, INPUT)) == 8
     user.type(suite.input_qubits, "2")

@@ -11,7 +11,7 @@ from qcrmut_engine.loading.python import user_module
 from qcrmut_engine.loading.reading import Request
 
 
-@pytest.mark.usefixtures("spawned_child")
+@pytest.mark.usefixtures("spawned_children")
 def test_a_module_runs_in_its_folder_and_leaves_no_trace(module, write, tmp_path, capfd):
     write("neighbour.py", "def entangle(circuit): circuit.cx(0, 1)")
     write("size.txt", "2")
@@ -144,7 +144,7 @@ def test_an_error_shows_the_users_own_line(module, write, text, message):
     assert raised.value.__cause__ is None
 
 
-@pytest.mark.usefixtures("spawned_child")
+@pytest.mark.usefixtures("spawned_children")
 def test_an_endless_module_is_stopped(tmp_path):
     with pytest.raises(InputError, match=r"still loading after 0\.2 seconds"):
         circuit_from_child(
@@ -157,7 +157,7 @@ def test_an_endless_module_is_stopped(tmp_path):
         )
 
 
-@pytest.mark.usefixtures("spawned_child")
+@pytest.mark.usefixtures("spawned_children")
 def test_cancelling_ends_the_running_module(module, tmp_path):
     path = module("""
         import os, pathlib
