@@ -11,9 +11,9 @@ import typer
 
 from qcrmut_engine.campaign.plan import plan
 from qcrmut_engine.cli import saved_campaigns, studies, suites, terminal
-from qcrmut_engine.cli.option_groups import in_panel, with_options
 from qcrmut_engine.cli.options import File, Options
 from qcrmut_engine.cli.outputs import Exit, Explain, Json, Outputs, run_and_report
+from qcrmut_engine.cli.shared_options import in_panel, with_options
 from qcrmut_engine.errors import BaselineError, QCRMutError
 from qcrmut_engine.loading.examples import examples
 from qcrmut_engine.storage.file import check_replaceable

@@ -13,7 +13,7 @@ from qcrmut_engine.campaign.settings import Settings, with_suite
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import parse_angle, parse_numbers, parse_seed
 from qcrmut_engine.circuits.placeholders import Lock
-from qcrmut_engine.cli.option_groups import in_panel
+from qcrmut_engine.cli.shared_options import in_panel
 from qcrmut_engine.errors import ChoiceNeeded, InputError, ParametersNeeded
 from qcrmut_engine.execution.table import EXECUTOR_CHOICES
 from qcrmut_engine.loading import load, load_fillings

@@ -12,7 +12,7 @@ import typer
 
 from qcrmut_engine.campaign.campaign import Campaign, is_quick_to_explain
 from qcrmut_engine.cli import terminal
-from qcrmut_engine.cli.option_groups import in_panel
+from qcrmut_engine.cli.shared_options import in_panel
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import check_writable
 from qcrmut_engine.improving.matrix import KillMatrix, kill_matrix

@@ -9,8 +9,8 @@ import typer
 from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.cli import terminal
-from qcrmut_engine.cli.option_groups import with_options
 from qcrmut_engine.cli.outputs import Explain, Outputs, run_and_report
+from qcrmut_engine.cli.shared_options import with_options
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.reports.mutant_files import export_mutants
 from qcrmut_engine.storage.saving import detach, open_campaign

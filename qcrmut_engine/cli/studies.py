@@ -9,9 +9,9 @@ from typing import Annotated
 import typer
 
 from qcrmut_engine.cli import terminal
-from qcrmut_engine.cli.option_groups import in_panel, with_options
 from qcrmut_engine.cli.options import Options
 from qcrmut_engine.cli.outputs import Json, check_targets
+from qcrmut_engine.cli.shared_options import in_panel, with_options
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import file_stem
 from qcrmut_engine.reports.studies import study_chart, study_tables, write_study_csv

@@ -10,9 +10,9 @@ from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.settings import with_suite
 from qcrmut_engine.circuits.notation import parse_numbers
 from qcrmut_engine.cli import terminal
-from qcrmut_engine.cli.option_groups import in_panel, with_options
 from qcrmut_engine.cli.options import File, Options
 from qcrmut_engine.cli.outputs import Json, check_targets, matrix_with_progress, run_with_progress
+from qcrmut_engine.cli.shared_options import in_panel, with_options
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.improving.strengthening import limits_of, strengthen
 from qcrmut_engine.reports.pytest_file import write_pytest

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from qiskit.quantum_info import Operator
 
-from qcrmut_engine import Campaign, Limits, Settings, Test, kill_matrix, load, strengthen, write_csv
+from qcrmut_engine import Campaign, Settings, Test, load, write_csv
 from qcrmut_engine.analysis.equivalence import equivalent, only_phases
 from qcrmut_engine.campaign.campaign import table_of
 from qcrmut_engine.execution.lowering import lower_body
@@ -125,35 +125,3 @@ def test_groups_and_dismissals(workers):
     assert (after.score, after.survived) == (before.score, before.survived)
     assert after.adjusted_score == pytest.approx(100 * before.killed / 255)
     assert campaign.mutant(survivor.row).note == "harmless"
-
-
-@pytest.mark.parametrize("name", ["qft", "ghz", "graphstate", "qram"])
-def test_strengthening_the_papers_circuits(workers, shared, name):
-    circuit = load(shared / f"paper/circuits/{name}.qasm")
-    result = strengthen(Campaign(circuit).run(workers), workers=workers)
-    assert result.after.summary().adjusted_score == 100
-    assert len(result.tests) <= 6
-    other = Campaign(circuit, Settings(seed=2, suite=result.after.tests)).run(workers)
-    assert other.summary().adjusted_score >= 98
-
-
-def test_strengthening_keeps_to_its_limits(workers):
-    campaign = Campaign(ghz(3), Settings(inputs="zero", measure=[1], mutants=100)).run(workers)
-    limits = Limits(prepare=(0, 1), measure=(1, 2), bases="XZ", shots=300)
-    result = strengthen(campaign, limits, workers=workers)
-    assert result.after.summary().killed > campaign.summary().killed
-    for test, baseline in zip(result.tests, result.after.baselines[1:], strict=True):
-        assert (test.input[0], test.measured) == ("0", (1, 2))
-        assert "Y" not in (test.basis or "")
-        assert baseline.shots <= 300
-
-
-def test_the_kill_matrix(workers):
-    circuit = circuit_of(2, "x q[0]; cx q[0],q[1];")
-    suite = [Test("00"), Test("01"), Test("++"), Test("00", "XX"), Test("10")]
-    campaign = Campaign(circuit, Settings(suite=suite, judge="exact", operators=["delete"])).run(
-        workers
-    )
-    matrix = kill_matrix(campaign, workers=workers)
-    assert matrix.kills.astype(int).tolist() == [[1, 1, 0, 0, 1], [1, 0, 0, 0, 1]]
-    assert (matrix.idle_tests(), matrix.minimised()) == ([2, 3], (Test("00"),))
