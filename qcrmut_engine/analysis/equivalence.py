@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcrmut_engine.arrays import Mask, groups
+from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.execution.matrices import Amplitudes, gate_matrices, matrix_of, on_qubits
 from qcrmut_engine.mutation.mutation import Mutation
@@ -32,14 +33,15 @@ def equivalent(space: Space, records: NDArray[np.void]) -> Mask:
     edits = np.flatnonzero(on_gates & ~inserts(records))
     for position, rows in groups(records["position"][edits]):
         old, chosen = space.circuit.body[position], records[edits[rows]]
-        if old.gate is None:
+        if old.gate is None or old.symbolic:
             continue
         # Gates on different qubits are equal only if each is idle where the other does not act.
         same_qubits = np.isin(chosen["qubits"], (*old.qubits, -1)).all(axis=1)
         if not _has_idle_qubit(matrix_of(old)):
             rows, chosen = rows[same_qubits], chosen[same_qubits]
         found[edits[rows]] = [
-            _is_identity(_change(old, mutation.added)[0]) for mutation in space.mutations(chosen)
+            _is_identity(_change(old, mutation.added(space.circuit))[0])
+            for mutation in space.mutations(chosen)
         ]
     return found
 
@@ -62,17 +64,18 @@ def out_of_sight(
 
 
 def only_phases(
-    steps: Sequence[Sequence[Instruction]], mutation: Mutation, old: Instruction | None
+    steps: Sequence[Sequence[Instruction]], mutation: Mutation, circuit: Circuit
 ) -> bool:
     """Whether no basis input can show the mutant in Z. False means that it is not proved.
 
     It holds if the change, moved to either end of the circuit, is a diagonal matrix.
     """
+    old, new = mutation.removed(circuit), mutation.added(circuit)
     later = (item for step in steps[mutation.position + mutation.removes :] for item in step)
-    if _ends_diagonal(_change(old, mutation.added), later, backwards=False):
+    if _ends_diagonal(_change(old, new), later, backwards=False):
         return True
     earlier = (item for step in reversed(steps[: mutation.position]) for item in reversed(step))
-    return _ends_diagonal(_change(old, mutation.added, before=True), earlier, backwards=True)
+    return _ends_diagonal(_change(old, new, before=True), earlier, backwards=True)
 
 
 def _change(old: Instruction | None, new: Instruction | None, *, before: bool = False) -> Local:

@@ -10,6 +10,7 @@ REASONS = (
     "missing-input",
     "unmeasured-qubit",
     "phase-blind",
+    "basis-blind",
     "unknown",
 )
 
@@ -19,6 +20,8 @@ _SENTENCES = {
     "unmeasured-qubit": "It shows only once more qubits are measured.",
     "phase-blind": "It changes only phases, which take a superposed input or an X or Y "
     "measurement to see.",
+    "basis-blind": "It changes the state, yet not what any basis input gives in Z. "
+    "It takes a superposed input or an X or Y measurement to see.",
 }
 
 

@@ -26,6 +26,7 @@ _FAULTS = {
     "missing-input": ("fault", " that no tested input reaches"),
     "unmeasured-qubit": ("fault", " on unmeasured qubits"),
     "phase-blind": ("phase fault", ""),
+    "basis-blind": ("fault", " that no basis input shows in Z"),
     "unknown": ("survivor", " of unknown cause"),
 }
 
@@ -77,7 +78,8 @@ class Findings:
         position, edit = records["position"], ~inserts(records)
         at_start = first[records["qubits"]].min(axis=1) >= position
         at_end = last[records["qubits"]].max(axis=1) < position + edit
-        return np.select([at_start, at_end], [0, 2], 1).astype(np.uint8)
+        in_block = position > len(body) + len(self._space.circuit.measurements)
+        return np.select([in_block, at_start, at_end], [1, 0, 2], 1).astype(np.uint8)
 
     def number_of(self, explanation: Explanation) -> int:
         if explanation not in self._numbers:

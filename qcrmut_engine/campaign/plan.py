@@ -60,7 +60,7 @@ def plan_for(space: Space, settings: Settings) -> tuple[Plan, Forecast]:
     return Plan(
         qubits=circuit.num_qubits,
         instructions=len(circuit.body),
-        mutable=len(circuit.mutable),
+        mutable=space.mutable,
         space={operator: space.sizes[operator] for operator in shown} | {"total": space.size},
         budget={operator: split[operator] for operator in shown} | {"total": total},
         tests=len(workload.tests),
@@ -126,7 +126,7 @@ def _about_shots(forecast: Forecast) -> str | None:
 
 def _unfilled(circuit: Circuit) -> list[str]:
     filled = {name for filling in circuit.fillings.values() for name in filling}
-    empty = {i.name: None for i in circuit.body if i.kind == "placeholder" and not i.contents}
+    empty = {i.name: None for i in circuit.placeholders if not i.contents}
     return [
         f"Placeholder '{name}' has no filling, so it does nothing. Give it fillings to test with."
         for name in empty

@@ -58,9 +58,8 @@ def select(table: MutantTable, test_names: Sequence[str], selection: Selection) 
     for word in re.findall(r"gate \d+|[^\s,()]+", selection.text.lower()):
         keep &= _matches(table, test_names, word)
     rows = np.flatnonzero(keep)
-    along_circuit = (
-        table.records["position"][rows].astype(np.int64) * 2 + ~inserts(table.records)[rows]
-    )
+    ranks = np.array(table.space.circuit.numbering.ranks())
+    along_circuit = ranks[table.records["position"][rows]] * 2 + ~inserts(table.records)[rows]
     rows = rows[np.argsort(along_circuit, kind="stable")]
     if selection.sort == "position":
         return rows[::-1] if selection.descending else rows
@@ -139,17 +138,22 @@ def _matches(table: MutantTable, test_names: Sequence[str], word: str) -> Mask:
         return records["position"] - at_gap == int(match[1])
     word = re.sub(r"(?<![a-z])pi(?![a-z])", "π", word)
     labels = [f"{label} q{qubit}" for qubit, label in enumerate(space.circuit.qubit_labels)]
-    body = space.circuit.body
     operators = [f"{name} {operator.action} on" for name, operator in OPERATORS.items()]
     killer = np.where(verdicts["status"] == KILLED, verdicts["test"], NO_TEST)
-    gaps = ["at the start", *(f"after {item.label}" for item in body)]
-    changed = [*(f"{item.label} with" for item in body), "final"]
+    circuit = space.circuit
+    gaps, changed = [""] * len(circuit.numbering), ["final"] * len(circuit.numbering)
+    for block in circuit.numbering.blocks:
+        within = "" if block.owner is None else f" in of {circuit.numbering.name_of(block)}"
+        gaps[block.start] = f"at the start{within}"
+        for position, item in enumerate(block.body, block.start):
+            gaps[position + 1] = f"after {item.label}{within}"
+            changed[position] = f"{item.label} with{within}"
     # An index of -1, which stands for none, takes the empty text at the end.
     found = among(operators)[records["operator"]] | among(GATE_NAMES)[gate_numbers(records)]
     found |= among(STATUSES)[verdicts["status"]] | among([*REASONS, ""])[table.findings.reasons()]
     found |= among([*labels, ""])[records["qubits"]].any(axis=1) | among([*test_names, ""])[killer]
-    found |= among(gaps).take(records["position"], mode="clip") & at_gap
-    found |= among(changed).take(records["position"], mode="clip") & ~at_gap
+    found |= among(gaps)[records["position"]] & at_gap
+    found |= among(changed)[records["position"]] & ~at_gap
     angles = among([format_angle(angle) for angle in space.scope.angles])
     if angles.any():
         number = records["angles"]

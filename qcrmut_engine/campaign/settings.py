@@ -28,7 +28,8 @@ MOST_JOBS = 4096
 class Settings:
     """The fields are the command line's options of the same names; `test_file` is `--tests`.
 
-    `noise` says whether to use the noise model of the circuit's module.
+    `noise` says whether to use the noise model of the circuit's module, and `blocks` whether to
+    mutate inside `if`, `switch` and loops.
     """
 
     seed: int | float = 1
@@ -40,6 +41,7 @@ class Settings:
     arities: tuple[int, ...] | None = None
     qubits: tuple[int, ...] | None = None
     positions: tuple[int, ...] | None = None
+    blocks: bool = True
     reduction: bool = True
     min_share: float = 5
     angles: tuple[float, ...] = DEFAULT_ANGLES
@@ -55,6 +57,7 @@ class Settings:
     gate_error: float = 0
     readout_error: float = 0
     noise: bool = True
+    noisy_faults: bool = False
     executor: str = AUTO
     jobs: int | None = None
     scheduler: str | None = None
@@ -165,9 +168,8 @@ def with_suite(settings: Settings, tests: Iterable[Test] | None) -> Settings:
 
 def scope_of(settings: Settings) -> Scope:
     restrictions = (settings.gates, settings.arities, settings.qubits, settings.positions)
-    return Scope(
-        settings.operators, settings.reduction, tuple(map(float, settings.angles)), *restrictions
-    )
+    angles = tuple(map(float, settings.angles))
+    return Scope(settings.operators, settings.reduction, angles, *restrictions, settings.blocks)
 
 
 def noise_of(circuit: Circuit, settings: Settings) -> Noise | None:

@@ -8,9 +8,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import Bit, CircuitInstruction, ControlFlowOp, ForLoopOp, Measure, Parameter
+from qiskit.circuit import (
+    Bit,
+    CircuitInstruction,
+    ControlFlowOp,
+    ForLoopOp,
+    Measure,
+    Parameter,
+    Reset,
+)
+from qiskit.circuit.library import Initialize
 
 from qcrmut_engine.circuits import limits
+from qcrmut_engine.circuits.blocks import (
+    Body,
+    Numbering,
+    inside,
+    with_blocks,
+    with_inner,
+    with_inner_origins,
+)
 from qcrmut_engine.circuits.conditions import without_gate_conditions
 from qcrmut_engine.circuits.instruction import (
     Instruction,
@@ -72,11 +89,13 @@ class Circuit:
         *,
         lines: Sequence[int | None] | None = None,
         noise_model: "NoiseModel | None" = None,
+        inner_lines: Sequence[int | None] = (),
     ) -> "Circuit":
         """Wrap a Qiskit circuit.
 
         `fillings` maps a name to a circuit where there is one placeholder, and otherwise to
-        {placeholder name: circuit}. `lines` gives the source line of each item of `circuit.data`.
+        {placeholder name: circuit}. `lines` gives the source line of each item of `circuit.data`,
+        and `inner_lines` that of each item in their blocks, depth first.
         """
         if not circuit.num_qubits:
             raise InputError("The circuit has no qubits. Declare at least one.")
@@ -97,11 +116,11 @@ class Circuit:
             origin = () if item.kind == "barrier" else (position,)
             position += len(origin)
             loaded.append(replace(item, line=lines[at] if lines else None, origin=origin))
-        names = {item.name for item in loaded if item.kind == "placeholder"}
+        names = {item.name for item in with_inner(loaded) if item.kind == "placeholder"}
         return cls(
             circuit.name,
             empty_like(circuit),
-            tuple(loaded),
+            with_inner_origins(loaded, len(final), inner_lines),
             tuple((items[at].qubits[0], items[at].clbits[0]) for at in sorted(final)),
             {str(key): _by_placeholder(key, each, names) for key, each in (fillings or {}).items()},
             noise_model=None if noise_model is None else write_noise_model(noise_model),
@@ -126,7 +145,14 @@ class Circuit:
 
     def loaded_gap(self, gap: int) -> int:
         """A gap of the body, as the gap of the loaded circuit that a `Lock` refers to."""
-        return next((item.origin[-1] + 1 for item in reversed(self.body[:gap]) if item.origin), 0)
+        block = self.numbering.block_of(gap)
+        for item in reversed(block.body[: gap - block.start]):
+            if item.origin:
+                return item.origin[-1] + 1
+        if block.owner is None:
+            return 0
+        (owner,) = self.body[block.owner].origin
+        return self._loaded_numbering.blocks_of(owner)[block.number].start
 
     @property
     def num_qubits(self) -> int:
@@ -145,23 +171,45 @@ class Circuit:
         """The body with its barriers, in order."""
         instructions = list(self.loaded)
         for lock in self.locks:
-            instructions = apply_lock(instructions, lock, self.num_qubits)
+            instructions = apply_lock(instructions, lock, self.num_qubits, self._loaded_numbering)
         return tuple(instructions)
 
     @cached_property
+    def numbering(self) -> Numbering:
+        return Numbering(self.instructions, len(self.measurements))
+
+    @cached_property
+    def _loaded_numbering(self) -> Numbering:
+        return Numbering(self.loaded, len(self.measurements))
+
+    @cached_property
     def body(self) -> tuple[Instruction, ...]:
-        """The instructions that positions number. Gap g lies before `body[g]`."""
-        return tuple(item for item in self.instructions if item.kind != "barrier")
+        """The instructions outside blocks. Gap g lies before `body[g]`.
+
+        `body[position]` also gives an instruction inside a block, whose position lies past the end.
+        """
+        outer, *inner = self.numbering.blocks
+        if not inner:
+            return outer.body
+        body = Body(outer.body)
+        body.inside = self.numbering.instructions
+        return body
 
     @cached_property
     def mutable(self) -> tuple[int, ...]:
-        """The positions of the mutable gates."""
-        return tuple(at for at, item in enumerate(self.body) if item.kind == "mutable")
+        """The positions of the mutable gates, those inside blocks too."""
+        numbered = self.numbering.instructions.items()
+        return tuple(position for position, item in numbered if item.kind == "mutable")
+
+    @cached_property
+    def placeholders(self) -> tuple[Instruction, ...]:
+        return tuple(item for item in with_inner(self.body) if item.kind == "placeholder")
 
     @cached_property
     def expandable(self) -> bool:
         """Whether loading it with `expand` would open any gate."""
-        return any(item.kind == "immutable" and can_open(item.operation) for item in self.loaded)
+        items = with_inner(self.loaded)
+        return any(item.kind == "immutable" and can_open(item.operation) for item in items)
 
     @cached_property
     def measured(self) -> tuple[int, ...]:
@@ -180,33 +228,59 @@ class Circuit:
         return merged
 
     @cached_property
+    def leading_resets(self) -> tuple[int, ...]:
+        """The position of each `reset` or `initialize` with only resets before it on its qubits."""
+        found, used = [], set[int]()
+        for position, item in enumerate(self.body):
+            if isinstance(item.operation, Reset | Initialize) and used.isdisjoint(item.qubits):
+                found.append(position)
+            if not isinstance(item.operation, Reset):
+                used.update(item.qubits)
+        return tuple(found)
+
+    @cached_property
+    def overwritten(self) -> frozenset[int]:
+        """The qubits whose input a leading reset throws away."""
+        return frozenset(q for position in self.leading_resets for q in self.body[position].qubits)
+
+    @cached_property
     def dynamic(self) -> bool:
-        """Whether anything measures, resets or branches before the end."""
+        """Whether anything but a leading reset measures, resets or branches before the end."""
+        leading = set(self.leading_resets)
         return not all(
             item.unitary
             for filling in (None, *self.fillings)
-            for instruction in self.body
-            if filling is None or instruction.kind == "placeholder"
+            for position, instruction in enumerate(self.body)
+            if position not in leading and (filling is None or instruction.kind == "placeholder")
             for item in self.filled(instruction, filling)
         )
 
-    def filled(self, instruction: Instruction, filling: str | None) -> Iterator[Instruction]:
-        """What runs for one instruction. A placeholder with no filling does nothing."""
-        if instruction.kind != "placeholder":
+    def filled(
+        self, instruction: Instruction, filling: str | None, *, keep_empty: bool = False
+    ) -> Iterator[Instruction]:
+        """What runs for one instruction. A placeholder with no filling does nothing, or is kept."""
+
+        def all_filled(items: Iterable[Instruction]) -> Iterator[Instruction]:
+            for item in items:
+                yield from self.filled(item, filling, keep_empty=keep_empty)
+
+        if instruction.blocks and any(i.kind == "placeholder" for i in inside([instruction])):
+            yield with_blocks(instruction, map(all_filled, instruction.blocks))
+        elif instruction.kind != "placeholder":
             yield instruction
         elif filling is not None and instruction.name in self.fillings[filling]:
             inner = self.fillings[filling][instruction.name]
             yield from laid_over(inner, instruction, self.registers)
-        else:
-            yield from instruction.contents
+        elif instruction.contents:
+            yield from all_filled(instruction.contents)
+        elif keep_empty:
+            yield instruction
 
     def to_qiskit(self, filling: str | None = None) -> QuantumCircuit:
         """The whole circuit. Placeholders with nothing to put in them stay as opaque gates."""
         circuit = self.registers.copy_empty_like(self.name)
-        filled = self.fillings[filling] if filling is not None else {}
         for item in self.instructions:
-            empty = item.kind == "placeholder" and not item.contents and item.name not in filled
-            append_instructions(circuit, [item] if empty else self.filled(item, filling))
+            append_instructions(circuit, self.filled(item, filling, keep_empty=True))
         for qubit, clbit in self.measurements:
             circuit.measure(qubit, clbit)
         return circuit
@@ -219,7 +293,7 @@ class Circuit:
         )
 
     def _checked(self) -> "Circuit":
-        placeholders = [item for item in self.instructions if item.kind == "placeholder"]
+        placeholders = self.placeholders  # which also applies the locks, and so checks them
         for name, filling in self.fillings.items():
             for target, circuit in filling.items():
                 _check_filling(name, circuit, target, placeholders)

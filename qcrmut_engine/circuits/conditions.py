@@ -1,9 +1,11 @@
 """Conditions on single gates, as Qiskit wrote them before 2.0, turned into control flow."""
 
+import copyreg
 from collections.abc import Mapping
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import (
+    CASE_DEFAULT,
     CircuitInstruction,
     ClassicalRegister,
     Clbit,
@@ -14,6 +16,14 @@ from qiskit.circuit import (
 )
 
 Condition = tuple[ClassicalRegister | Clbit, int]
+
+
+def _default_case() -> object:
+    return CASE_DEFAULT
+
+
+# Qiskit tells the default case by its identity, which a copy sent to a worker would lose.
+copyreg.pickle(type(CASE_DEFAULT), lambda _: (_default_case, ()))
 
 
 def gate_condition(operation: Operation) -> Condition | None:

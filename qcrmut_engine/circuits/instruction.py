@@ -1,10 +1,11 @@
 """One instruction of a circuit, with its qubits as plain numbers."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
-from typing import Literal
+from typing import Any, Literal
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import Barrier, ControlFlowOp, Delay, Gate, Measure, Operation, Reset
@@ -29,6 +30,7 @@ class Instruction:
 
     `origin` holds the positions, in the circuit as it was loaded, that this instruction stands
     for. `lock` names the `Lock` that made it, and `contents` is then its default filling.
+    `own_blocks` stand in for the blocks of `operation`, once they have lines, origins or locks.
     """
 
     operation: Operation
@@ -38,6 +40,27 @@ class Instruction:
     origin: tuple[int, ...] = ()
     lock: str | None = None
     contents: tuple["Instruction", ...] = ()
+    own_blocks: "Blocks | None" = None
+
+    @cached_property
+    def blocks(self) -> "Blocks":
+        """What control flow holds, with its barriers, on the whole circuit's qubits and bits."""
+        if self.own_blocks is not None or not isinstance(self.operation, ControlFlowOp):
+            return self.own_blocks or ()
+        return tuple(tuple(self.parts(block)) for block in self.operation.blocks)
+
+    def parts(self, inner: QuantumCircuit) -> Iterator["Instruction"]:
+        """The instructions of a block or a definition of this one, on its qubits and bits."""
+        for item in read_instructions(inner):
+            qubits = tuple(self.qubits[at] for at in item.qubits)
+            clbits = tuple(self.clbits[at] for at in item.clbits)
+            yield Instruction(item.operation, qubits, clbits, self.line)
+
+    @property
+    def symbolic(self) -> bool:
+        """Whether an angle depends on the counter of a `for` loop."""
+        params = getattr(self.operation, "params", ())
+        return not self.blocks and any(getattr(param, "parameters", None) for param in params)
 
     @cached_property
     def gate(self) -> GateType | None:
@@ -68,6 +91,8 @@ class Instruction:
         """The name with its angles: `rx(3π/7)`."""
         if self.origin and self.lock == default_lock_name(self.origin[0]) and len(self.origin) == 1:
             return f"locked {self.contents[0].label}"
+        if self.symbolic:
+            return f"{self.name}({', '.join(map(_symbol_text, self.operation.params))})"
         angles = ", ".join(format_angle(angle) for angle in self.angles)
         return f"{self.name}({angles})" if angles else self.name
 
@@ -77,6 +102,15 @@ class Instruction:
         if self.contents:
             return all(instruction.unitary for instruction in self.contents)
         return is_unitary(self.operation)
+
+
+Blocks = tuple[tuple[Instruction, ...], ...]
+
+
+def _symbol_text(angle: Any) -> str:
+    if not getattr(angle, "parameters", None):
+        return format_angle(float(angle))
+    return re.sub(r"_loop_i_\d+", "i", str(angle))  # Qiskit's name for an unnamed counter
 
 
 def default_lock_name(position: int) -> str:

@@ -9,6 +9,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Bit, CircuitInstruction, Gate
 from qiskit.circuit import Instruction as QiskitInstruction
 
+from qcrmut_engine.circuits.blocks import Block, Edit, Numbering, edited_block, with_inner
 from qcrmut_engine.circuits.gates import is_gate_name
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.errors import InputError
@@ -69,12 +70,16 @@ class Lock:
     fillings_path: Path | None = None
 
 
-def apply_lock(instructions: list[Instruction], lock: Lock, num_qubits: int) -> list[Instruction]:
+def apply_lock(
+    instructions: list[Instruction], lock: Lock, num_qubits: int, loaded: Numbering
+) -> list[Instruction]:
     """The instructions, barriers included, with the lock's placeholder in them."""
     check_name(lock.name)
     if "=" in lock.name:
         raise InputError("A placeholder's name cannot hold '='. Choose another name.")
-    taken = any(item.kind == "placeholder" and item.name == lock.name for item in instructions)
+    taken = any(
+        item.kind == "placeholder" and item.name == lock.name for item in with_inner(instructions)
+    )
     if not lock.positions and lock.gap is None:
         if not taken:
             raise InputError(f"The circuit has no placeholder '{lock.name}'. Check the name.")
@@ -82,23 +87,70 @@ def apply_lock(instructions: list[Instruction], lock: Lock, num_qubits: int) -> 
     if taken:
         raise InputError(f"A placeholder is already named '{lock.name}'. Choose another name.")
     if lock.gap is None:
-        return _enclose_gates(instructions, lock)
-    return _insert_empty(instructions, lock, lock.gap, num_qubits)
+        block = _block_of_gates(lock.positions, loaded)
+        return _edited(instructions, block, loaded, lambda held: _enclose_gates(held, lock))
+    gap = lock.gap
+    if not 0 <= gap < len(loaded) or gap > loaded.block_of(gap).end:
+        raise InputError(f"There is no gap {gap}. Choose one from {_ranges(loaded, gaps=True)}.")
+    block = loaded.block_of(gap)
+    return _edited(
+        instructions, block, loaded, lambda held: _insert_empty(held, lock, block.start, num_qubits)
+    )
+
+
+def _block_of_gates(positions: Sequence[int], loaded: Numbering) -> Block:
+    for position in positions:
+        if position not in loaded.instructions:
+            hint = f"Choose from {_ranges(loaded, gaps=False)}."
+            hint = hint if loaded.instructions else "The circuit has no gates."
+            raise InputError(f"There is no gate at position {position}. {hint}")
+    block, *others = {loaded.block_of(position) for position in positions}
+    if others:
+        raise InputError(
+            "These gates cannot be one placeholder, as they are not all in the same block. "
+            "Make one for each block, or select the whole of their if, switch or loop."
+        )
+    return block
+
+
+def _ranges(loaded: Numbering, *, gaps: bool) -> str:
+    outer, *inner = loaded.blocks
+    text = f"0 to {outer.end if gaps else outer.end - 1}"
+    if inner:
+        text += f", or inside blocks from {inner[0].start} to {len(loaded) - (1 if gaps else 2)}"
+    return text
+
+
+def _edited(
+    instructions: list[Instruction], block: Block, loaded: Numbering, edit: Edit
+) -> list[Instruction]:
+    """With the edit made to what has become of a block of the loaded circuit."""
+    owner = block.owner
+    if owner is None:
+        return list(edit(instructions))
+
+    def around_owner(held: list[Instruction]) -> list[Instruction]:
+        at = next(at for at, item in enumerate(held) if owner in item.origin)
+        if held[at].kind == "placeholder":
+            raise InputError(
+                f"That block is already in placeholder '{held[at].name}'. Leave it out."
+            )
+        return [*held[:at], edited_block(held[at], block.number, edit), *held[at + 1 :]]
+
+    return _edited(instructions, loaded.block_of(owner), loaded, around_owner)
 
 
 def _insert_empty(
-    instructions: list[Instruction], lock: Lock, gap: int, num_qubits: int
+    instructions: list[Instruction], lock: Lock, first_gap: int, num_qubits: int
 ) -> list[Instruction]:
     qubits = lock.qubits or tuple(range(num_qubits))
     if len(set(qubits)) < len(qubits) or not all(0 <= qubit < num_qubits for qubit in qubits):
         raise InputError(
             f"Placeholder '{lock.name}' needs distinct qubits between 0 and {num_qubits - 1}."
         )
-    after = {p + 1: at + 1 for at, item in enumerate(instructions) for p in item.origin} | {0: 0}
-    if gap not in after:
-        raise InputError(f"There is no gap {gap}. Choose one from 0 to {max(after)}.")
+    after = {p + 1: at + 1 for at, item in enumerate(instructions) for p in item.origin}
     made = Instruction(Gate(lock.name, len(qubits), []), qubits, lock=lock.name)
-    at = after[gap]
+    at = 0 if lock.gap in (None, first_gap) else after[lock.gap]
     while at < len(instructions) and instructions[at].lock and not instructions[at].origin:
         at += 1  # after the empty ones that are already there
     return [*instructions[:at], made, *instructions[at:]]
@@ -107,9 +159,6 @@ def _insert_empty(
 def _enclose_gates(instructions: list[Instruction], lock: Lock) -> list[Instruction]:
     index = {p: at for at, item in enumerate(instructions) for p in item.origin}
     for position in lock.positions:
-        if position not in index:
-            hint = f"Choose from 0 to {max(index)}." if index else "The circuit has no gates."
-            raise InputError(f"There is no gate at position {position}. {hint}")
         item = instructions[index[position]]
         if item.kind == "placeholder":
             raise InputError(

@@ -4,10 +4,15 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Literal
 
-from qiskit.circuit import ClassicalRegister, ControlFlowOp, Measure, Operation, WhileLoopOp
+from qiskit.circuit import (
+    ClassicalRegister,
+    Measure,
+    WhileLoopOp,
+)
 
+from qcrmut_engine.circuits.blocks import with_inner
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.instruction import Instruction, read_instructions
+from qcrmut_engine.circuits.instruction import Instruction
 
 Bit = tuple[Literal["qubit", "clbit"], int]
 
@@ -28,14 +33,15 @@ def readout(circuit: Circuit, measured: tuple[int, ...] | None) -> tuple[Bit, ..
     return tuple(dict.fromkeys([*ordered, *unlisted]))
 
 
+@lru_cache(maxsize=4)
 def may_loop(circuit: Circuit) -> bool:
     """Whether a mutant could run for ever."""
     fillings = (None, *circuit.fillings)
     return circuit.dynamic and any(
-        _loops(item.operation)
+        isinstance(item.operation, WhileLoopOp)
         for filling in fillings
         for instruction in circuit.body
-        for item in circuit.filled(instruction, filling)
+        for item in with_inner(circuit.filled(instruction, filling))
     )
 
 
@@ -74,16 +80,7 @@ def flattened(
 
 
 def _written_clbits(item: Instruction) -> set[int]:
-    if isinstance(item.operation, ControlFlowOp):
-        inner = (i for block in item.operation.blocks for i in read_instructions(block))
-        return {item.clbits[clbit] for each in inner for clbit in _written_clbits(each)}
-    if item.contents:
-        return {clbit for each in item.contents for clbit in _written_clbits(each)}
+    held = [*item.contents, *(inner for block in item.blocks for inner in block)]
+    if held or item.blocks:
+        return {clbit for each in held for clbit in _written_clbits(each)}
     return set(item.clbits)
-
-
-def _loops(operation: Operation) -> bool:
-    blocks = operation.blocks if isinstance(operation, ControlFlowOp) else ()
-    return isinstance(operation, WhileLoopOp) or any(
-        _loops(item.operation) for block in blocks for item in block.data
-    )

@@ -11,6 +11,7 @@ from typing import Any
 
 from qiskit import QuantumCircuit, qpy
 
+from qcrmut_engine.circuits.blocks import inside, with_inner_origins
 from qcrmut_engine.circuits.circuit import Circuit, Source, append_instructions, empty_like
 from qcrmut_engine.circuits.instruction import read_instructions
 from qcrmut_engine.circuits.placeholders import Lock
@@ -30,6 +31,7 @@ def dumps(circuit: Circuit) -> bytes:
         name=circuit.name,
         body=_encode(body),
         lines=[item.line for item in circuit.loaded],
+        inner_lines=[item.line for item in inside(circuit.loaded)],
         origins=[item.origin for item in circuit.loaded],
         measurements=circuit.measurements,
         fillings={name: _encode_named(filling) for name, filling in circuit.own_fillings.items()},
@@ -45,11 +47,12 @@ def loads(data: bytes) -> Circuit:
     with _unpacked(data) as record:
         body = _decode(record["body"])
         places = zip(read_instructions(body), record["lines"], record["origins"], strict=True)
-        source = record["source"]
+        loaded = [replace(item, line=line, origin=tuple(origin)) for item, line, origin in places]
+        source, final = record["source"], len(record["measurements"])
         return Circuit(
             record["name"],
             empty_like(body),
-            tuple(replace(item, line=line, origin=tuple(origin)) for item, line, origin in places),
+            with_inner_origins(loaded, final, record.get("inner_lines", ())),
             tuple((qubit, clbit) for qubit, clbit in record["measurements"]),
             {name: _decode_named(filling) for name, filling in record["fillings"].items()},
             notices=tuple(record["notices"]),

@@ -26,6 +26,7 @@ T = TypeVar("T")
 
 
 _circuit, _mutants, _tests, _running = map(in_panel, ("Circuit", "Mutants", "Tests", "Running"))
+_noise = in_panel("Noise")
 _OTHER_OPERATORS = [name for name in OPERATORS if name not in GATE_OPERATORS]
 Text = str | None
 Count = int | None
@@ -69,6 +70,9 @@ class Options:
     no_reduction: Annotated[
         bool, _mutants(None, "Insert at every gap, even if it draws the same.", "--no-reduction")
     ] = False
+    no_blocks: Annotated[
+        bool, _mutants(None, "Mutate nothing inside an if, a switch or a loop.", "--no-blocks")
+    ] = False
     min_share: Annotated[
         Number, _mutants("PERCENT", "For each operator but insert. Default: 5.")
     ] = None
@@ -93,11 +97,15 @@ class Options:
     judge: Annotated[Text, _tests("NAME", "chi2 (default), chi2-raw or exact.")] = None
     alpha: Annotated[Number, _tests("A", "The significance level. Default: 0.05.")] = None
     shots: Annotated[Count, _tests("N", "For each test. Default: by its rarest outcome.")] = None
-    gate_error: Annotated[Number, _running("P", "Depolarising noise after each u and cx.")] = None
-    readout_error: Annotated[Number, _running("P", "The chance that a bit is misread.")] = None
-    no_noise: Annotated[bool, _running(None, "Ignore the module's noise model.", "--no-noise")] = (
+    gate_error: Annotated[Number, _noise("P", "Depolarising noise after each u and cx.")] = None
+    readout_error: Annotated[Number, _noise("P", "The chance that a bit is misread.")] = None
+    no_noise: Annotated[bool, _noise(None, "Ignore the module's noise model.", "--no-noise")] = (
         False
     )
+    noisy_faults: Annotated[
+        bool,
+        _noise(None, "Give a fault's own gates noise, and a deleted gate none.", "--noisy-faults"),
+    ] = False
     executor: Annotated[
         Text, _running("NAME", f"{', '.join(EXECUTOR_CHOICES)}. Default: auto.")
     ] = None
@@ -122,6 +130,8 @@ class Options:
             "gate_error": self.gate_error,
             "readout_error": self.readout_error,
             "noise": not self.no_noise,
+            "noisy_faults": self.noisy_faults,
+            "blocks": not self.no_blocks,
             "sampler": self.sampler,
             "inputs": self.inputs,
             "input_qubits": _parsed(self.input_qubits, parse_numbers),

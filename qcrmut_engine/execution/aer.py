@@ -183,7 +183,7 @@ class _AerOutputs(Outputs):
         start = preparation(executor.tests[test]) if method == "statevector" else []
         if mutation is None:
             return chain(start, *steps)
-        saved, added = executor.checkpoints(test), mutation.added
+        saved, added = executor.checkpoints(test), mutation.added(executor.circuit)
         gaps, resume = list(saved), mutation.position + mutation.removes
         first = 0
         if earlier := bisect.bisect_right(gaps, mutation.position):

@@ -79,7 +79,7 @@ class ShotExecutor(Executor):
         """The body of a mutant, or with None of the original, as Aer can run it."""
         steps = list(self._steps(filling))
         if mutation and not mutation.deletes_final_measurement(self.circuit):
-            added = mutation.added
+            added = mutation.added(self.circuit)
             steps[mutation.position : mutation.position + mutation.removes] = [
                 list(self._lowered([added] if added else [], self.registers))
             ]

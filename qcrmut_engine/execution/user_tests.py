@@ -12,7 +12,6 @@ from qiskit.quantum_info import Kraus
 
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.instruction import Instruction
-from qcrmut_engine.circuits.readout import flattened
 from qcrmut_engine.execution.executor import Cost, Executor, Workload
 from qcrmut_engine.execution.lowering import NOT_NATIVE
 from qcrmut_engine.loading.python.tracebacks import is_installed
@@ -65,11 +64,14 @@ class PytestExecutor(Executor):
             return self.circuit.to_qiskit()
         if mutation.operator == "insert-measurement":
             return _measured_unseen(self.circuit, mutation).to_qiskit()
-        built = mutation.apply(self.circuit).to_qiskit()
         # A test that runs Aer without transpiling would crash on these, and so kill falsely.
-        if mutation.added and mutation.gate in NOT_NATIVE:
-            return built.decompose([mutation.added.operation.base_class])
-        return built
+        added = mutation.added(self.circuit)
+        if added and mutation.gate in NOT_NATIVE:
+            definition = added.operation.definition
+            built = mutation.apply_as(self.circuit, list(added.parts(definition))).to_qiskit()
+            built.global_phase += definition.global_phase
+            return built
+        return mutation.apply(self.circuit).to_qiskit()
 
 
 def _measured_unseen(circuit: Circuit, mutation: Mutation) -> Circuit:
@@ -85,10 +87,7 @@ def _measured_unseen(circuit: Circuit, mutation: Mutation) -> Circuit:
     else:
         channel = Kraus([np.diag([1, 0]), np.diag([0, 1])])
         unseen = Instruction(channel.to_instruction(), mutation.qubits)
-    instructions = tuple(
-        unseen if item.clbits == (-1,) else item for item in mutation.apply(circuit).instructions
-    )
-    return flattened(circuit, instructions, measurements=circuit.measurements)
+    return mutation.apply_as(circuit, [unseen])
 
 
 def _forget_modules_beside(path: Path) -> None:

@@ -91,6 +91,6 @@ def as_mutant(given: object, algorithm: Circuit) -> Circuit:
     if mutant.fillings or not algorithm.fillings:
         return mutant
     wanted = {name for filling in algorithm.fillings.values() for name in filling}
-    if missing := wanted - {item.name for item in mutant.body if item.kind == "placeholder"}:
+    if missing := wanted - {item.name for item in mutant.placeholders}:
         raise InputError(f"It has no placeholder '{min(missing)}' for the tests to fill. Add it.")
     return replace(mutant, own_fillings=algorithm.fillings)

@@ -1,6 +1,7 @@
 """Results and numbers in plain words."""
 
 from qcrmut_engine.circuits.notation import format_angle, format_numbers, plural
+from qcrmut_engine.mutation.mutation import describe_gap, describe_position
 from qcrmut_engine.reports.wording import (
     describe_matrix,
     describe_score,
@@ -10,7 +11,9 @@ from qcrmut_engine.reports.wording import (
 )
 
 __all__ = [
+    "describe_gap",
     "describe_matrix",
+    "describe_position",
     "describe_score",
     "describe_strengthening",
     "format_angle",

@@ -12,10 +12,10 @@ SMALLEST_BUDGET = 256
 
 
 def default_budget(space: Space, min_share: float) -> int:
-    gaps = len(space.circuit.body) + 1
+    gaps = sum(len(block.body) + 1 for block in space.scope.blocks_of(space.circuit))
     # Collecting all of n coupons takes about n(ln n + 1) draws; four operators make it 4 times.
     for_gaps = 4 * gaps * math.ceil(math.log(gaps) + 1)
-    for_gates = math.ceil(len(space.circuit.mutable) / _share(min_share))
+    for_gates = math.ceil(space.mutable / _share(min_share))
     return min(max(SMALLEST_BUDGET, for_gaps, for_gates), space.size)
 
 

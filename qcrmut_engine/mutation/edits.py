@@ -109,6 +109,8 @@ class AttributeChanges(Edits):
         """The choice that would give the original back, if its angles are in the set."""
         gate = instruction.gate
         assert gate is not None
+        if instruction.symbolic:
+            return _NEVER
         choice = _placements(gate, self._qubits)[gate.canonical(instruction.qubits)]
         for angle in instruction.angles:
             same = [k for k, other in enumerate(self._angles) if abs(other - angle) < _SAME_ANGLE]

@@ -11,7 +11,8 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from qcrmut_engine.arrays import Indices, groups, locate, starts_of
+from qcrmut_engine.arrays import Indices, Mask, groups, locate, starts_of
+from qcrmut_engine.circuits.blocks import may_jump
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.gates import GATES
 from qcrmut_engine.mutation.records import NO_QUBIT, RECORD
@@ -103,13 +104,23 @@ class InsertionsOfArity:
         return self.opens.shape[1] - missed[tuple(self.sets.T)].astype(np.int64)
 
 
+def open_gaps(circuit: Circuit, scope: Scope) -> Mask:
+    """`[qubit, gap]` says whether every set of qubits with that one gets insertions at the gap."""
+    blocks = scope.blocks_of(circuit)
+    opens = np.zeros((circuit.num_qubits, blocks[-1].end + 1), bool)
+    for block in blocks:
+        opens[:, block.start : block.end + 1] = not scope.reduction
+        opens[:, block.start] = True
+        for gap, item in enumerate(block.body, block.start + 1):
+            # No gate can be moved past a `break`, whatever its qubits.
+            jumps = block.owner is not None and may_jump(item)
+            opens[slice(None) if jumps else list(item.qubits), gap] = True
+    return opens
+
+
 class Insertions:
     def __init__(self, circuit: Circuit, scope: Scope) -> None:
-        opens = np.full((circuit.num_qubits, len(circuit.body) + 1), not scope.reduction)
-        opens[:, 0] = True
-        for position, instruction in enumerate(circuit.body):
-            for qubit in instruction.qubits:
-                opens[qubit, position + 1] = True
+        opens = open_gaps(circuit, scope)
         if scope.positions is not None:
             opens &= np.isin(np.arange(opens.shape[1]), scope.positions)
         qubits = np.array(scope.qubits_of(circuit.num_qubits), np.int64)

@@ -1,9 +1,12 @@
 """A mutation: one small change to a circuit's body."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from qiskit.circuit import Measure
 
+from qcrmut_engine.circuits.blocks import edited_block
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.gates import GATE_BY_NAME
 from qcrmut_engine.circuits.instruction import Instruction
@@ -19,7 +22,7 @@ class Mutation:
     """`gate`, `qubits` and `params` describe the gate that is put in, or the one deleted.
 
     `position` is a gap for an insertion, and the changed instruction otherwise. Final
-    measurements are numbered on from the end of the body.
+    measurements are numbered on from the end of the body, and what is inside blocks after them.
     """
 
     operator: str
@@ -41,17 +44,23 @@ class Mutation:
         """Whether the instruction at `position` is taken out."""
         return OPERATORS[self.operator].action != "insert"
 
-    @property
-    def added(self) -> Instruction | None:
+    def removed(self, circuit: Circuit) -> Instruction | None:
+        """The instruction that is taken out, unless it is a final measurement."""
+        return circuit.numbering.instructions.get(self.position) if self.removes else None
+
+    def added(self, circuit: Circuit) -> Instruction | None:
         """The instruction that is put in at `position`."""
         if OPERATORS[self.operator].action == "delete":
             return None
         if self.gate == "measure":
             return Instruction(Measure(), self.qubits, (-1,))
-        return Instruction(GATE_BY_NAME[self.gate].build(self.params), self.qubits)
+        gate, angles = GATE_BY_NAME[self.gate], self.params
+        if gate.angles and not angles:  # they depend on a loop's counter, and are kept
+            angles = tuple(circuit.body[self.position].operation.params)
+        return Instruction(gate.build(angles), self.qubits)
 
     def deletes_final_measurement(self, circuit: Circuit) -> bool:
-        return self.removes and self.position >= len(circuit.body)
+        return self.removes and self.removed(circuit) is None
 
     def context(self, circuit: Circuit) -> Circuit:
         """The circuit as `position` and `added` refer to it, which differs for measurements."""
@@ -65,21 +74,36 @@ class Mutation:
             kept = list(circuit.measurements)
             del kept[self.position - len(circuit.body)]
             return flattened(circuit, circuit.instructions, measurements=tuple(kept))
-        circuit = self.context(circuit)
-        instructions = list(circuit.instructions)
-        body = [at for at, item in enumerate(instructions) if item.kind != "barrier"]
-        if self.removes:
-            at = body[self.position]
-        else:
-            at = body[self.position - 1] + 1 if self.position else 0
-        added = self.added
-        instructions[at : at + self.removes] = [added] if added else []
+        added = self.added(circuit)
+        return self.apply_as(self.context(circuit), [added] if added else [])
+
+    def apply_as(self, circuit: Circuit, new: list[Instruction]) -> Circuit:
+        """The mutant, with these instructions for the one that is put in."""
+        instructions = _spliced(circuit.instructions, *self.splice(circuit, new))
         return flattened(circuit, tuple(instructions), measurements=circuit.measurements)
+
+    def splice(
+        self, circuit: Circuit, new: list[Instruction]
+    ) -> tuple[int, int, list[Instruction]]:
+        """With `new` for the change: the part of the body that goes, and what takes its place."""
+        start, resume = self.position, self.position + self.removes
+        block = circuit.numbering.block_of(start)
+        while block.owner is not None:
+            edit = partial(
+                _spliced, start=start - block.start, resume=resume - block.start, new=new
+            )
+            new = [edited_block(circuit.body[block.owner], block.number, edit)]
+            start, resume = block.owner, block.owner + 1
+            block = circuit.numbering.block_of(start)
+        return start, resume, new
 
     def source_line(self, circuit: Circuit) -> int | None:
         """The changed gate's line; for an insertion, that of the instruction beside it."""
-        position = self.position if self.removes else max(self.position - 1, 0)
-        return circuit.body[position].line if position < len(circuit.body) else None
+        block = circuit.numbering.block_of(self.position)
+        position = self.position if self.removes else max(self.position - 1, block.start)
+        if position < block.end:
+            return circuit.body[position].line
+        return None if block.owner is None else circuit.body[block.owner].line
 
     def describe(self, circuit: Circuit) -> str:
         """One sentence: `Replace h on q[0] (gate 3) with x`."""
@@ -90,17 +114,41 @@ class Mutation:
         angles = ", ".join(map(format_angle, self.params))
         label = f"{self.gate}({angles})" if angles else self.gate
         if not self.removes:
-            if not self.position:
-                return f"Insert {label} {on(self.qubits)} at the start"
-            before = circuit.body[self.position - 1]
-            return (
-                f"Insert {label} {on(self.qubits)} after {before.label} (gate {self.position - 1})"
-            )
-        if self.deletes_final_measurement(circuit):
+            return f"Insert {label} {on(self.qubits)} {describe_gap(circuit, self.position)}"
+        old = self.removed(circuit)
+        if old is None:
             return f"Delete the final measurement of {circuit.qubit_labels[self.qubits[0]]}"
-        old = circuit.body[self.position]
-        target = f"{old.label} {on(old.qubits)} (gate {self.position})"
+        target = f"{old.label} {on(old.qubits)} ({describe_position(circuit, self.position)})"
         if OPERATORS[self.operator].action == "delete":
             return f"Delete {target}"
         moved = "" if self.qubits == old.qubits else f" {on(self.qubits)}"
         return f"Replace {target} with {label}{moved}"
+
+
+def describe_position(circuit: Circuit, position: int) -> str:
+    """`gate 3`, or `gate 9, in the if at gate 3`."""
+    block = circuit.numbering.block_of(position)
+    within = "" if block.owner is None else f", in {circuit.numbering.name_of(block)}"
+    return f"gate {position}{within}"
+
+
+def describe_gap(circuit: Circuit, gap: int) -> str:
+    """`at the start`, or `after h (gate 3)`."""
+    block = circuit.numbering.block_of(gap)
+    if gap > block.start:
+        return f"after {circuit.body[gap - 1].label} ({describe_position(circuit, gap - 1)})"
+    return (
+        "at the start"
+        if block.owner is None
+        else f"at the start of {circuit.numbering.name_of(block)}"
+    )
+
+
+def _spliced(
+    instructions: Sequence[Instruction], start: int, resume: int, new: list[Instruction]
+) -> list[Instruction]:
+    """`start` and `resume` do not count barriers. An insertion goes before those at its gap."""
+    body = [at for at, item in enumerate(instructions) if item.kind != "barrier"]
+    after_last = body[start - 1] + 1 if start else 0
+    at = body[start] if resume > start else after_last
+    return [*instructions[:at], *new, *instructions[at + resume - start :]]

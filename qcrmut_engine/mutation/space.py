@@ -29,10 +29,12 @@ class Space:
         if scope.qubits is not None:
             check_qubits("qubits to mutate", scope.qubits, circuit.num_qubits)
         last = len(circuit.body) + max(len(circuit.measurements) - 1, 0)
+        last = max(last, scope.blocks_of(circuit)[-1].end)
         if scope.positions and min(scope.positions) > last:
             raise InputError(
                 f"There is no position {min(scope.positions)}. Choose from 0 to {last}."
             )
+        self.mutable = sum(item.gate is not None for _, item in scope.instructions_of(circuit))
         targets = Targets(circuit, scope)
         self.by_operator = {name: op.mutations(targets) for name, op in OPERATORS.items()}
         self.sizes = {

@@ -28,7 +28,7 @@ class Targets:
         """Each mutable gate on the scope's qubits and positions."""
         rows = [
             (0, item.gate.code, (*item.qubits, NO_QUBIT, NO_QUBIT)[:3], position, KEPT_ANGLES)
-            for position, item in enumerate(self.circuit.body)
+            for position, item in self.scope.instructions_of(self.circuit)
             if item.gate is not None
         ]
         return self._within_scope(np.array(rows, RECORD))
@@ -41,11 +41,13 @@ class Targets:
 
     @cached_property
     def measurements(self) -> NDArray[np.void]:
-        """Each measurement, in the body and then at the end."""
-        body = self.circuit.body
-        found = [(at, i.qubits[0]) for at, i in enumerate(body) if isinstance(i.operation, Measure)]
-        found += enumerate((qubit for qubit, _ in self.circuit.measurements), len(body))
-        return self._within_scope(measurement_records(found))
+        """Each measurement, in the body, at the end and then inside blocks."""
+        numbered = self.scope.instructions_of(self.circuit)
+        found = [(at, i.qubits[0]) for at, i in numbered if isinstance(i.operation, Measure)]
+        found += enumerate(
+            (qubit for qubit, _ in self.circuit.measurements), len(self.circuit.body)
+        )
+        return self._within_scope(measurement_records(sorted(found)))
 
     def _within_scope(self, records: NDArray[np.void]) -> NDArray[np.void]:
         qubits, positions = self.scope.qubits, self.scope.positions

@@ -32,7 +32,7 @@ def _draw(circuit: Circuit, mutation: Mutation, kind: str) -> bytes:
 
     description = mutation.describe(circuit)
     circuit = mutation.context(circuit)
-    body, at, added = circuit.body, mutation.position, mutation.added
+    body, at, added = circuit.body, mutation.position, mutation.added(circuit)
     first, resume = max(at - _CONTEXT, 0), at + mutation.removes
     last = min(resume + _CONTEXT, len(body))
     everywhere = tuple(range(circuit.num_qubits))

@@ -36,6 +36,7 @@ _REMEDIES = {
     "missing-input": "Test more inputs.",
     "unmeasured-qubit": "Measure more qubits.",
     "phase-blind": "Test with superposed inputs, or measure in the X or Y basis.",
+    "basis-blind": "Test with superposed inputs, or measure in the X or Y basis.",
     "unknown": "Read the change, and write a test for it or dismiss it.",
 }
 

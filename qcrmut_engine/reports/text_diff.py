@@ -8,7 +8,7 @@ from qcrmut_engine.mutation.mutation import Mutation
 def text_diff(circuit: Circuit, mutation: Mutation, context: int = 4) -> str:
     """The instructions around the change. Lines start with `-`, `+` or a space."""
     circuit = mutation.context(circuit)
-    body, at, added = circuit.body, mutation.position, mutation.added
+    body, at, added = circuit.body, mutation.position, mutation.added(circuit)
     digits = len(str(len(body)))
 
     def line(sign: str, item: Instruction, position: int | None = None) -> str:

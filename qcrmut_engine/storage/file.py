@@ -18,7 +18,7 @@ from typing import Any
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import replacing
 
-VERSION = 1
+VERSION = 2
 _APPLICATION = int.from_bytes(b"QCRM")
 _WAIT_SECONDS = 1
 _PRIMARY_CODE = 0xFF  # the part of an extended result code
@@ -103,6 +103,8 @@ class CampaignFile:
             if only_one:
                 connection.execute("DELETE FROM entries WHERE kind = ?", (entry.kind,))
             _insert(connection, entry)
+            if connection.execute("PRAGMA user_version").fetchone()[0] < VERSION:
+                connection.execute(f"PRAGMA user_version = {VERSION}")  # for what is now in it
 
     def _connect_exclusively(self) -> sqlite3.Connection:
         with _as_input_errors(self.path, writing=True), contextlib.ExitStack() as on_failure:

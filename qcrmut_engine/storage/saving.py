@@ -22,6 +22,7 @@ from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.storage import entries
 from qcrmut_engine.storage.file import CampaignFile, Entry, damaged
 from qcrmut_engine.storage.listener import Draft, FileListener
+from qcrmut_engine.storage.migrations import settings_as_run
 from qcrmut_engine.suite.file import read_test, record_of
 
 _ROWS_PER_ENTRY = 1 << 18
@@ -101,6 +102,7 @@ def _draft_entry(campaign: Campaign, draft: Draft | None) -> Entry:
 def _replay(log: list[Entry]) -> Campaign:
     head = next(entry for entry in log if entry.kind == "campaign")
     circuit, settings = entries.read_setup(head)
+    settings = settings_as_run(circuit, settings, head.fields["settings"])
     # The stored tests and mutants count, even if this version would draw others from the seed.
     tests = tuple(map(read_test, head.fields["tests"]))
     if tests != settings.tests(circuit):

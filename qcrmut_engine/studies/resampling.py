@@ -12,6 +12,7 @@ from qcrmut_engine.campaign.evaluators.evaluator import Evaluator
 from qcrmut_engine.campaign.settings import scope_of
 from qcrmut_engine.campaign.table import MutantTable
 from qcrmut_engine.mutation.budget import default_budget, split_budget
+from qcrmut_engine.mutation.insertions import open_gaps
 from qcrmut_engine.mutation.operators import inserts
 from qcrmut_engine.mutation.samplers import draw_sample
 from qcrmut_engine.mutation.space import Space
@@ -71,10 +72,9 @@ class _Resampler:
         keys: Keys = reduced.keys(reduced.records(np.arange(reduced.size)))
         self._order = np.argsort(keys)
         self._keys = keys[self._order]
-        # For each qubit, and for the padding, the last gap so far that follows a gate on it.
-        opened = np.zeros((circuit.num_qubits + 1, len(circuit.body) + 1), np.int32)
-        for position, item in enumerate(circuit.body):
-            opened[list(item.qubits), position + 1] = position + 1
+        # For each qubit, and for the padding, the last gap so far that is open to it.
+        opens = open_gaps(circuit, reduced.scope)
+        opened = np.vstack([opens * np.arange(opens.shape[1]), np.zeros(opens.shape[1], int)])
         self._last_open = np.maximum.accumulate(opened, axis=1)
 
     def draw(

@@ -76,7 +76,9 @@ class Inspector(QStackedWidget):
         same_circuit = before and before[0].circuit is campaign.circuit
         if not (before and same_circuit and before[1].mutation == mutation):
             context = mutation.context(campaign.circuit)
-            self.diff.show_change(context, mutation.position, mutation.removes, mutation.added)
+            self.diff.show_change(
+                context, mutation.position, mutation.removes, mutation.added(context)
+            )
             self.text.setPlainText(text_diff(campaign.circuit, mutation))
         self.outcomes.show_mutant(campaign, mutant)
 

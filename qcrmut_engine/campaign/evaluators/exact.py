@@ -141,7 +141,7 @@ class ExactBatch(MutantBatch):
             old = self.evaluator.circuit.body[mutation.position] if mutation.removes else None
             steps = self.evaluator.executor.steps(filling)
             self._proofs[key] = out_of_sight(steps, mutation, old, measured) or (
-                plain and only_phases(steps, mutation, old)
+                plain and only_phases(steps, mutation, self.evaluator.circuit)
             )
         return self._proofs[key]
 

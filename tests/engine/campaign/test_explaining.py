@@ -48,8 +48,7 @@ def test_equivalent_mutants_equal_the_reference(shared, reference, name):
 def test_what_is_proved_phase_blind_is(circuit):
     space, tests = space_of(circuit), basis_tests(circuit.num_qubits)
     for mutation in space.mutations(space.records(np.arange(0, space.size, space.size // 25))):
-        old = circuit.body[mutation.position] if mutation.removes else None
-        if only_phases(lower_body(circuit, None), mutation, old):
+        if only_phases(lower_body(circuit, None), mutation, circuit):
             assert first_difference(circuit, mutation.apply(circuit), tests) is None
 
 

@@ -151,7 +151,7 @@ def sql(path, statement):
         (lambda path: sql(path, "DROP TABLE entries"), "is damaged"),
         (lambda path: path.write_text("my thesis"), "not a QCRMut campaign"),
         (lambda path: sql(path, "PRAGMA application_id = 5"), "not a QCRMut campaign"),
-        (lambda path: sql(path, "PRAGMA user_version = 2"), "newer QCRMut"),
+        (lambda path: sql(path, "PRAGMA user_version = 99"), "newer QCRMut"),
     ],
 )
 def test_a_bad_file_is_named_and_left_untouched(saved, spoil, message):
