@@ -4,12 +4,15 @@ The original is S·G·P and the mutant S·G′·P. As S and P are invertible, th
 global phase exactly when G and G′ are, whatever the circuit's width and its fillings.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from qiskit.circuit import Measure, Reset
+from qiskit.circuit.library import Initialize
 
 from qcrmut_engine.arrays import Mask, groups
+from qcrmut_engine.circuits.blocks import may_jump, with_inner
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.execution.matrices import Amplitudes, gate_matrices, matrix_of, on_qubits
@@ -24,26 +27,93 @@ Local = tuple[Amplitudes, tuple[int, ...]]  # a matrix, and its qubits
 
 def equivalent(space: Space, records: NDArray[np.void]) -> Mask:
     """Which mutants have the original's unitary, up to a global phase."""
-    found = np.zeros(len(records), bool)
-    on_gates = ~on_measurements(records)
+    return _changes_that_are(_is_identity, space, records)
+
+
+def only_add_phases(space: Space, records: NDArray[np.void]) -> Mask:
+    """Which mutants are the original with a diagonal gate, or a measurement, before or after."""
+    measurements = on_measurements(records) & inserts(records)
+    return _changes_that_are(_is_diagonal, space, records) | measurements
+
+
+def _changes_that_are(
+    kind: Callable[[Amplitudes], Mask], space: Space, records: NDArray[np.void]
+) -> Mask:
+    """`kind` tells some diagonal matrices from all other matrices."""
+    found, on_gates = np.zeros(len(records), bool), ~on_measurements(records)
     added = np.flatnonzero(on_gates & inserts(records))
     for code, rows in groups(records["gate"][added]):
-        idle = _is_identity(gate_matrices(code, space.scope.angles))
-        found[added[rows]] = idle[records["angles"][added[rows]]]
+        by_angles = kind(gate_matrices(code, space.scope.angles))
+        found[added[rows]] = by_angles[records["angles"][added[rows]]]
     edits = np.flatnonzero(on_gates & ~inserts(records))
     for position, rows in groups(records["position"][edits]):
         old, chosen = space.circuit.body[position], records[edits[rows]]
         if old.gate is None or old.symbolic:
             continue
         # Gates on different qubits are equal only if each is idle where the other does not act.
-        same_qubits = np.isin(chosen["qubits"], (*old.qubits, -1)).all(axis=1)
-        if not _has_idle_qubit(matrix_of(old)):
+        if kind is _is_identity and not _has_idle_qubit(matrix_of(old)):
+            same_qubits = np.isin(chosen["qubits"], (*old.qubits, -1)).all(axis=1)
             rows, chosen = rows[same_qubits], chosen[same_qubits]
-        found[edits[rows]] = [
-            _is_identity(_change(old, mutation.added(space.circuit))[0])
-            for mutation in space.mutations(chosen)
-        ]
+        for row, mutation in zip(edits[rows].tolist(), space.mutations(chosen), strict=True):
+            new = mutation.added(space.circuit)
+            found[row] = any(kind(_change(old, new, before=side)[0]) for side in (False, True))
     return found
+
+
+def undone_by_resets(space: Space, records: NDArray[np.void]) -> Mask:
+    """Which act only on qubits that are reset before anything else is done to them."""
+    circuit = space.circuit
+    numbered = circuit.numbering.instructions
+    if not any(isinstance(item.operation, Reset | Initialize) for item in numbered.values()):
+        return np.zeros(len(records), bool)
+    # [gap, qubit], with a column for the padding
+    reset_next = np.zeros((len(circuit.numbering) + 1, circuit.num_qubits + 1), bool)
+    own_reset_next = np.zeros(len(circuit.numbering), bool)
+    reset_next[:, -1] = True
+    for position, item in reversed(numbered.items()):
+        own_reset_next[position] = reset_next[position + 1, list(item.qubits)].all()
+        if not may_jump(item):
+            reset_next[position] = reset_next[position + 1]
+            reset_next[position, list(item.qubits)] = isinstance(item.operation, Reset | Initialize)
+    inserted, positions = inserts(records), records["position"]
+    new_is_reset = reset_next[(positions + ~inserted)[:, None], records["qubits"]].all(axis=1)
+    return new_is_reset & (inserted | own_reset_next[positions] & ~on_measurements(records))
+
+
+def stays_diagonal(circuit: Circuit, filling: str | None, mutation: Mutation) -> bool:
+    """For any noise-free circuit: whether it is proved that no basis input shows the mutant in Z.
+
+    It is, if the change is diagonal and meets only what permutes basis states, measures or resets
+    on its way to either end of the circuit.
+    """
+    old, new = mutation.removed(circuit), mutation.added(circuit)
+    if mutation.gate == "measure" or (old and old.symbolic):
+        return False
+    at = circuit.numbering.outermost(mutation.position)
+    if at != mutation.position:  # in a loop, all that the block holds may come before and after
+        later, earlier = circuit.body[at:], circuit.body[: at + 1]
+    else:
+        later, earlier = circuit.body[at + mutation.removes :], circuit.body[:at]
+    for items, before in ((later, False), (earlier[::-1], True)):
+        matrix, qubits = _change(old, new, before=before)
+        met = (part for item in items for part in circuit.filled(item, filling))
+        if _is_diagonal(matrix) and _all_permute(met, set(qubits)):
+            return True
+    return False
+
+
+def _all_permute(instructions: Iterable[Instruction], reached: set[int]) -> bool:
+    for item in instructions:
+        if reached.isdisjoint(item.qubits):
+            continue
+        reached.update(item.qubits)
+        for part in with_inner([item]):
+            if part.blocks or part.kind == "barrier" or isinstance(part.operation, Measure | Reset):
+                continue
+            known = part.unitary and not part.symbolic and len(part.qubits) <= _WIDEST_FOLLOWED
+            if not known or not _only_permutes(matrix_of(part)):
+                return False
+    return True
 
 
 def out_of_sight(
@@ -111,7 +181,7 @@ def _ends_diagonal(change: Local, gates: Iterable[Instruction], *, backwards: bo
                 matrix, qubits = None, wider
         else:
             return False
-    return matrix is None or _is_diagonal(matrix)
+    return matrix is None or bool(_is_diagonal(matrix))
 
 
 def _is_identity(matrices: Amplitudes) -> Mask:
@@ -120,8 +190,9 @@ def _is_identity(matrices: Amplitudes) -> Mask:
     return np.abs(matrices - scalar).max(axis=(-2, -1)) < _EQUAL
 
 
-def _is_diagonal(matrix: Amplitudes) -> bool:
-    return bool(np.abs(matrix - np.diag(matrix.diagonal())).max() < _EQUAL)
+def _is_diagonal(matrices: Amplitudes) -> Mask:
+    """For one matrix or a stack of them."""
+    return np.abs(matrices * (1 - np.eye(matrices.shape[-1]))).max(axis=(-2, -1)) < _EQUAL
 
 
 def _only_permutes(matrix: Amplitudes) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from qcrmut_engine.analysis.expectation import MOST_SHOTS
 from qcrmut_engine.suite.test import Test
 
 REASONS = (
@@ -27,10 +28,10 @@ _SENTENCES = {
 
 @dataclass(frozen=True)
 class Explanation:
-    """`test` kills the mutant under the campaign's judge, and expects what the original gives.
+    """`test` expects what the original gives, and kills the mutant with a chance of 99% or more.
 
-    `shots` is what a test of the suite would need, for `too-few-shots`. `tried` says what was
-    tried, for `unknown`.
+    `shots` is what a test of the suite would need, for `too-few-shots`; for another reason with no
+    `test`, what the best one tried would. `tried` says what was tried, for `unknown`.
     """
 
     reason: str
@@ -42,7 +43,20 @@ class Explanation:
     def sentence(self) -> str:
         if self.reason == "too-few-shots":
             return (
-                f"It changes a test's distribution so little that it takes about {self.shots:,} "
-                "shots to see."
+                "It changes a test's distribution so little that "
+                f"it takes about {self.shots:,} shots to see."
             )
-        return _SENTENCES.get(self.reason, f"The reason is not known: {self.tried}.")
+        if self == HIDDEN:
+            return "No input and no measurement can show the change, so no test can kill it."
+        sentence = _SENTENCES.get(self.reason, f"The reason is not known: {self.tried}.")
+        if self.shots and not self.test:
+            sentence += (
+                f" No test of up to {MOST_SHOTS:,} shots is sure to kill it: "
+                f"it takes about {self.shots:,}."
+            )
+        return sentence
+
+
+SAME_UNITARY = Explanation("equivalent")
+HIDDEN = Explanation("equivalent", tried="hidden")
+"""Equivalent because of what the circuit measures and resets."""

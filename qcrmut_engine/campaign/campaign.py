@@ -141,6 +141,9 @@ class Campaign:
                     table.errors[int(rows[0])] = result.message
                     hung = result.timed_out and dispatcher.may_hang
                     result = verdicts_of(1, TIMEOUT if hung else ERROR)
+                else:
+                    endless = rows[result["status"] == TIMEOUT].tolist()
+                    table.errors |= dict.fromkeys(endless, "It stays in a while loop for ever.")
                 table.verdicts[rows] = result
                 table.seconds = time.perf_counter() - since
                 self._listener.verdicts_found(table, rows)
@@ -160,7 +163,7 @@ class Campaign:
             waiting = np.intersect1d(waiting, np.fromiter(rows, np.int64))
         if not len(waiting):
             return
-        if unknown := beyond_trying(self.circuit, self.settings):
+        if unknown := beyond_trying(setup_of(self)):
             self._record(waiting, [unknown])
             return
         done = 0

@@ -70,7 +70,8 @@ class Dispatcher:
     @property
     def may_hang(self) -> bool:
         """Whether a mutant can itself be the reason that a run does not end."""
-        return bool(self.setup.settings.test_file) or may_loop(self.setup.circuit)
+        unfollowed_loop = may_loop(self.setup.circuit) and not self.setup.forecast.exact
+        return bool(self.setup.settings.test_file) or unfollowed_loop
 
     def policy(
         self, mutants: int, baselines: Sequence[Baseline] = (), *, thoroughness: int = 1
@@ -108,7 +109,7 @@ class Dispatcher:
         forecast, count = self.setup.forecast, len(numbers)
         policy = self.policy(count if forecast.cost.baseline > _WORTH_SHARING_SECONDS else 1)
         policy = replace(policy, smallest=count if policy.jobs == 1 else 1, largest=count)
-        if forecast.executor.one_by_one:
+        if not forecast.exact:
             policy = replace(policy, smallest=1, largest=1, retry_timeouts=False)
         self.pool.warm(policy.jobs, self.cancel)
         from_row: dict[int, list[T]] = {}

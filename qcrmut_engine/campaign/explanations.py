@@ -7,22 +7,20 @@ import numpy as np
 from qcrmut_engine.analysis.reasons import Explanation
 from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.dispatch import Dispatcher
-from qcrmut_engine.campaign.evaluators.explaining import CANDIDATE_TESTS, explain_survivors
+from qcrmut_engine.campaign.evaluators.candidates import CANDIDATE_TESTS
+from qcrmut_engine.campaign.evaluators.evaluator import EvaluatorSetup
+from qcrmut_engine.campaign.evaluators.explaining import explain_survivors
 from qcrmut_engine.campaign.evaluators.tasks import task
-from qcrmut_engine.campaign.settings import Settings, needs_shots
 from qcrmut_engine.campaign.table import MutantTable
-from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.workers.batches import Failure
 
 
-def beyond_trying(circuit: Circuit, settings: Settings) -> Explanation | None:
+def beyond_trying(setup: EvaluatorSetup) -> Explanation | None:
     """What is said of every inequivalent survivor, if no other tests can be tried on them."""
-    if settings.test_file:
-        what = "the tests are code"
-    elif needs_shots(circuit, settings):
-        what = "the circuit is dynamic or noisy"
-    else:
+    if setup.forecast.exact:
         return None
+    what = "the circuit is too large to follow exactly"
+    what = "the tests are code" if setup.settings.test_file else what
     tried = f"it is not the original's operation, and as {what} nothing more was tried"
     return Explanation("unknown", tried=tried)
 

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from qcrmut_engine.analysis.equivalence import equivalent
-from qcrmut_engine.analysis.reasons import REASONS, Explanation
+from qcrmut_engine.analysis.equivalence import equivalent, undone_by_resets
+from qcrmut_engine.analysis.reasons import HIDDEN, REASONS, SAME_UNITARY, Explanation
 from qcrmut_engine.analysis.verdicts import SURVIVED, Verdicts
 from qcrmut_engine.arrays import Indices, Mask, groups
 from qcrmut_engine.circuits.notation import plural
@@ -19,7 +19,6 @@ from qcrmut_engine.suite.test import Test
 
 PLACES = ("start", "inside", "end")
 NOT_EXPLAINED = -1
-_EQUIVALENT = Explanation("equivalent")
 _FAULTS = {
     "equivalent": ("equivalent mutant", ""),
     "too-few-shots": ("fault", " too slight for the shots to show"),
@@ -47,8 +46,8 @@ class Findings:
 
     def __init__(self, space: Space, records: NDArray[np.void], verdicts: Verdicts) -> None:
         self._space, self._records, self._verdicts = space, records, verdicts
-        self.explanations: list[Explanation] = [_EQUIVALENT]
-        self._numbers = {_EQUIVALENT: 0}
+        self.explanations: list[Explanation] = [SAME_UNITARY, HIDDEN]
+        self._numbers = {SAME_UNITARY: 0, HIDDEN: 1}
         self.notes: dict[int, str] = {}
         self.all_notes: dict[int, str] = {}
 
@@ -57,14 +56,16 @@ class Findings:
         self.all_notes = dict(notes)
         self.notes = {row: note for row, note in notes.items() if row < len(self._records)}
 
-    @cached_property
+    @property
     def equivalent(self) -> Mask:
-        return equivalent(self._space, self._records)
+        """Those that are proved so at once, and those that explaining has found to be."""
+        return (self.numbers == 0) | (self.numbers == 1)
 
     @cached_property
     def numbers(self) -> NDArray[np.int32]:
         """Each row's place in `explanations`. It means something only for a survivor."""
-        return np.where(self.equivalent, 0, NOT_EXPLAINED).astype(np.int32)
+        proofs = [proof(self._space, self._records) for proof in (equivalent, undone_by_resets)]
+        return np.select(proofs, [0, 1], NOT_EXPLAINED).astype(np.int32)
 
     @cached_property
     def places(self) -> NDArray[np.uint8]:

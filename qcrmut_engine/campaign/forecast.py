@@ -1,19 +1,20 @@
 """The time and memory that a campaign would take on this machine, known before anything runs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import loky
 import psutil
 
 from qcrmut_engine.campaign.settings import Settings
-from qcrmut_engine.circuits.readout import may_loop
+from qcrmut_engine.execution.exact import ExactExecutor
 from qcrmut_engine.execution.executor import PAST_FIRST_TEST, Cost, Executor, Workload
-from qcrmut_engine.execution.table import choose_executor, executor_refusal
+from qcrmut_engine.execution.table import choose_executor, exact_executor, executor_refusal
 
 KEPT_OUTCOMES = 1 << 24  # of all of a worker's expectations together
-NO_EXACT_JUDGE = (
-    "The exact judge cannot follow noise, loops or this many measurements. Use the chi2 judge."
+_NO_EXACT_JUDGE = (
+    "The exact judge needs exact distributions, and this circuit is too wide for its noise, "
+    "or has too many measurements to follow. Use the chi2 judge."
 )
 _QUICK_SECONDS = 30
 _WORTH_SAVING_SECONDS = 5  # for `auto` to leave the executor that it prefers
@@ -36,9 +37,16 @@ class Forecast:
         return self.executor.cost(self.workload, self.mutants_per_site)
 
     @cached_property
+    def exact(self) -> type[ExactExecutor] | None:
+        """What gives exact distributions: the executor itself, or another beside real shots."""
+        if issubclass(self.executor, ExactExecutor):
+            return self.executor
+        return exact_executor(self.workload)
+
+    @cached_property
     def worker_bytes(self) -> int:
         circuit, tests = self.workload.circuit, self.workload.tests
-        outcomes = sum(2 ** len(test.measured_on(circuit)) for test in tests)
+        outcomes = sum(2 ** test.outcome_bits(circuit) for test in tests)
         return _PROCESS_BYTES + self.cost.memory + _OUTCOME_BYTES * min(outcomes, KEPT_OUTCOMES)
 
     def workers_that_fit(self) -> int:
@@ -52,19 +60,19 @@ class Forecast:
         return float(self.cost.baseline + mutants * self.cost.per_mutant / workers)
 
     def explaining_is_quick(self, survivors: int, verdict_seconds: float) -> bool:
-        if self.executor.one_by_one:  # nothing more is tried
+        if self.exact is None:  # nothing more is tried
             return True
         like_mutants = int(survivors / PAST_FIRST_TEST)
-        return self.seconds(like_mutants) < max(_QUICK_SECONDS, verdict_seconds)
+        seconds = replace(self, executor=self.exact).seconds(like_mutants)
+        return seconds < max(_QUICK_SECONDS, verdict_seconds)
 
     def refusal(self, mutants: int) -> str | None:
         """Why this machine cannot run so many mutants of the circuit, if it cannot."""
         settings, workload = self.settings, self.workload
         if refusal := executor_refusal(settings.executor, workload):
             return refusal
-        only_by_shots = workload.noise or may_loop(workload.circuit)
-        if settings.judge == "exact" and only_by_shots and not settings.test_file:
-            return NO_EXACT_JUDGE
+        if settings.judge == "exact" and not self.exact and not settings.test_file:
+            return _NO_EXACT_JUDGE
         total = psutil.virtual_memory().total
         machine = f"of memory, and this machine has {format_bytes(total)} in all."
         if not settings.scheduler and not self.workers_that_fit():

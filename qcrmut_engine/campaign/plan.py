@@ -8,6 +8,7 @@ import numpy as np
 
 from qcrmut_engine.analysis.stopping import looks
 from qcrmut_engine.campaign.forecast import Forecast, forecast_for
+from qcrmut_engine.campaign.notices import workload_notices
 from qcrmut_engine.campaign.settings import Settings, scope_of, workload_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import plural
@@ -55,7 +56,7 @@ def plan_for(space: Space, settings: Settings) -> tuple[Plan, Forecast]:
     workload = workload_of(circuit, settings, settings.tests(circuit))
     forecast = forecast_for(settings, workload, total, space.size)
     uncovered = _why_not_covered(space, settings, budget, split)
-    notices = (_about_size(space, budget), uncovered, _about_shots(forecast), *_unfilled(circuit))
+    notices = (_about_size(space, budget), uncovered, *workload_notices(forecast))
     shown = dict.fromkeys((*GATE_OPERATORS, *settings.operators))
     return Plan(
         qubits=circuit.num_qubits,
@@ -112,23 +113,3 @@ def _why_not_covered(
         f"A budget of {budget:,} is too small for coverage: "
         f"{', '.join(short)} cannot reach every gate or gap. {way_out}"
     )
-
-
-def _about_shots(forecast: Forecast) -> str | None:
-    workload = forecast.workload
-    if workload.is_static or workload.test_file:
-        return None
-    kind = (
-        "is simulated with noise" if workload.noise else "measures, resets or branches on the way"
-    )
-    return f"The circuit {kind}, so it runs on real shots, which takes longer."
-
-
-def _unfilled(circuit: Circuit) -> list[str]:
-    filled = {name for filling in circuit.fillings.values() for name in filling}
-    empty = {i.name: None for i in circuit.placeholders if not i.contents}
-    return [
-        f"Placeholder '{name}' has no filling, so it does nothing. Give it fillings to test with."
-        for name in empty
-        if name not in filled
-    ]

@@ -11,7 +11,7 @@ from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.gates import GATE_BY_NAME
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.execution.executor import Workload
-from qcrmut_engine.execution.noise import Noise
+from qcrmut_engine.execution.noise import Noise, simple_model
 from qcrmut_engine.execution.table import AUTO, EXECUTOR_CHOICES
 from qcrmut_engine.mutation.operators import GATE_OPERATORS, OPERATORS
 from qcrmut_engine.mutation.samplers import SAMPLERS
@@ -174,9 +174,10 @@ def scope_of(settings: Settings) -> Scope:
 
 def noise_of(circuit: Circuit, settings: Settings) -> Noise | None:
     """The settings' error rates take the place of the module's noise model."""
+    model = circuit.noise_model if settings.noise else None
     if settings.gate_error or settings.readout_error:
-        return Noise(settings.gate_error, settings.readout_error)
-    return Noise(model=circuit.noise_model) if settings.noise and circuit.noise_model else None
+        model = simple_model(settings.gate_error, settings.readout_error)
+    return Noise(model, settings.noisy_faults) if model else None
 
 
 def workload_of(circuit: Circuit, settings: Settings, tests: tuple[Test, ...]) -> Workload:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from qcrmut_engine.analysis.judges import Judge
+from qcrmut_engine.analysis.reasons import HIDDEN
 from qcrmut_engine.analysis.scores import Estimate, Stratum, estimate, percent
 from qcrmut_engine.analysis.stopping import interval, is_within, looks
 from qcrmut_engine.analysis.verdicts import (
@@ -153,6 +154,8 @@ class MutantTable:
         threshold = Judge(settings.judge, settings.alpha, tests).threshold
         narrow = (verdicts["status"] == KILLED) & (verdicts["p_value"] >= threshold)
         verdicts[narrow] = verdicts_of(1, PENDING)
+        hidden = np.flatnonzero(other.findings.numbers == self.findings.number_of(HIDDEN))
+        self.findings.record(hidden, [HIDDEN] * len(hidden))
         again = (verdicts["status"] == SURVIVED) & more_tests
         if settings.judge != "chi2-raw":
             again &= ~other.findings.equivalent

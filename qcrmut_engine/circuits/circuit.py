@@ -16,6 +16,7 @@ from qiskit.circuit import (
     Measure,
     Parameter,
     Reset,
+    Store,
 )
 from qiskit.circuit.library import Initialize
 
@@ -28,7 +29,7 @@ from qcrmut_engine.circuits.blocks import (
     with_inner,
     with_inner_origins,
 )
-from qcrmut_engine.circuits.conditions import without_gate_conditions
+from qcrmut_engine.circuits.conditions import named_clbits, without_gate_conditions
 from qcrmut_engine.circuits.instruction import (
     Instruction,
     can_open,
@@ -102,7 +103,7 @@ class Circuit:
         limits.check_circuit(circuit)
         _check_bound(circuit, "The circuit")
         items = read_instructions(without_gate_conditions(circuit))
-        final = _final_measurements(items)
+        final = _final_measurements(items, circuit)
         loaded: list[Instruction] = []
         position = 0
         for at, item in enumerate(items):
@@ -338,7 +339,7 @@ def _loop_variables(circuit: QuantumCircuit) -> Iterator[Parameter | None]:
                 yield from _loop_variables(block)
 
 
-def _final_measurements(items: Sequence[Instruction]) -> set[int]:
+def _final_measurements(items: Sequence[Instruction], circuit: QuantumCircuit) -> set[int]:
     """The indices of the measurements whose qubit and bit nothing uses afterwards."""
     final: set[int] = set()
     busy_qubits: set[int] = set()
@@ -351,6 +352,9 @@ def _final_measurements(items: Sequence[Instruction]) -> set[int]:
         elif item.kind != "barrier":
             busy_qubits.update(item.qubits)
         busy_clbits.update(item.clbits)
+        if isinstance(item.operation, Store):  # which does not list the bits that it uses
+            bits = [*named_clbits(item.operation.lvalue), *named_clbits(item.operation.rvalue)]
+            busy_clbits.update(circuit.find_bit(bit).index for bit in bits)
     return final
 
 

@@ -14,6 +14,7 @@ from qiskit.circuit import (
     Operation,
     WhileLoopOp,
 )
+from qiskit.circuit.classical import expr
 
 Condition = tuple[ClassicalRegister | Clbit, int]
 
@@ -139,3 +140,10 @@ def _moved_block(
         places = [bits[bit] for bit in item.clbits]
         result._append(CircuitInstruction(moved(item, bits, result), item.qubits, places))
     return result
+
+
+def named_clbits(node: expr.Expr) -> list[Clbit]:
+    """The bits that an expression names, alone or in their registers."""
+    named = [variable.var for variable in expr.iter_vars(node)]
+    in_registers = [bit for each in named if isinstance(each, ClassicalRegister) for bit in each]
+    return [*(each for each in named if isinstance(each, Clbit)), *in_registers]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import Instruction
+from qiskit.circuit import Delay, Instruction
 from qiskit.circuit.library import PauliGate, UnitaryGate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Kraus
@@ -14,7 +14,7 @@ from qcrmut_engine.circuits.gates import STANDARD_OPERATIONS
 from qcrmut_engine.errors import InputError
 
 if TYPE_CHECKING:
-    from qiskit_aer.noise import NoiseModel
+    from qiskit_aer.noise import NoiseModel, QuantumError
 
 
 def write_noise_model(model: "NoiseModel") -> str:
@@ -33,12 +33,18 @@ def write_noise_model(model: "NoiseModel") -> str:
                     )
                 if step["name"] in ("kraus", "unitary"):
                     step["params"] = [[np.real(m), np.imag(m)] for m in step["params"]]
-    record = {"basis_gates": sorted(model.basis_gates), "errors": errors}
+    record: dict[str, Any] = {"basis_gates": sorted(model.basis_gates), "errors": errors}
+    for extra in getattr(model, "_custom_noise_passes", ()):  # Aer's `to_dict` leaves them out
+        if type(extra).__name__ == "RelaxationNoisePass" and extra._ops == (Delay,):
+            times = {"t1": extra._t1s, "t2": extra._t2s, "excited": extra._p1s, "dt": extra._dt}
+            record.setdefault("relaxations", []).append(times)
+        else:
+            record.setdefault("left_out", []).append(type(extra).__name__)
     return json.dumps(record, default=lambda value: np.asarray(value).tolist())
 
 
 def read_noise_model(text: str) -> "NoiseModel":
-    """The inverse of `write_noise_model`."""
+    """The inverse of `write_noise_model`, but for relaxation during delays."""
     # Importing Aer takes a while, and loading a circuit without noise does not need it.
     from qiskit_aer.noise import NoiseModel
 
@@ -55,7 +61,7 @@ def read_noise_model(text: str) -> "NoiseModel":
 
 
 def _add(model: "NoiseModel", record: dict[str, Any]) -> None:
-    from qiskit_aer.noise import QuantumError, ReadoutError
+    from qiskit_aer.noise import ReadoutError
 
     places = record.get("gate_qubits", ())
     if record["type"] == "roerror":
@@ -65,6 +71,21 @@ def _add(model: "NoiseModel", record: dict[str, Any]) -> None:
         for qubits in places:
             model.add_readout_error(readout, qubits, warnings=False)
         return
+    error = read_quantum_error(record)
+    if not places:
+        model.add_all_qubit_quantum_error(error, record["operations"], warnings=False)
+    for qubits in places:
+        model.add_quantum_error(error, record["operations"], qubits, warnings=False)
+
+
+def read_quantum_error(record: dict[str, Any]) -> "QuantumError":
+    """One of a written model's `errors`."""
+    from qiskit_aer.noise import PauliLindbladError, QuantumError
+
+    if record["type"] == "plerror":
+        paulis = [step["params"][0] for (step,) in record["instructions"]]
+        return PauliLindbladError(paulis, record["rates"]).to_quantum_error()
+    places = record.get("gate_qubits", ())
     used = [q for steps in record["instructions"] for step in steps for q in step["qubits"]]
     # An error may leave some of its gate's qubits alone, and must still be as wide as the gate.
     widths = [op.num_qubits for op in map(STANDARD_OPERATIONS.get, record["operations"]) if op]
@@ -73,11 +94,7 @@ def _add(model: "NoiseModel", record: dict[str, Any]) -> None:
     for circuit, steps in zip(circuits, record["instructions"], strict=True):
         for step in steps:
             circuit.append(_operation(step["name"], step.get("params", [])), step["qubits"])
-    error = QuantumError(list(zip(circuits, record["probabilities"], strict=True)))
-    if not places:
-        model.add_all_qubit_quantum_error(error, record["operations"], warnings=False)
-    for qubits in places:
-        model.add_quantum_error(error, record["operations"], qubits, warnings=False)
+    return QuantumError(list(zip(circuits, record["probabilities"], strict=True)))
 
 
 def _operation(name: str, params: list[Any]) -> Instruction:

@@ -4,6 +4,7 @@ QPY stores an operation as its class's name and its parameters. That loses a use
 takes a user's class named `XGate` for Qiskit's, and drops the other arguments of library gates.
 """
 
+import re
 from numbers import Real
 from typing import Any
 
@@ -51,7 +52,9 @@ def portable_circuit(circuit: QuantumCircuit) -> QuantumCircuit:
 
 def portable_operation(operation: Operation) -> Operation:
     if isinstance(operation, Delay) and operation.unit != "dt":  # QPY drops the unit
-        wait = Instruction("delay", 1, 0, _angles(operation.params))
+        wait = Instruction(
+            "delay", 1, 0, label=f"delay[{operation.unit}]", params=_angles(operation.params)
+        )
         wait.definition = QuantumCircuit(1)
         return wait
     kind = getattr(operation, "base_class", type(operation))
@@ -133,3 +136,13 @@ def _angles(params: list[Any]) -> list[Any]:
     if all(isinstance(param, Real | ParameterExpression) for param in params):
         return [each if isinstance(each, ParameterExpression) else float(each) for each in params]
     return []
+
+
+def delay_of(operation: Operation) -> Delay | None:
+    """The delay that this is, or that `portable_operation` made it from."""
+    if isinstance(operation, Delay):
+        return operation
+    if operation.name != "delay" or isinstance(operation, Gate) or len(operation.params) != 1:
+        return None
+    unit = re.fullmatch(r"delay\[([munp]?s)\]", operation.label or "")
+    return Delay(operation.params[0], unit[1] if unit else "s")

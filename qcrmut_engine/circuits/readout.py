@@ -7,11 +7,13 @@ from typing import Literal
 from qiskit.circuit import (
     ClassicalRegister,
     Measure,
+    Store,
     WhileLoopOp,
 )
 
 from qcrmut_engine.circuits.blocks import with_inner
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.conditions import named_clbits
 from qcrmut_engine.circuits.instruction import Instruction
 
 Bit = tuple[Literal["qubit", "clbit"], int]
@@ -27,6 +29,9 @@ def readout(circuit: Circuit, measured: tuple[int, ...] | None) -> tuple[Bit, ..
         qubits = circuit.measured if measured is None else measured
         return tuple(("qubit", qubit) for qubit in qubits)
     bits: dict[int, Bit] = {c: ("clbit", c) for item in circuit.body for c in _written_clbits(item)}
+    stores = (item.operation for item in circuit.body if isinstance(item.operation, Store))
+    stored = (circuit.registers.find_bit(b).index for s in stores for b in named_clbits(s.lvalue))
+    bits |= {clbit: ("clbit", clbit) for clbit in stored}
     bits |= {clbit: ("qubit", qubit) for qubit, clbit in circuit.measurements}
     ordered = [bits[clbit] for clbit in sorted(bits)]
     unlisted: list[Bit] = [("qubit", qubit) for qubit in circuit.measured]

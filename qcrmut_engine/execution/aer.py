@@ -21,12 +21,13 @@ from qcrmut_engine.arrays import Floats, Indices
 from qcrmut_engine.circuits.circuit import append_instructions
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.execution.cache import CACHE_BYTES, Cache
-from qcrmut_engine.execution.exact import ExactExecutor, Outputs
+from qcrmut_engine.execution.exact import Outputs
 from qcrmut_engine.execution.executor import AMPLITUDE_BYTES, Cost, Workload
 from qcrmut_engine.execution.lowering import lower, matrix_gate
 from qcrmut_engine.execution.matrices import Amplitudes
-from qcrmut_engine.execution.simulator import largest_batch, simulate
+from qcrmut_engine.execution.simulator import AER_SUMMARY, largest_batch, simulate
 from qcrmut_engine.execution.states import distributions, output_state, preparation, rotation
+from qcrmut_engine.execution.unitary import UnitaryExecutor
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.suite.test import Test
@@ -50,10 +51,9 @@ Checkpoints = dict[int, Amplitudes]
 """The original's state, or unitary, at some gaps."""
 
 
-class AerExecutor(ExactExecutor):
+class AerExecutor(UnitaryExecutor):
     name = "aer"
-    summary = "AerSimulator"
-    runs = "static, noise-free circuits against a suite"
+    summary = AER_SUMMARY
 
     def __init__(self, workload: Workload) -> None:
         super().__init__(workload)
@@ -96,7 +96,7 @@ class AerExecutor(ExactExecutor):
     def original(self, test: int) -> Floats:
         return self._original.probabilities(np.zeros(1, np.int64), test)[0]
 
-    def outputs(self, space: Space, records: NDArray[np.void]) -> Outputs:
+    def gate_outputs(self, space: Space, records: NDArray[np.void]) -> Outputs:
         return _AerOutputs(self, list(space.mutations(records)))
 
     def method(self, test: int) -> str:

@@ -1,14 +1,12 @@
 """What the executors that give exact distributions have in common."""
 
 from abc import ABC, abstractmethod
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qcrmut_engine.arrays import Floats, Indices
-from qcrmut_engine.execution.executor import Executor, Workload
-from qcrmut_engine.execution.lowering import lower_body
+from qcrmut_engine.execution.executor import Executor
 from qcrmut_engine.mutation.space import Space
 
 
@@ -25,9 +23,7 @@ class Outputs(ABC):
 
 
 class ExactExecutor(Executor):
-    def __init__(self, workload: Workload) -> None:
-        super().__init__(workload)
-        self.steps = cache(lambda filling: lower_body(workload.circuit, filling))
+    """A distribution adds up to less than 1 where a `while` loop may never end."""
 
     @abstractmethod
     def original(self, test: int) -> Floats: ...

@@ -26,7 +26,7 @@ class Workload:
 
     @property
     def is_static(self) -> bool:
-        """Whether each test's output is that of one unitary."""
+        """Whether each test's output is that of one unitary, after any leading resets."""
         return not (self.test_file or self.noise or self.circuit.dynamic)
 
     @property

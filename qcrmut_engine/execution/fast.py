@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from qcrmut_engine.arrays import Floats, Indices, groups
 from qcrmut_engine.execution.cache import CACHE_BYTES, Cache
 from qcrmut_engine.execution.evolution import Evolution
-from qcrmut_engine.execution.exact import ExactExecutor, Outputs
+from qcrmut_engine.execution.exact import Outputs
 from qcrmut_engine.execution.executor import AMPLITUDE_BYTES, Cost, Workload
 from qcrmut_engine.execution.matrices import Amplitudes, apply_matrix, places_of
 from qcrmut_engine.execution.sites import Site, Sites
@@ -27,6 +27,7 @@ from qcrmut_engine.execution.states import (
     output_state,
     rotate,
 )
+from qcrmut_engine.execution.unitary import UnitaryExecutor
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.seeds import generator
 
@@ -50,10 +51,9 @@ TestKind = tuple[str | None, str | None, tuple[int, ...]]
 """All of a test but its input: the filling, the basis and the measured qubits."""
 
 
-class _Fast(ExactExecutor):
+class _Fast(UnitaryExecutor):
     name = "fast"
     summary = "NumPy, for large campaigns; the same verdicts"
-    runs = "static, noise-free circuits against a suite"
     by_site = True
 
     def __init__(self, workload: Workload) -> None:
@@ -88,7 +88,7 @@ class _Fast(ExactExecutor):
         _, basis, measured = self.kinds[test]
         return distributions(self.state(test, len(self.circuit.body))[None], basis, measured)[0]
 
-    def outputs(self, space: Space, records: NDArray[np.void]) -> Outputs:
+    def gate_outputs(self, space: Space, records: NDArray[np.void]) -> Outputs:
         return _FastOutputs(self, Sites(space, records))
 
     @abstractmethod

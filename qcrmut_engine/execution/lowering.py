@@ -6,19 +6,18 @@ and anything else becomes a matrix or its definition. Nothing is optimised away.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import Delay, Gate, Operation
+from qiskit.circuit import Delay, Gate, Operation, Reset
 from qiskit.circuit import Instruction as QiskitInstruction
 from qiskit.circuit.library import MCXGate, UnitaryGate
 
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.gates import GateType, has_open_control
-from qcrmut_engine.circuits.instruction import Instruction, read_instructions
+from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.errors import InputError
 
 NOT_NATIVE = {"iswap", "dcx", "ch", "cs", "csdg"}
@@ -26,14 +25,26 @@ _WIDEST_MATRIX = 5
 
 
 def lower_body(circuit: Circuit, filling: str | None) -> list[list[Instruction]]:
-    """What runs at each position."""
-    return [list(lower(circuit.filled(item, filling))) for item in circuit.body]
+    """What runs at each position of a static circuit, once its input has 0 where it resets."""
+    steps = [list(circuit.filled(item, filling)) for item in circuit.body]
+    for position in circuit.leading_resets:
+        steps[position] = _without_resets(circuit.body[position])
+    return [list(lower(step)) for step in steps]
+
+
+def _without_resets(item: Instruction) -> list[Instruction]:
+    if isinstance(item.operation, Reset):
+        return []
+    return [part for part in item.parts(item.operation.definition) if part.unitary]
 
 
 def lower(instructions: Iterable[Instruction]) -> Iterator[Instruction]:
     for item in instructions:
         operation = item.operation
-        if item.gate is not None:
+        if item.symbolic:  # it has no matrix until a loop binds its counter
+            native = item.gate is not None
+            yield from [item] if native else lower(item.parts(operation.definition))
+        elif item.gate is not None:
             yield Instruction(_native(item.gate, item.angles), item.qubits)
         elif item.kind == "barrier" or isinstance(operation, Delay) or not item.qubits:
             continue
@@ -47,10 +58,7 @@ def lower(instructions: Iterable[Instruction]) -> Iterator[Instruction]:
         elif _best_as_matrix(operation):
             yield Instruction(matrix_gate(operation.to_matrix()), item.qubits)
         else:
-            yield from lower(
-                replace(inner, qubits=tuple(item.qubits[qubit] for qubit in inner.qubits))
-                for inner in read_instructions(_definition(operation))
-            )
+            yield from lower(item.parts(_definition(operation)))
 
 
 def matrix_gate(matrix: NDArray[np.complex128]) -> UnitaryGate:

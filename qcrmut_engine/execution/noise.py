@@ -1,35 +1,113 @@
-"""Noise models, and the translation that lets their errors reach every gate."""
+"""Noise: which error a model has for which instruction, as Aer looks it up."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+import json
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any
 
-from qiskit import QuantumCircuit
-from qiskit.quantum_info import random_unitary
-from qiskit.transpiler import PassManager, TranspilerError, generate_preset_pass_manager
-from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
+import numpy as np
+from qiskit.circuit import Delay
+from qiskit.quantum_info import Kraus, SuperOp
+from qiskit.utils import apply_prefix
+from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error, thermal_relaxation_error
 
-from qcrmut_engine.circuits.gates import STANDARD_GATES, standard_name
-from qcrmut_engine.circuits.instruction import Instruction, read_instructions
-from qcrmut_engine.circuits.noise_json import read_noise_model
+from qcrmut_engine.arrays import Floats
+from qcrmut_engine.circuits.instruction import Instruction
+from qcrmut_engine.circuits.noise_json import read_quantum_error, write_noise_model
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.execution.lowering import lower, matrix_gate
+from qcrmut_engine.execution.matrices import Amplitudes
+
+_ON_ANY_QUBITS = ()
 
 
 @dataclass(frozen=True)
 class Noise:
-    """Either two error rates, or a model as `write_noise_model` gives it."""
+    """`model` is as `write_noise_model` gives it. `on_faults` gives a fault its own noise."""
 
-    gate_error: float = 0
-    readout_error: float = 0
-    model: str | None = None
+    model: str
+    on_faults: bool = False
 
-    def aer_model(self) -> NoiseModel:
-        if self.model is None:
-            return _simple_noise(self.gate_error, self.readout_error)
-        return read_noise_model(self.model)
+    @property
+    def errors(self) -> "Errors":
+        return _errors(self.model)
 
 
-def _simple_noise(gate_error: float, readout_error: float) -> NoiseModel:
+class Errors:
+    """An error for certain qubits takes the place of one for any."""
+
+    def __init__(self, model: str) -> None:
+        record = json.loads(model)
+        self.basis_gates: list[str] = record["basis_gates"]
+        self.left_out: list[str] = record.get("left_out", [])
+        self._relaxations: list[dict[str, Any]] = record.get("relaxations", [])
+        self._quantum: dict[tuple[str, tuple[int, ...]], dict[str, Any]] = {}
+        self._readout: dict[tuple[int, ...], Floats] = {}
+        for error in record["errors"]:
+            for qubits in map(tuple, error.get("gate_qubits", [_ON_ANY_QUBITS])):
+                if error["type"] == "roerror":
+                    self._readout[qubits] = np.array(error["probabilities"])
+                else:
+                    self._quantum |= {(name, qubits): error for name in error["operations"]}
+        self.names = {name for name, _ in self._quantum}
+        self._superoperator = cache(self._make_superoperator)
+
+    @property
+    def disturb_states(self) -> bool:
+        """False if all that goes wrong is the reading of bits."""
+        return bool(self._quantum or self._relaxations)
+
+    @property
+    def vary_by_qubits(self) -> bool:
+        """Whether any error of a gate on several qubits is only for certain ones."""
+        return any(len(qubits) > 1 for _, qubits in self._quantum)
+
+    def channel(self, name: str, qubits: tuple[int, ...]) -> Amplitudes | None:
+        """The error on the instruction with this name or label, as a superoperator."""
+        for key in ((name, qubits), (name, _ON_ANY_QUBITS)):
+            if key in self._quantum:
+                return self._superoperator(key)
+        return None
+
+    def misreading(self, qubit: int) -> Floats | None:
+        """`[truth, reading]`: how likely a measurement of the qubit is to be read so."""
+        return self._readout.get((qubit,), self._readout.get(_ON_ANY_QUBITS))
+
+    def lacks(self, name: str, qubits: tuple[int, ...]) -> bool:
+        """Whether the gate has errors elsewhere, and none on these qubits."""
+        keys = ((name, qubits), (name, _ON_ANY_QUBITS))
+        return name in self.names and not any(key in self._quantum for key in keys)
+
+    def relaxation(self, delay: Delay, qubit: int) -> list[Instruction]:
+        """What a device's qubit suffers during the delay, as Kraus instructions."""
+        found = []
+        for times in self._relaxations:
+            if qubit >= len(times["t1"]):
+                continue
+            (duration,) = delay.params
+            if delay.unit != "dt":
+                seconds = apply_prefix(duration, delay.unit)
+            elif times["dt"]:
+                seconds = duration * times["dt"]
+            else:
+                raise InputError(
+                    "A delay is in dt, and the noise model has none. Give it in seconds."
+                )
+            t1, t2, excited = (times[key][qubit] for key in ("t1", "t2", "excited"))
+            error = thermal_relaxation_error(t1, t2, seconds, excited)
+            found.append(Instruction(Kraus(error.to_quantumchannel()).to_instruction(), (qubit,)))
+        return found
+
+    def _make_superoperator(self, key: tuple[str, tuple[int, ...]]) -> Amplitudes:
+        return SuperOp(read_quantum_error(self._quantum[key]).to_quantumchannel()).data
+
+
+@lru_cache(maxsize=4)
+def _errors(model: str) -> Errors:
+    return Errors(model)
+
+
+@lru_cache(maxsize=16)
+def simple_model(gate_error: float, readout_error: float) -> str:
     """A depolarising error after each `u` and `cx` that the circuit is translated to."""
     model = NoiseModel(basis_gates=["u", "cx"])
     if gate_error:
@@ -38,42 +116,4 @@ def _simple_noise(gate_error: float, readout_error: float) -> NoiseModel:
     if readout_error:
         wrong, right = readout_error, 1 - readout_error
         model.add_all_qubit_readout_error(ReadoutError([[right, wrong], [wrong, right]]))
-    return model
-
-
-class Translator:
-    """Noise attaches by name, so a gate that the model does not know would be noiseless."""
-
-    def __init__(self, model: NoiseModel) -> None:
-        noisy = set(model.noise_instructions) & STANDARD_GATES.keys()
-        # The fewer other gates there are to choose from, the fewer can dodge the noise.
-        for others in ((), ("rz",), ("cx",), ("rz", "cx"), model.basis_gates, ("u", "cx")):
-            if passes := _universal(sorted((noisy | set(others)) & STANDARD_GATES.keys())):
-                self._passes = passes
-                return
-        raise InputError("The circuit cannot be written in the noise model's gates. Use u and cx.")
-
-    def __call__(self, instructions: Iterable[Instruction]) -> Iterator[Instruction]:
-        for item in instructions:
-            known = standard_name(item.operation) in STANDARD_GATES and item.qubits
-            for part in [item] if known else lower([item]):
-                alone = QuantumCircuit(len(part.qubits))
-                alone.append(part.operation, alone.qubits)
-                for inner in read_instructions(self._passes.run(alone)):
-                    if inner.name == "unitary":
-                        inner = replace(inner, operation=matrix_gate(inner.operation.to_matrix()))
-                    yield Instruction(inner.operation, tuple(part.qubits[q] for q in inner.qubits))
-
-
-def _universal(basis: list[str]) -> PassManager | None:
-    """Level 0, as any higher would cancel mutations. None if these gates cannot make all others."""
-    if not basis:
-        return None
-    trial = QuantumCircuit(2)
-    trial.u(0.1, 0.2, 0.3, 0)
-    trial.unitary(random_unitary(4, seed=1), [0, 1])
-    try:
-        passes = generate_preset_pass_manager(0, basis_gates=basis, qubits_initially_zero=False)
-        return passes if set(passes.run(trial).count_ops()) <= set(basis) else None
-    except (TranspilerError, ValueError):
-        return None
+    return write_noise_model(model)

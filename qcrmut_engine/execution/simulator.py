@@ -9,6 +9,7 @@ from qiskit_aer import AerSimulator
 
 from qcrmut_engine.execution.executor import AMPLITUDE_BYTES
 
+AER_SUMMARY = "AerSimulator, with real shots for dynamic or noisy circuits"
 _LARGEST_BATCH = 256
 _BATCH_BYTES = 64 << 20
 _LARGEST_UNITARY = 1 << 16  # amplitudes

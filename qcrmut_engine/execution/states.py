@@ -3,14 +3,16 @@
 from functools import reduce
 
 import numpy as np
-from qiskit.circuit.library import HGate, SdgGate, SGate, XGate
+from qiskit.circuit import Gate
+from qiskit.circuit.library import HGate, SdgGate, SGate, UGate, XGate
 
 from qcrmut_engine.arrays import Floats
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.execution.matrices import Amplitudes
+from qcrmut_engine.seeds import generator
 from qcrmut_engine.suite.test import Test
 
-_PREPARE = {
+_PREPARE: dict[str, tuple[Gate, ...]] = {
     "0": (),
     "1": (XGate(),),
     "+": (HGate(),),
@@ -18,7 +20,12 @@ _PREPARE = {
     "r": (HGate(), SGate()),
     "l": (HGate(), SdgGate()),
 }
-_ROTATE = {"Z": (), "X": (HGate(),), "Y": (SdgGate(), HGate())}
+_ROTATE: dict[str, tuple[Gate, ...]] = {"Z": (), "X": (HGate(),), "Y": (SdgGate(), HGate())}
+GENERIC_LETTERS = "".join(map(chr, range(0xE000, 0xE040)))  # from Unicode's private use area
+"""Each is an input or a basis in no special direction. Users' tests cannot have them."""
+for _letter in GENERIC_LETTERS:
+    _angles = generator("generic", _letter).uniform(0.7, 2.4, 3)
+    _PREPARE[_letter] = _ROTATE[_letter] = (UGate(*_angles),)
 MATRICES = {
     letter: reduce(lambda done, gate: gate.to_matrix() @ done, gates, np.eye(2, dtype=complex))
     for letter, gates in (_PREPARE | _ROTATE).items()
@@ -82,3 +89,10 @@ def marginal(probabilities: Floats, measured: tuple[int, ...]) -> Floats:
 def distributions(states: Amplitudes, basis: str | None, measured: tuple[int, ...]) -> Floats:
     rotated = rotate(states, basis)
     return marginal(rotated.real**2 + rotated.imag**2, measured)
+
+
+def with_bit_cleared(distributions: Floats, bit: int) -> Floats:
+    """What they become if that bit of the outcome always reads 0."""
+    halves = distributions.reshape(-1, 2, 1 << bit)
+    moved = np.stack([halves.sum(axis=1), np.zeros_like(halves[:, 0])], axis=1)
+    return moved.reshape(distributions.shape)

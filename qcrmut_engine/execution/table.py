@@ -1,6 +1,8 @@
 """The table of executors, and the choice between them. No other module lists them."""
 
 from qcrmut_engine.execution.aer import AerExecutor
+from qcrmut_engine.execution.dynamic.executors import BranchExecutor, DensityExecutor
+from qcrmut_engine.execution.exact import ExactExecutor
 from qcrmut_engine.execution.executor import Executor, Workload
 from qcrmut_engine.execution.fast import NarrowFastExecutor, WideFastExecutor
 from qcrmut_engine.execution.shots import ShotExecutor
@@ -10,13 +12,17 @@ EXECUTORS: tuple[type[Executor], ...] = (
     AerExecutor,
     NarrowFastExecutor,
     WideFastExecutor,
+    BranchExecutor,
+    DensityExecutor,
     ShotExecutor,
     PytestExecutor,
 )
 """In the order that `auto` prefers them."""
 
 AUTO = "auto"
-EXECUTOR_CHOICES = {AUTO: "whichever is quicker"} | {kind.name: kind.summary for kind in EXECUTORS}
+EXECUTOR_CHOICES = {AUTO: "the quickest exact one"} | {
+    kind.name: kind.summary for kind in EXECUTORS
+}
 
 
 def choose_executor(
@@ -24,13 +30,21 @@ def choose_executor(
 ) -> type[Executor]:
     """The first of that name that can run it, unless a later one saves `worth_saving` seconds.
 
-    If none of that name can, it is `auto`'s choice, and `executor_refusal` says why.
+    `auto` takes real shots only as a last resort. If none of that name can run it, it is `auto`'s
+    choice, and `executor_refusal` says why.
     """
     able = [kind for kind in EXECUTORS if kind.can_run(workload)]
-    able = [kind for kind in able if kind.name == name] or able
+    exact: list[type[Executor]] = [kind for kind in able if issubclass(kind, ExactExecutor)]
+    able = [kind for kind in able if kind.name == name] or exact or able
     seconds = {kind: mutants * kind.cost(workload, per_site).per_mutant for kind in able}
     quickest = min(able, key=seconds.__getitem__)
     return quickest if seconds[able[0]] - seconds[quickest] > worth_saving else able[0]
+
+
+def exact_executor(workload: Workload) -> type[ExactExecutor] | None:
+    """One that gives its exact distributions, if any does."""
+    kind = choose_executor(AUTO, workload)
+    return kind if issubclass(kind, ExactExecutor) else None
 
 
 def executor_refusal(name: str, workload: Workload) -> str | None:

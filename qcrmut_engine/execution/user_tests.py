@@ -14,6 +14,7 @@ from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.execution.executor import Cost, Executor, Workload
 from qcrmut_engine.execution.lowering import NOT_NATIVE
+from qcrmut_engine.execution.simulator import AER_SUMMARY
 from qcrmut_engine.loading.python.tracebacks import is_installed
 from qcrmut_engine.mutation.mutation import Mutation
 
@@ -29,7 +30,7 @@ _LARGEST_BATCH = 32
 
 class PytestExecutor(Executor):
     name = "aer"
-    summary = "AerSimulator"
+    summary = AER_SUMMARY
     runs = "pytest tests"
     one_by_one = True
 

@@ -37,7 +37,7 @@ def run_on_aer(
     if not qubits and not whole.dynamic:
         raise InputError("The test circuit measures nothing. Have the builder measure.")
     small = whole.num_qubits <= _MOST_EXACT_QUBITS and len(qubits) <= _MOST_EXACT_BITS
-    exact = small and not whole.dynamic
+    exact = small and not whole.dynamic and not whole.overwritten
     lowered = whole.registers.copy_empty_like()
     append_instructions(lowered, ShotExecutor(Workload(whole)).program(None, None))
     if exact:

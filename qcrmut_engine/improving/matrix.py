@@ -1,7 +1,7 @@
 """The kill matrix: every mutant under every test."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from qcrmut_engine.analysis.verdicts import KILLED, TIMEOUT
 from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.campaign import Campaign, setup_of, table_of
 from qcrmut_engine.campaign.dispatch import Dispatcher, Progress, dispatching
+from qcrmut_engine.campaign.evaluators.evaluator import Evaluator
 from qcrmut_engine.campaign.evaluators.tasks import find_kills, task
 from qcrmut_engine.campaign.results import Baseline
 from qcrmut_engine.errors import InputError
@@ -83,6 +84,7 @@ def kills_of(
     indices: Indices,
     progress: Progress | None,
     baselines: Sequence[Baseline] = (),
+    find: Callable[[Evaluator, Indices], Mask] = find_kills,
 ) -> Mask:
     """For these mutants of the space, under the tests of the dispatcher."""
     kills = np.zeros((len(indices), len(baselines or dispatcher.setup.suite)), bool)
@@ -90,7 +92,7 @@ def kills_of(
     dispatcher.pool.warm(policy.jobs, dispatcher.cancel)
     done = 0
     all_rows = np.arange(len(indices))
-    with dispatcher.batches(all_rows, lambda rows: task(find_kills, indices[rows]), policy) as runs:
+    with dispatcher.batches(all_rows, lambda rows: task(find, indices[rows]), policy) as runs:
         for rows, result in runs:
             if isinstance(result, Failure):  # a hang can be put down to a test only if it is alone
                 kills[rows] = result.timed_out and dispatcher.may_hang and kills.shape[1] == 1

@@ -9,8 +9,9 @@ import numpy as np
 from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.campaign import Campaign, is_quick_to_explain, setup_of, table_of
 from qcrmut_engine.campaign.dispatch import Progress, dispatching
-from qcrmut_engine.campaign.evaluators.explaining import ROOM_FOR_TESTS
-from qcrmut_engine.campaign.settings import Settings, needs_shots
+from qcrmut_engine.campaign.evaluators.candidates import ROOM_FOR_TESTS
+from qcrmut_engine.campaign.evaluators.tasks import find_sure_kills
+from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.errors import raise_if_cancelled
 from qcrmut_engine.improving.cover import small_cover
 from qcrmut_engine.improving.matrix import kills_of
@@ -18,9 +19,8 @@ from qcrmut_engine.seeds import generator
 from qcrmut_engine.suite.candidates import (
     Limits,
     random_tests,
-    setups_of,
+    revealing_setups,
     uniform_tests,
-    widest_measure,
 )
 from qcrmut_engine.suite.test import Test
 from qcrmut_engine.workers.local import Workers, borrowed
@@ -30,6 +30,7 @@ _TARGETS = 1500  # survivors a round: tests that kill these kill nearly all the 
 _RANDOM_TESTS = 64
 _COSTLY_RANDOM_TESTS = 8
 _MOST_UNITARY_QUBITS = 12
+_MOST_FOLLOWED_QUBITS = 6
 _SUGGESTIONS = 64
 
 
@@ -52,19 +53,23 @@ def strengthen(
 ) -> Strengthened:
     """Add few tests, within the limits, that kill all the survivors that can be killed.
 
-    The default limits are the campaign's own input qubits, measured qubits and shots.
+    Each is chosen for survivors that it kills with a chance of at least 99%. The default
+    limits are the campaign's own input qubits, measured qubits and shots.
     """
     limits = (limits or limits_of(campaign.settings)).checked(campaign.circuit)
     with borrowed(workers) as pool:
-        after = _finished(campaign.extended(()), pool, cancel)
+        after = first = _finished(campaign.extended(()), pool, cancel)
+        uncovered = np.zeros(0, np.int64)  # still targets, even if a lucky draw has killed them
         for round_ in range(_ROUNDS):
-            targets = _targets(after, round_)
+            targets = _targets(after, uncovered, round_)
+            suggestions = []
+            if round_:  # the hard ones, whose own suggestions are worth having
+                suggestions = _suggestions((first, after), targets[:_SUGGESTIONS], pool, cancel)
+                targets = targets[~table_of(first).findings.equivalent[targets]]
             if not len(targets):
                 break
-            if round_:  # the hard ones, whose own suggestions are worth having
-                after.explain(targets[:_SUGGESTIONS], workers=pool, cancel=cancel)
-            candidates = _candidates(after, targets, limits, round_)
-            chosen = _choose(after, targets, candidates, limits, pool, cancel, progress)
+            candidates = _candidates(after, suggestions, limits, round_)
+            chosen, uncovered = _choose(after, targets, candidates, limits, pool, cancel, progress)
             if chosen:
                 after = _finished(after.extended(chosen), pool, cancel)
             elif round_:
@@ -85,23 +90,40 @@ def _finished(campaign: Campaign, workers: Workers, cancel: threading.Event | No
     return campaign
 
 
-def _targets(campaign: Campaign, round_: int) -> Indices:
-    rows = table_of(campaign).findings.killable()
+def _targets(campaign: Campaign, uncovered: Indices, round_: int) -> Indices:
+    rows = np.union1d(table_of(campaign).findings.killable(), uncovered)
     return generator(campaign.settings.seed, "targets", round_).permutation(rows)[:_TARGETS]
 
 
-def _candidates(campaign: Campaign, targets: Indices, limits: Limits, round_: int) -> list[Test]:
+def _suggestions(
+    campaigns: Sequence[Campaign], rows: Indices, workers: Workers, cancel: threading.Event | None
+) -> list[Test]:
+    """For each row, from the first of the campaigns in which it survives."""
+    tests = []
+    for campaign in campaigns:
+        campaign.explain(rows, workers=workers, cancel=cancel)
+        tests += [
+            m.explanation.test
+            for m in campaign.mutants(rows)
+            if m.explanation and m.explanation.test
+        ]
+        rows = rows[~table_of(campaign).findings.survivors()[rows]]
+    return tests
+
+
+def _candidates(
+    campaign: Campaign, suggestions: list[Test], limits: Limits, round_: int
+) -> list[Test]:
     circuit, seed = campaign.circuit, campaign.settings.seed
-    measured = widest_measure(circuit, limits, campaign.tests)
-    setups = list(dict.fromkeys((filling, measured) for filling, _ in setups_of(campaign.tests)))
+    setups = revealing_setups(circuit, limits, campaign.tests)
     # Each one costs a simulation of every survivor once the circuit is too wide for a unitary.
-    costly = circuit.num_qubits > _MOST_UNITARY_QUBITS or needs_shots(circuit, campaign.settings)
+    forecast = setup_of(campaign).forecast
+    widest = _MOST_UNITARY_QUBITS if forecast.workload.is_static else _MOST_FOLLOWED_QUBITS
+    costly = circuit.num_qubits > widest or not forecast.exact
     count = _COSTLY_RANDOM_TESTS if costly else _RANDOM_TESTS
     tests = [*uniform_tests(circuit, setups[0], limits)] if not round_ else []
     tests += random_tests(circuit, setups, limits, count, seed, round_)
-    if round_:
-        explained = (mutant.explanation for mutant in campaign.mutants(targets[:_SUGGESTIONS]))
-        tests += (e.test for e in explained if e and e.test and limits.allow(e.test, circuit))
+    tests += (test for test in suggestions if limits.allow(test, circuit))
     if limits.shots and campaign.settings.shots and limits.shots > campaign.settings.shots:
         tests = [replace(test, shots=test.shots or limits.shots) for test in tests]
     return [test for test in dict.fromkeys(tests) if test not in campaign.tests]
@@ -115,9 +137,10 @@ def _choose(
     workers: Workers,
     cancel: threading.Event | None,
     progress: Progress | None,
-) -> list[Test]:
+) -> tuple[list[Test], Indices]:
+    """A few of the tests, and the targets that none of them is sure to kill."""
     if not tests:
-        return []
+        return [], targets
     suite_size = len(campaign.tests) + ROOM_FOR_TESTS
     setup = replace(setup_of(campaign), tests=tuple(tests), judged_as=suite_size)
     with dispatching(setup, workers, cancel) as dispatcher:
@@ -127,5 +150,7 @@ def _choose(
                 replace(test, shots=most) if need.shots > most else test for test, need in needs
             ]
         trying = dispatcher.on(replace(setup, tests=tuple(tests)))
-        kills = kills_of(trying, table_of(campaign).sample.indices[np.sort(targets)], progress)
-    return [tests[column] for column in small_cover(kills)]
+        targets = np.sort(targets)
+        indices = table_of(campaign).sample.indices[targets]
+        kills = kills_of(trying, indices, progress, find=find_sure_kills)
+    return [tests[column] for column in small_cover(kills)], targets[~kills.any(axis=1)]

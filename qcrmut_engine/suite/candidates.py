@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.qubits import check_qubits
+from qcrmut_engine.circuits.readout import readout
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.seeds import Seed, generator
 from qcrmut_engine.suite.inputs import widen
@@ -53,13 +54,17 @@ def setups_of(suite: Sequence[Test]) -> list[Setup]:
     return list(dict.fromkeys((test.filling, test.measured) for test in suite))
 
 
-def widest_measure(
-    circuit: Circuit, limits: Limits, suite: Sequence[Test]
-) -> tuple[int, ...] | None:
-    """All the qubits that may be measured; None if that goes without saying."""
+def revealing_setups(circuit: Circuit, limits: Limits, suite: Sequence[Test]) -> list[Setup]:
+    """For each filling of the suite, the measurements that show the most within the limits."""
     qubits = tuple(limits.measure or range(circuit.num_qubits))
     usual = set(qubits) == set(circuit.measured) and suite[0].measured is None
-    return None if usual else qubits
+    choices = [None if usual else qubits]
+    # Naming the qubits leaves out the bits that are recorded on the way.
+    records = any(kind == "clbit" for kind, _ in readout(circuit, None))
+    if records and not usual and (limits.measure is None or suite[0].measured is None):
+        choices += [None] if set(circuit.measured) <= set(qubits) else []
+    fillings = dict.fromkeys(test.filling for test in suite)
+    return [(filling, measured) for filling in fillings for measured in choices]
 
 
 def uniform_tests(circuit: Circuit, setup: Setup, limits: Limits) -> Iterator[Test]:

@@ -25,8 +25,7 @@ def build_suite(
     check_qubits("input qubits", qubits, circuit.num_qubits)
     if inputs is None and circuit.fillings:
         inputs = "zero"
-    chosen = _states(inputs, len(qubits), seed)
-    states = [widen(state, qubits, circuit.num_qubits) for state in chosen]
+    states = _distinct_states(circuit, inputs, qubits, seed)
     fillings: list[str | None] = [*circuit.fillings] or [None]
     _check_count(len(states) * len(fillings))
     return tuple(
@@ -42,7 +41,22 @@ def widen(state: str, qubits: tuple[int, ...], width: int) -> str:
     return "".join(letters.get(qubit, "0") for qubit in reversed(range(width)))
 
 
-def _states(inputs: str | None, width: int, seed: Seed) -> list[str]:
+def _distinct_states(
+    circuit: Circuit, inputs: str | None, qubits: tuple[int, ...], seed: Seed
+) -> list[str]:
+    """Inputs that differ only where a leading reset overwrites them would be the same test."""
+    width, overwritten = circuit.num_qubits, circuit.overwritten
+    listed = inputs is not None and not re.match(r"\s*(all|zero|random)", inputs.lower())
+    if not listed:
+        qubits = tuple(qubit for qubit in qubits if qubit not in overwritten)
+    chosen = input_states(inputs, max(len(qubits), 1), seed)
+    states: dict[tuple[str, ...], str] = {}
+    for state in (widen(state if qubits else "", qubits, width) for state in chosen):
+        states.setdefault(tuple(state[~q] for q in range(width) if q not in overwritten), state)
+    return list(states.values())
+
+
+def input_states(inputs: str | None, width: int, seed: Seed) -> list[str]:
     if inputs is None:
         if width > ALL_INPUTS_UP_TO:
             return ["0" * width, *_random(RANDOM_INPUTS, width, seed, skip_zero=True)]

@@ -7,15 +7,18 @@ from functools import cached_property
 import cloudpickle
 import numpy as np
 
+from qcrmut_engine.analysis.equivalence import equivalent, undone_by_resets
 from qcrmut_engine.analysis.expectation import ZERO, rounded_for_drawing
 from qcrmut_engine.analysis.judges import Judge
-from qcrmut_engine.analysis.verdicts import KILLED, SURVIVED, Verdicts
+from qcrmut_engine.analysis.verdicts import KILLED, SURVIVED, TIMEOUT, Verdicts
 from qcrmut_engine.arrays import Floats, Indices, Mask
 from qcrmut_engine.campaign.forecast import Forecast
 from qcrmut_engine.campaign.results import Baseline, Observation
 from qcrmut_engine.campaign.settings import Settings, scope_of, workload_of
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.errors import BaselineError
 from qcrmut_engine.execution.table import AUTO, choose_executor
+from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.seeds import Keys, key_of, mix
 from qcrmut_engine.suite.test import Test
@@ -56,6 +59,7 @@ class Evaluator(ABC):
     def __init__(self, setup: EvaluatorSetup) -> None:
         self.setup = setup
         self.circuit, self.settings, self.tests = setup.circuit, setup.settings, setup.suite
+        self.noise = setup.forecast.workload.noise
         self.space = Space(self.circuit, scope_of(self.settings))
         self.judge = Judge(
             self.settings.judge, self.settings.alpha, setup.judged_as or len(self.tests)
@@ -83,11 +87,30 @@ class Evaluator(ABC):
 
 
 class MutantBatch(ABC):
-    """A batch of mutants, numbered from 0."""
+    """A batch of mutants, numbered from 0. `hung` marks those that failed by not ending."""
+
+    def __init__(self, evaluator: Evaluator, indices: Indices) -> None:
+        self.records = evaluator.space.records(indices)
+        self.keys = evaluator.space.keys(self.records)
+        self.hung = np.zeros(len(indices), bool)
+        self._space = evaluator.space
+
+    @cached_property
+    def mutations(self) -> list[Mutation]:
+        return list(self._space.mutations(self.records))
+
+    @cached_property
+    def equivalent(self) -> Mask:
+        """Those that a proof spares a run."""
+        return equivalent(self._space, self.records) | undone_by_resets(self._space, self.records)
 
     @abstractmethod
     def judged(self, rows: Indices, test: int) -> tuple[Indices, Mask, Floats]:
         """Those of the rows that had to be looked at, whether each fails, and its p-value."""
+
+    @abstractmethod
+    def surely_killed(self, rows: Indices, test: int) -> Indices:
+        """Those of the rows that fail the test on at least 99 seeds in 100."""
 
 
 class SuiteEvaluator(Evaluator):
@@ -108,7 +131,7 @@ class SuiteEvaluator(Evaluator):
             alive[rows[failed]] = False
             if not alive.any():
                 break
-        verdicts["status"] = np.where(alive, SURVIVED, KILLED)
+        verdicts["status"] = np.select([alive, mutants.hung], [SURVIVED, TIMEOUT], KILLED)
         verdicts["passed"] = np.where(alive, len(self.tests), verdicts["test"])
         return verdicts
 
@@ -118,6 +141,13 @@ class SuiteEvaluator(Evaluator):
         for test in range(len(self.tests)):
             rows, failed, _ = mutants.judged(everyone, test)
             kills[rows, test] = failed
+        return kills
+
+    def sure_kills(self, indices: Indices) -> Mask:
+        mutants, everyone = self.batch(indices), np.arange(len(indices))
+        kills = np.zeros((len(indices), len(self.tests)), bool)
+        for test in range(len(self.tests)):
+            kills[mutants.surely_killed(everyone, test), test] = True
         return kills
 
 
@@ -130,3 +160,11 @@ def likeliest(values: Floats, count: int) -> Indices:
 def by_bit_string(outcomes: Indices, values: Floats, bits: int) -> dict[str, float]:
     names = (format(outcome, f"0{bits}b") for outcome in outcomes.tolist())
     return dict(zip(names, values.tolist(), strict=True))
+
+
+def baseline_failure(number: int, test: Test, cause: str, noisy: bool) -> BaselineError:
+    under = ", under its noise" if noisy else ""
+    return BaselineError(
+        f"The original circuit fails test {number + 1} ({test.name}){under}: {cause}. "
+        "Check the expected distribution, the input qubits and the measured qubits."
+    )

@@ -1,36 +1,45 @@
 """Evaluating mutants by counts that are drawn from their exact distributions."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from qcrmut_engine.analysis.equivalence import only_phases, out_of_sight
-from qcrmut_engine.analysis.expectation import ZERO, Expectation
-from qcrmut_engine.analysis.judges import differs, drawn_counts
+from qcrmut_engine.analysis.expectation import MOST_SHOTS, ZERO, Expectation, rounded_for_drawing
+from qcrmut_engine.analysis.judges import SAME_DISTRIBUTION, drawn_counts
+from qcrmut_engine.analysis.power import sure_to_kill
+from qcrmut_engine.analysis.specified import Specified
 from qcrmut_engine.arrays import Floats, Indices, Mask
 from qcrmut_engine.campaign.evaluators.evaluator import (
     SHOWN_OUTCOMES,
     EvaluatorSetup,
     MutantBatch,
     SuiteEvaluator,
+    baseline_failure,
     by_bit_string,
     likeliest,
 )
-from qcrmut_engine.campaign.evaluators.specified import baseline_failure, specified_expectation
 from qcrmut_engine.campaign.forecast import KEPT_OUTCOMES
 from qcrmut_engine.campaign.results import Baseline, Observation
+from qcrmut_engine.circuits.readout import may_loop
+from qcrmut_engine.errors import InputError
 from qcrmut_engine.execution.exact import ExactExecutor
-from qcrmut_engine.execution.measurements import outputs_of
-from qcrmut_engine.seeds import Keys
+from qcrmut_engine.execution.unitary import UnitaryExecutor
+from qcrmut_engine.seeds import mix, uniforms
 
 _WORTH_PROVING = 9  # qubits: from here, a proof is quicker than a simulation
-_BASELINE_DRAWS = 9
+_HANG_STREAM = 5  # apart from the streams of the judge's own draws
 
 
 class ExactEvaluator(SuiteEvaluator):
+    most_shots = MOST_SHOTS
+
     def __init__(self, setup: EvaluatorSetup, executor: ExactExecutor) -> None:
         super().__init__(setup)
         self.executor = executor
+        self.may_loop = may_loop(self.circuit)
+        self.specified = lru_cache(maxsize=64)(self._specified)
         self._originals: dict[int, Expectation] = {}
         self._room = KEPT_OUTCOMES
 
@@ -38,118 +47,181 @@ class ExactEvaluator(SuiteEvaluator):
         """What the original circuit gives."""
         if test in self._originals:
             return self._originals[test]
-        found = Expectation(
-            self.executor.original(test), self.tests[test].shots or self.settings.shots
-        )
+        shots = self.tests[test].shots or self.settings.shots
+        found = Expectation(self.executor.original(test), shots, most_shots=self.most_shots)
         if len(found.outcomes) <= self._room:
             self._room -= len(found.outcomes)
             self._originals[test] = found
         return found
 
-    def expectation(self, test: int) -> Expectation:
-        if self.tests[test].expected is None:
-            return self.original(test)
-        return specified_expectation(self.tests[test], self.settings.shots)
+    def original_ends(self, test: int) -> bool:
+        return not self.may_loop or 1 - self.executor.original(test).sum() <= SAME_DISTRIBUTION
 
-    def judged(self, distributions: Floats, mutants: Keys, test: int) -> tuple[Mask, Floats]:
-        keys = self.keys(mutants, self.tests[test])
-        failed, p_values = self.judge(distributions, self.expectation(test), keys)
-        if self.tests[test].expected is not None and self.judge.name != "chi2-raw":
-            # A given expectation may be rounded. The original passed it, and so does its equal.
-            same = ~differs(distributions, self.original(test))
-            failed[same], p_values[same] = False, np.nan
-        return failed, p_values
+    def expectation(self, test: int) -> Expectation:
+        specified = self.specified(test)
+        return specified.expectation if specified else self.original(test)
 
     def batch(self, indices: Indices) -> "ExactBatch":
         return ExactBatch(self, indices)
 
     def baselines(self, tests: Indices, shown: int) -> list[Baseline]:
-        results = []
-        for test in tests.tolist():
-            expectation = self.expectation(test)
-            if self.tests[test].expected is not None:
-                self._check(test, expectation)
-            places = likeliest(expectation.probabilities, shown)
-            expected = by_bit_string(
-                expectation.outcomes[places], expectation.probabilities[places], expectation.bits
-            )
-            results.append(
-                Baseline(
-                    self.tests[test].name, expectation.shots, len(expectation.outcomes), expected
-                )
-            )
-        return results
+        return [self._baseline(test, shown) for test in tests.tolist()]
 
     def observe(self, indices: Indices, test: int) -> list[Observation]:
-        mutants, expectation = self.batch(indices), self.expectation(test)
-        (observed,) = mutants.outputs.probabilities(np.zeros(1, np.int64), test)
-        (failed,), (p_value,) = self.judged(observed[None], mutants.keys, test)
-        if drawn := not np.isnan(p_value):
-            keys = self.keys(mutants.keys, self.tests[test])
-            observed = drawn_counts(observed, expectation, keys) / expectation.shots
+        mutant, expectation = self.batch(indices), self.expectation(test)
+        only = np.zeros(1, np.int64)
+        _, failed, p_values = mutant.judged(only, test)
+        (observed,) = mutant.outputs.probabilities(only, test)
+        p_value = None if np.isnan(p_values).all() else float(p_values[0])
+        drawn = p_value is not None
+        if drawn:
+            observed = mutant.counts(0, observed / observed.sum(), test) / expectation.shots
         expected = expectation.dense()
         # One sight of an impossible outcome kills, so those are shown however rare they are.
         impossible = (expected == 0) & (observed >= ZERO) & drawn
-        shown = likeliest(
-            np.maximum(expected, observed) + impossible / SHOWN_OUTCOMES, SHOWN_OUTCOMES
-        )
+        weights = np.maximum(expected, observed) + impossible / SHOWN_OUTCOMES
+        shown = likeliest(weights, SHOWN_OUTCOMES)
         sides = (
             by_bit_string(shown, side[shown], expectation.bits) for side in (expected, observed)
         )
-        p = float(p_value) if drawn else None
-        return [
-            Observation(bool(failed), drawn, p, self.judge.threshold, expectation.shots, *sides)
-        ]
+        verdict = bool(failed.any()), drawn, p_value, self.judge.threshold
+        return [Observation(*verdict, expectation.shots, *sides)]
 
-    def _check(self, test: int, expectation: Expectation) -> None:
-        """The original fails if it does in most of several draws, not in one unlucky one."""
-        actual = self.original(test).dense()
-        judge = replace(self.judge, name="chi2") if self.judge.name == "chi2-raw" else self.judge
-        keys = self.keys(np.arange(_BASELINE_DRAWS, dtype=np.uint64), self.tests[test])
-        failed, _ = judge(np.tile(actual, (_BASELINE_DRAWS, 1)), expectation, keys)
-        if failed.mean() > 0.5:
-            raise baseline_failure(test, self.tests[test], actual, expectation)
+    def _specified(self, number: int) -> Specified | None:
+        test = self.tests[number]
+        if test.expected is None:
+            return None
+        original = self.original(number).dense()
+        return Specified(test, original, self.settings.shots, most_shots=self.most_shots)
+
+    def _baseline(self, number: int, shown: int) -> Baseline:
+        test = self.tests[number]
+        if not self.original_ends(number):
+            if self.setup.tests:  # a test that is only being tried, and that will kill nothing
+                return Baseline(test.name, 0, 0, {})
+            raise InputError(
+                f"Under test {number + 1} ({test.name}), a while loop of the original circuit may "
+                "never end, or takes thousands of turns. Mend the loop, or choose other inputs."
+            )
+        specified = self.specified(number)
+        if specified and (cause := specified.failure(self.judge)):
+            raise baseline_failure(number, test, cause, self.noise is not None)
+        expectation = specified.given if specified else self.original(number)
+        places = likeliest(expectation.probabilities, shown)
+        outcomes, values = expectation.outcomes[places], expectation.probabilities[places]
+        expected = by_bit_string(outcomes, values, expectation.bits)
+        return Baseline(test.name, expectation.shots, len(expectation.outcomes), expected)
 
 
 class ExactBatch(MutantBatch):
     def __init__(self, evaluator: ExactEvaluator, indices: Indices) -> None:
+        super().__init__(evaluator, indices)
         self.evaluator = evaluator
-        self.records = evaluator.space.records(indices)
-        self.keys = evaluator.space.keys(self.records)
-        self.outputs = outputs_of(evaluator.executor, evaluator.space, self.records)
+        self.outputs = evaluator.executor.outputs(evaluator.space, self.records)
         self._proofs: dict[tuple[object, ...], bool] = {}
 
     def may_differ(self, rows: Indices, number: int) -> Indices:
         """These rows, less those known to give what the original does under the test."""
         circuit, test = self.evaluator.circuit, self.evaluator.tests[number]
+        if not isinstance(self.evaluator.executor, UnitaryExecutor):
+            return self.outputs.may_differ(rows[~self.equivalent[rows]], number)
         if circuit.num_qubits < _WORTH_PROVING:
             return self.outputs.may_differ(rows, number)
-        plain, measured = (
-            test.basis is None and not test.input.strip("01"),
-            test.measured_on(circuit),
-        )
-        return rows[[not self.unseen(row, test.filling, measured, plain) for row in rows.tolist()]]
+        in_z = test.basis is None and not test.input.strip("01")
+        measured = test.measured_on(circuit)
+        return rows[[not self.unseen(row, test.filling, measured, in_z) for row in rows.tolist()]]
 
-    def unseen(self, row: int, filling: str | None, measured: tuple[int, ...], plain: bool) -> bool:
-        """Whether it is proved that no such test shows the mutant: any, or any `plain` one."""
-        if (key := (row, filling, measured, plain)) not in self._proofs:
-            (mutation,) = self.evaluator.space.mutations(self.records[row : row + 1])
-            if mutation.operator == "delete-measurement":
-                return False
-            if mutation.operator == "insert-measurement":  # which is a Z half of the time
-                mutation = replace(mutation, operator="insert", gate="z")
-            old = self.evaluator.circuit.body[mutation.position] if mutation.removes else None
-            steps = self.evaluator.executor.steps(filling)
-            self._proofs[key] = out_of_sight(steps, mutation, old, measured) or (
-                plain and only_phases(steps, mutation, self.evaluator.circuit)
-            )
+    def unseen(self, row: int, filling: str | None, measured: tuple[int, ...], in_z: bool) -> bool:
+        """For a static circuit: whether it is proved that no such test shows the mutant.
+
+        With `in_z`, only tests that give a basis input and measure in Z count.
+        """
+        key = (row, filling, measured, in_z)
+        if key not in self._proofs:
+            self._proofs[key] = self._prove_unseen(*key)
         return self._proofs[key]
 
     def judged(self, rows: Indices, test: int) -> tuple[Indices, Mask, Floats]:
-        if len(rows) and self.evaluator.judge.name != "chi2-raw":
+        evaluator = self.evaluator
+        always_drawn = evaluator.judge.name == "chi2-raw"
+        if len(rows) and not always_drawn:
             rows = self.may_differ(rows, test)
+        failed, p_values = np.zeros(len(rows), bool), np.full(len(rows), np.nan)
         if not len(rows):
-            return rows, np.zeros(0, bool), np.zeros(0)
-        return rows, *self.evaluator.judged(
-            self.outputs.probabilities(rows, test), self.keys[rows], test
+            return rows, failed, p_values
+        distributions, specified = self.outputs.probabilities(rows, test), evaluator.specified(test)
+        if not evaluator.may_loop and not specified:
+            return rows, *self._draw(rows, distributions, test)
+        if evaluator.may_loop:
+            failed = self._hang(rows, distributions, test)
+            self.hung[rows[failed]] = True
+            distributions = distributions / np.maximum(
+                distributions.sum(axis=1, keepdims=True), ZERO
+            )
+        drawn = ~failed
+        if specified and not always_drawn:
+            drawn &= ~specified.meets(distributions)
+        if drawn.any():
+            failed[drawn], p_values[drawn] = self._draw(rows[drawn], distributions[drawn], test)
+        return rows, failed, p_values
+
+    def surely_killed(self, rows: Indices, test: int) -> Indices:
+        evaluator = self.evaluator
+        rows = self.may_differ(rows, test) if evaluator.original_ends(test) else rows[:0]
+        if not len(rows):
+            return rows
+        distributions, expectation = self.with_hangs_impossible(rows, test)
+        return rows[sure_to_kill(distributions, expectation, evaluator.judge)]
+
+    def with_hangs_impossible(self, rows: Indices, test: int) -> tuple[Floats, Expectation]:
+        """The distributions and the original's, where a shot that hangs is one more outcome."""
+        distributions, original = (
+            self.outputs.probabilities(rows, test),
+            self.evaluator.original(test),
         )
+        if not self.evaluator.may_loop:
+            return distributions, original
+        hangs = np.zeros_like(distributions)
+        hangs[:, 0] = np.maximum(1 - distributions.sum(axis=1), 0)
+        padded = np.r_[original.dense(), np.zeros(original.size)]
+        return np.hstack([distributions, hangs]), Expectation(padded, original.shots)
+
+    def counts(self, row: int, distribution: Floats, test: int) -> Indices:
+        """Of every outcome, in the very draw that the mutant's verdict rests on."""
+        key = self.evaluator.keys(self.keys[[row]], self.evaluator.tests[test])
+        return drawn_counts(distribution, self.evaluator.expectation(test), key)
+
+    def _draw(self, rows: Indices, distributions: Floats, test: int) -> tuple[Mask, Floats]:
+        keys = self.evaluator.keys(self.keys[rows], self.evaluator.tests[test])
+        return self.evaluator.judge(distributions, self.evaluator.expectation(test), keys)
+
+    def _hang(self, rows: Indices, distributions: Floats, test: int) -> Mask:
+        """Whether any of each mutant's shots never leaves a loop."""
+        evaluator = self.evaluator
+        ending = np.minimum(distributions.sum(axis=1), 1)
+        may_hang = 1 - ending > SAME_DISTRIBUTION
+        if evaluator.judge.name == "exact":
+            return may_hang
+        keys = mix(evaluator.keys(self.keys[rows], evaluator.tests[test]), _HANG_STREAM)
+        all_end = (1 - rounded_for_drawing(1 - ending)) ** evaluator.expectation(test).shots
+        return may_hang & (uniforms(keys) > all_end)
+
+    def _prove_unseen(
+        self, row: int, filling: str | None, measured: tuple[int, ...], in_z: bool
+    ) -> bool:
+        circuit, executor, mutation = (
+            self.evaluator.circuit,
+            self.evaluator.executor,
+            self.mutations[row],
+        )
+        assert isinstance(executor, UnitaryExecutor)
+        if mutation.deletes_final_measurement(circuit):
+            return False
+        if circuit.overwritten and executor.before_reset(self.records[[row]])[0]:
+            return bool(self.equivalent[row])
+        if mutation.gate == "measure":  # which is a Z half of the time
+            mutation = replace(mutation, operator="insert", gate="z")
+        steps = executor.steps(filling)
+        if out_of_sight(steps, mutation, mutation.removed(circuit), measured):
+            return True
+        return in_z and only_phases(steps, mutation, circuit)

@@ -2,7 +2,8 @@
 
 from qcrmut_engine.campaign.evaluators.evaluator import Evaluator, EvaluatorSetup
 from qcrmut_engine.campaign.evaluators.exact import ExactEvaluator
-from qcrmut_engine.campaign.evaluators.shots import ShotEvaluator
+from qcrmut_engine.campaign.evaluators.real_shots import RealShotEvaluator
+from qcrmut_engine.campaign.evaluators.two_sample import TwoSampleEvaluator
 from qcrmut_engine.campaign.evaluators.user_tests import PytestEvaluator
 from qcrmut_engine.execution.exact import ExactExecutor
 from qcrmut_engine.execution.shots import ShotExecutor
@@ -14,6 +15,8 @@ def evaluator_for(setup: EvaluatorSetup) -> Evaluator:
     if isinstance(executor, ExactExecutor):
         return ExactEvaluator(setup, executor)
     if isinstance(executor, ShotExecutor):
-        return ShotEvaluator(setup, executor)
+        if exact := setup.forecast.exact:
+            return RealShotEvaluator(setup, exact(setup.forecast.workload), executor)
+        return TwoSampleEvaluator(setup, executor)
     assert isinstance(executor, PytestExecutor)
     return PytestEvaluator(setup, executor)

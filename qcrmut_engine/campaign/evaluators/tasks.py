@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar, TypeVarTuple
 
 from qcrmut_engine.analysis.verdicts import Verdicts
 from qcrmut_engine.arrays import Indices, Mask
-from qcrmut_engine.campaign.evaluators.evaluator import Evaluator, EvaluatorSetup
+from qcrmut_engine.campaign.evaluators.evaluator import Evaluator, EvaluatorSetup, SuiteEvaluator
 from qcrmut_engine.campaign.evaluators.kinds import evaluator_for
 from qcrmut_engine.campaign.results import Baseline, Observation
 
@@ -47,6 +47,11 @@ def find_verdicts(evaluator: Evaluator, indices: Indices, so_far: Verdicts) -> V
 
 def find_kills(evaluator: Evaluator, indices: Indices) -> Mask:
     return evaluator.kills(indices)
+
+
+def find_sure_kills(evaluator: Evaluator, indices: Indices) -> Mask:
+    assert isinstance(evaluator, SuiteEvaluator)
+    return evaluator.sure_kills(indices)
 
 
 def observe(evaluator: Evaluator, indices: Indices, test: int) -> list[Observation]:

@@ -1,0 +1,1 @@
+"""Exact distributions of dynamic and noisy circuits, by following every branch."""
