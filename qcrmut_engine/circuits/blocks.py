@@ -15,8 +15,10 @@ from qiskit.circuit import (
     CircuitInstruction,
     Clbit,
     ContinueLoopOp,
+    ControlFlowOp,
     ForLoopOp,
     IfElseOp,
+    Parameter,
     Qubit,
     SwitchCaseOp,
     WhileLoopOp,
@@ -176,7 +178,7 @@ def edited_block(owner: Instruction, number: int, edit: Edit) -> Instruction:
 def with_blocks(owner: Instruction, blocks: Iterable[Iterable[Instruction]]) -> Instruction:
     """The same control flow around other blocks, on more qubits or bits if they need them."""
     held = tuple(map(tuple, blocks))
-    items = [item for block in held for item in block]
+    items = [part for block in held for item in block for part in (item, *item.contents)]
     qubits = tuple(dict.fromkeys([*owner.qubits, *(q for item in items for q in item.qubits)]))
     clbits = tuple(dict.fromkeys([*owner.clbits, *(c for item in items for c in item.clbits)]))
     if (qubits, clbits) != (owner.qubits, owner.clbits):
@@ -185,14 +187,25 @@ def with_blocks(owner: Instruction, blocks: Iterable[Iterable[Instruction]]) -> 
         _block_circuit(old, block, qubits, clbits)
         for old, block in zip(owner.operation.blocks, held, strict=True)
     ]
-    operation = owner.operation.replace_blocks(circuits)
+    operation = around(owner.operation, circuits)
     return replace(owner, operation=operation, qubits=qubits, clbits=clbits, own_blocks=held)
+
+
+def around(operation: ControlFlowOp, blocks: Sequence[QuantumCircuit]) -> ControlFlowOp:
+    """The operation with other blocks. Qiskit warns of a loop's counter that no gate uses."""
+    if isinstance(operation, ForLoopOp):
+        values, counter, _ = operation.params
+        if isinstance(counter, Parameter) and counter not in blocks[0].parameters:
+            return ForLoopOp(values, None, blocks[0], label=operation.label)
+    return operation.replace_blocks(blocks)
 
 
 def _spanning(item: Instruction, qubits: tuple[int, ...], clbits: tuple[int, ...]) -> Instruction:
     """A `break` must span its whole loop, or a simulator may move gates past it."""
-    if not may_jump(item) or item.contents:
+    if not may_jump(item):
         return item
+    if item.contents:  # the lock keeps its own qubits, which its fillings must fit
+        return replace(item, contents=tuple(_spanning(i, qubits, clbits) for i in item.contents))
     if not item.blocks:
         operation = type(item.operation)(len(qubits), len(clbits))
         return replace(item, operation=operation, qubits=qubits, clbits=clbits)

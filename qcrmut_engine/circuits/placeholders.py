@@ -164,6 +164,11 @@ def _enclose_gates(instructions: list[Instruction], lock: Lock) -> list[Instruct
             raise InputError(
                 f"Position {position} is already in placeholder '{item.name}'. Leave it out."
             )
+        if held := next((i for i in with_inner([item]) if i.kind == "placeholder"), None):
+            raise InputError(
+                f"The {item.name} at position {position} holds placeholder '{held.name}'. "
+                "Leave it out, or select the gates inside it."
+            )
     chosen = {index[position] for position in lock.positions}
     first, last = min(chosen), max(chosen)
     before, inside, after = [], [], []
