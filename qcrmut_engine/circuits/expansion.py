@@ -1,13 +1,14 @@
 """Opening custom, library and legacy gates, down to the mutable ones."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, ControlFlowOp, Operation
 from qiskit.circuit.library import CPhaseGate, CU1Gate, PhaseGate, U1Gate, U2Gate, U3Gate, UGate
 
 from qcrmut_engine.circuits import limits
+from qcrmut_engine.circuits.blocks import around
 from qcrmut_engine.circuits.circuit import empty_like
 from qcrmut_engine.circuits.gates import has_open_control
 from qcrmut_engine.circuits.instruction import can_open
@@ -20,44 +21,83 @@ _SUCCESSORS = {
     U3Gate: UGate,
     CU1Gate: CPhaseGate,
 }
+Lines = list[int | None]
 
 
 def expanded(
-    circuit: QuantumCircuit, lines: Sequence[int | None] | None = None
-) -> tuple[QuantumCircuit, list[int | None]]:
-    """The circuit with the same unitary, and for each instruction the line of its outer gate."""
-    result = empty_like(circuit)
-    new_lines: list[int | None] = []
-    for at, item in enumerate(portable_circuit(circuit).data):
-        _add(result, item, 0)
-        new_lines += [lines[at] if lines else None] * (len(result.data) - len(new_lines))
-    return result, new_lines
+    circuit: QuantumCircuit,
+    lines: Sequence[int | None] | None = None,
+    inner_lines: Sequence[int | None] = (),
+) -> tuple[QuantumCircuit, Lines, Lines]:
+    """The circuit with the same behaviour, and its lines as `Circuit.from_qiskit` takes them.
+
+    Each new instruction has the line of the gate that it came from.
+    """
+    expansion, result = _Expansion(), empty_like(circuit)
+    outer, inner = iter(lines or ()), iter(inner_lines)
+    for item in portable_circuit(circuit).data:
+        expansion.add(result, item, next(outer, None), inner)
+    return result, expansion.lines, expansion.inner_lines
 
 
-def _add(result: QuantumCircuit, item: CircuitInstruction, depth: int) -> None:
-    limits.check_nesting(depth)
-    operation = _modern(item.operation)
-    if not can_open(operation):
-        result._append(item.replace(operation=operation))
-        limits.check_instructions(len(result.data))
-        return
-    definition = operation.definition
-    result.global_phase += definition.global_phase
-    outer = dict(zip(definition.qubits, item.qubits, strict=True))
-    outer |= dict(zip(definition.clbits, item.clbits, strict=True))
-    for inner in definition.data:
-        if isinstance(inner.operation, ControlFlowOp):  # `compose` maps its condition as well
-            alone = definition.copy_empty_like()
-            alone.global_phase = 0
-            alone._append(inner)
-            result.compose(alone, item.qubits, item.clbits, inplace=True)
-        else:
-            qubits, clbits = ([outer[bit] for bit in bits] for bits in (inner.qubits, inner.clbits))
-            # A library gate's definition may hold Cliffords and annotated operations.
+class _Expansion:
+    def __init__(self) -> None:
+        self.lines: Lines = []
+        self.inner_lines: Lines = []
+        self._open_blocks = 0
+
+    def add(
+        self,
+        result: QuantumCircuit,
+        item: CircuitInstruction,
+        line: int | None,
+        inner_lines: Iterator[int | None],
+        depth: int = 0,
+    ) -> None:
+        """`inner_lines` goes on with the lines of what the item's blocks hold."""
+        limits.check_nesting(depth)
+        operation = _modern(item.operation)
+        if can_open(operation):
+            self._add_definition(result, item, line, depth)
+            return
+        (self.inner_lines if self._open_blocks else self.lines).append(line)
+        limits.check_instructions(len(self.lines) + len(self.inner_lines))
+        if isinstance(operation, ControlFlowOp):
+            blocks = [self._block(block, inner_lines, depth + 1) for block in operation.blocks]
+            operation = around(operation, blocks)
+        result._append(CircuitInstruction(operation, item.qubits, item.clbits))
+
+    def _block(
+        self, block: QuantumCircuit, lines: Iterator[int | None], depth: int
+    ) -> QuantumCircuit:
+        result = block.copy_empty_like()
+        self._open_blocks += 1
+        for item in block.data:
+            self.add(result, item, next(lines, None), lines, depth)
+        self._open_blocks -= 1
+        return result
+
+    def _add_definition(
+        self, result: QuantumCircuit, item: CircuitInstruction, line: int | None, depth: int
+    ) -> None:
+        definition = item.operation.definition
+        if not self._open_blocks:  # a branch's phase never shows, and may hold a loop's counter
+            result.global_phase += definition.global_phase
+        outer = dict(zip(definition.qubits, item.qubits, strict=True))
+        outer |= dict(zip(definition.clbits, item.clbits, strict=True))
+        for inner in definition.data:
             opened = inner.operation
+            if isinstance(opened, ControlFlowOp):  # `compose` maps its condition as well
+                alone = definition.copy_empty_like()
+                alone.global_phase = 0
+                self.add(alone, inner, line, iter(()), depth + 1)
+                result.compose(alone, item.qubits, item.clbits, inplace=True)
+                continue
+            # A library gate's definition may hold Cliffords and annotated operations.
             if can_open(opened) and getattr(opened, "definition", None) is None:
                 opened = portable_operation(opened)
-            _add(result, CircuitInstruction(opened, qubits, clbits), depth + 1)
+            qubits, clbits = ([outer[bit] for bit in bits] for bits in (inner.qubits, inner.clbits))
+            self.add(result, CircuitInstruction(opened, qubits, clbits), line, iter(()), depth + 1)
 
 
 def _modern(operation: Operation) -> Operation:

@@ -12,6 +12,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 
+from qcrmut_engine.circuits.blocks import with_inner
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.instruction import can_open
 from qcrmut_engine.circuits.notation import plural
@@ -108,7 +109,7 @@ def _open(path: str | os.PathLike[str], cancel: threading.Event | None) -> tuple
 def _immutable_gates_notice(circuit: Circuit) -> tuple[str, ...]:
     names = Counter(
         item.name
-        for item in circuit.loaded
+        for item in with_inner(circuit.loaded)
         if item.kind == "immutable"
         and (isinstance(item.operation, Gate) or can_open(item.operation))
     )
@@ -117,8 +118,9 @@ def _immutable_gates_notice(circuit: Circuit) -> tuple[str, ...]:
     listed = ", ".join(name for name, _ in names.most_common(_GATES_LISTED))
     others = " and others" if len(names) > _GATES_LISTED else ""
     way_out = " To open them, use --expand, or Expand in the window." if circuit.expandable else ""
+    instructions = len(circuit.numbering.instructions)
     return (
-        f"Mutable: {len(circuit.mutable):,} of {plural(len(circuit.body), 'instruction')}. "
+        f"Mutable: {len(circuit.mutable):,} of {plural(instructions, 'instruction')}. "
         f"{plural(names.total(), 'gate')} will run but not be mutated ({listed}{others}): "
         f"custom, library and legacy gates are immutable.{way_out}",
     )

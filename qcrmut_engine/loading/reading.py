@@ -10,9 +10,11 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from qcrmut_engine.circuits import limits
+from qcrmut_engine.circuits.blocks import with_inner
 from qcrmut_engine.circuits.circuit import Circuit, Filling, Source
+from qcrmut_engine.circuits.conditions import without_gate_conditions
 from qcrmut_engine.circuits.expansion import expanded
-from qcrmut_engine.circuits.instruction import is_placeholder
+from qcrmut_engine.circuits.instruction import read_instructions
 from qcrmut_engine.circuits.portable import portable_circuit
 from qcrmut_engine.errors import ChoiceNeeded, InputError, raise_if_cancelled
 from qcrmut_engine.loading.parameters import bound, parameter_values
@@ -43,15 +45,16 @@ class Reading:
     arguments: tuple[str, ...] = ()  # of the function that returned it
     noise_model: Any = None
     plain: bool = True  # as in `Source`
+    inner_lines: Sequence[int | None] = ()  # of what is inside blocks, depth first
 
     def to_circuit(self, path: Path, request: Request) -> Circuit:
         limits.check_circuit(self.circuit)
         parts = [self.circuit, *circuits_in(self.fillings).values()]
         values = parameter_values(parts, request.params, self.arguments, request.circuit)
         whole = bound(self.circuit, values)
-        lines, notices = self.lines, self.notices
+        lines, inner_lines, notices = self.lines, self.inner_lines, self.notices
         if request.expand:
-            whole, lines = expanded(whole, lines)
+            whole, lines, inner_lines = expanded(whole, lines, inner_lines)
         elif self.format == "python":
             whole = portable_circuit(whole)  # a user's opaque class becomes a placeholder here
         fillings = {
@@ -60,17 +63,24 @@ class Reading:
             else bound(filling, values)
             for name, filling in self.fillings.items()
         }
-        if fillings and not any(is_placeholder(item.operation) for item in whole.data):
+        if fillings and not _has_placeholder(whole):
             fillings = {}
             notices += (
                 "The module's fillings are not used, since this circuit has no placeholder.",
             )
-        circuit = Circuit.from_qiskit(whole, fillings, lines=lines, noise_model=self.noise_model)
+        circuit = Circuit.from_qiskit(
+            whole, fillings, lines=lines, inner_lines=inner_lines, noise_model=self.noise_model
+        )
         plain = self.plain and not request.params and not request.expand
         source = Source(
             path, request.circuit, self.format, self.entry, request.params, request.expand, plain
         )
         return replace(circuit, name=self.name, notices=notices, source=source)
+
+
+def _has_placeholder(circuit: QuantumCircuit) -> bool:
+    items = read_instructions(without_gate_conditions(circuit))
+    return any(item.kind == "placeholder" for item in with_inner(items))
 
 
 def circuits_in(fillings: Mapping[str, Any]) -> dict[str, QuantumCircuit]:

@@ -8,16 +8,18 @@ import inspect
 import operator
 import sys
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import FrameType
 from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import CircuitInstruction
+from qiskit.circuit import CircuitInstruction, ControlFlowOp
 from qiskit.circuit.quantumcircuitdata import QuantumCircuitData
 
 from qcrmut_engine.circuits import limits
+from qcrmut_engine.circuits.conditions import as_control_flow
 
 _Method = Callable[..., Any]
 
@@ -28,10 +30,26 @@ class _Note(NamedTuple):
     name: str
     qubits: tuple[Any, ...]
     line: int | None
+    blocks: Sequence[Sequence["_Note"]] = ()
 
     def describes(self, item: CircuitInstruction) -> bool:
+        return self.names(item) and self.qubits == item.qubits
+
+    def names(self, item: CircuitInstruction) -> bool:
         # `c_if` puts a gate inside an `if` after it was added.
-        return item.name in (self.name, "if_else") and self.qubits == item.qubits
+        return item.name in (self.name, "if_else")
+
+
+_UNKNOWN = _Note("", (), None)
+
+
+@dataclass
+class _Scope:
+    """A circuit, or the open `with` block of one."""
+
+    notes: list[_Note] = field(default_factory=list)
+    closed: list[Sequence[_Note]] = field(default_factory=list)  # blocks that await their owner
+    reopened: int | None = None  # the line of an `if` that is getting its `else`
 
 
 class LineRecorder:
@@ -39,12 +57,15 @@ class LineRecorder:
 
     def __init__(self, path: Path) -> None:
         self._file = str(path)
-        self._notes: dict[int, list[_Note]] = {}  # by id, since circuits cannot be hashed
+        self._scopes: dict[int, list[_Scope]] = {}  # by id, since circuits cannot be hashed
         self._recording = False
         for name in ("append", "_append", "_append_standard_gate"):
             self._patch(QuantumCircuit, name, self._append)
         self._patch(QuantumCircuit, "copy", self._copy)
         self._patch(QuantumCircuit, "compose", self._compose)
+        self._patch(QuantumCircuit, "_push_scope", self._open_block)
+        self._patch(QuantumCircuit, "_pop_scope", self._close_block)
+        self._patch(QuantumCircuit, "_pop_previous_instruction_in_scope", self._reopen_if)
         for name in ("__setitem__", "__delitem__", "insert"):
             self._patch(QuantumCircuitData, name, self._edit)
         # These add gates again that were written elsewhere.
@@ -55,12 +76,20 @@ class LineRecorder:
 
     def lines(self, circuit: QuantumCircuit) -> list[int | None]:
         """One for each instruction. From the first that is not as it was noted, none is known."""
-        lines: list[int | None] = []
-        for note, item in zip(self._notes.get(id(circuit), ()), circuit.data, strict=False):
+        return [note.line for note in self._checked(circuit)]
+
+    def inner_lines(self, circuit: QuantumCircuit) -> list[int | None]:
+        """One for each instruction inside a block, depth first."""
+        pairs = zip(circuit.data, self._checked(circuit), strict=True)
+        return [line for item, note in pairs for line in _lines_inside(item, note)]
+
+    def _checked(self, circuit: QuantumCircuit) -> list[_Note]:
+        notes: list[_Note] = []
+        for note, item in zip(self._notes_of(circuit), circuit.data, strict=False):
             if not note.describes(item):
                 break
-            lines.append(note.line)
-        return lines + [None] * (len(circuit.data) - len(lines))
+            notes.append(note)
+        return notes + [_UNKNOWN] * (len(circuit.data) - len(notes))
 
     def _patch(self, owner: type, name: str, record: _Method) -> None:
         if method := getattr(owner, name, None):
@@ -82,37 +111,72 @@ class LineRecorder:
     def _append(
         self, method: _Method, circuit: QuantumCircuit, /, *arguments: Any, **options: Any
     ) -> Any:
-        # `_data`, because asking a library circuit for `data` makes it build itself.
-        before = len(circuit._data)
+        before = len(_open_data(circuit))
         limits.check_instructions(before + 1)  # stops a loop that would add gates for ever
         result = method(circuit, *arguments, **options)
-        self._note(circuit, before, [self._line()] * (len(circuit._data) - before))
+        scope = self._scopes_of(circuit)[-1]
+        added = arguments[0] if arguments else options.get("instruction")
+        blocks = scope.closed or self._blocks_of(getattr(added, "operation", added))
+        note = _UNKNOWN._replace(line=scope.reopened or self._line(), blocks=blocks)
+        scope.closed, scope.reopened = [], None
+        self._note(circuit, before, [note] * (len(_open_data(circuit)) - before))
         return result
+
+    def _blocks_of(self, operation: Any) -> list[Sequence[_Note]]:
+        """For blocks that were built as circuits of their own."""
+        blocks = operation.blocks if isinstance(operation, ControlFlowOp) else ()
+        return [self._checked(block) for block in blocks]
+
+    def _open_block(
+        self, method: _Method, circuit: QuantumCircuit, /, *arguments: Any, **options: Any
+    ) -> Any:
+        result = method(circuit, *arguments, **options)
+        self._scopes_of(circuit).append(_Scope())
+        return result
+
+    def _close_block(self, method: _Method, circuit: QuantumCircuit) -> Any:
+        scopes = self._scopes_of(circuit)
+        if len(scopes) > 1:
+            block = scopes.pop()
+            # A `switch` has a scope of its own, which holds nothing but its cases.
+            scopes[-1].closed += block.closed or [block.notes]
+        return method(circuit)
+
+    def _reopen_if(self, method: _Method, circuit: QuantumCircuit) -> Any:
+        """Qiskit takes an `if` out as its `else` begins, and adds it again with both blocks."""
+        item, scope = method(circuit), self._scopes_of(circuit)[-1]
+        if len(scope.notes) == len(_open_data(circuit)) + 1:
+            note = scope.notes.pop()
+            scope.closed, scope.reopened = list(note.blocks), note.line
+        return item
 
     def _copy(
         self, method: _Method, circuit: QuantumCircuit, /, *arguments: Any, **options: Any
     ) -> QuantumCircuit:
         copy = method(circuit, *arguments, **options)
-        self._notes_of(copy)[:] = self._notes.get(id(circuit), ())
+        self._notes_of(copy)[:] = self._notes_of(circuit)
         return copy
 
     def _compose(self, method: _Method, /, *arguments: Any, **options: Any) -> Any:
         call = inspect.signature(method).bind(*arguments, **options).arguments
         circuit, other = call["self"], call["other"]
-        before = len(circuit.data)
+        ours = self._checked(circuit) if call.get("front") else []
+        before = len(_open_data(circuit) if circuit._control_flow_scopes else circuit.data)
         whole = isinstance(other, QuantumCircuit) and not call.get("wrap")
-        theirs = self.lines(other) if whole else []
-        ours = self.lines(circuit) if call.get("front") else []
+        theirs = self._checked(other) if whole else []
         result = method(*arguments, **options)
         target = circuit if result is None else result
-        count = len(target.data) - before
+        count = len(_open_data(target)) - before
         here = self._line()
-        added = [line or here for line in (theirs if len(theirs) == count else [None] * count)]
+        added = [
+            note._replace(line=note.line or here)
+            for note in (theirs if len(theirs) == count else [_UNKNOWN] * count)
+        ]
         if call.get("front"):
             self._note(target, 0, added + ours)
         else:
             if target is not circuit:
-                self._notes_of(target)[:] = self._notes.get(id(circuit), ())
+                self._notes_of(target)[:] = self._notes_of(circuit)
             self._note(target, before, added)
         return result
 
@@ -124,21 +188,48 @@ class LineRecorder:
         self._notes_of(circuit).clear()
         method(circuit, data)
 
-    def _note(self, circuit: QuantumCircuit, start: int, lines: list[int | None]) -> None:
-        notes = self._notes_of(circuit)
+    def _note(self, circuit: QuantumCircuit, start: int, added: list[_Note]) -> None:
+        notes, data = self._scopes_of(circuit)[-1].notes, _open_data(circuit)
         del notes[start:]
-        for at, line in enumerate([None] * (start - len(notes)) + lines, len(notes)):
-            item = circuit._data[at]
-            notes.append(_Note(item.name, item.qubits, line))
+        for at, note in enumerate([_UNKNOWN] * (start - len(notes)) + added, len(notes)):
+            item = data[at]
+            notes.append(_Note(item.name, item.qubits, note.line, note.blocks))
 
     def _notes_of(self, circuit: QuantumCircuit) -> list[_Note]:
-        if id(circuit) not in self._notes:
-            self._notes[id(circuit)] = []
-            weakref.finalize(circuit, self._notes.pop, id(circuit))
-        return self._notes[id(circuit)]
+        return self._scopes_of(circuit)[0].notes
+
+    def _scopes_of(self, circuit: QuantumCircuit) -> list[_Scope]:
+        if id(circuit) not in self._scopes:
+            self._scopes[id(circuit)] = [_Scope()]
+            weakref.finalize(circuit, self._scopes.pop, id(circuit))
+        return self._scopes[id(circuit)]
 
     def _line(self) -> int | None:
         frame: FrameType | None = sys._getframe()
         while frame is not None and frame.f_code.co_filename != self._file:
             frame = frame.f_back
         return frame.f_lineno if frame is not None else None
+
+
+def _open_data(circuit: QuantumCircuit) -> Any:
+    """Where the next instruction goes."""
+    blocks = circuit._control_flow_scopes
+    # `_data`, because asking a library circuit for `data` makes it build itself.
+    return blocks[-1].instructions if blocks else circuit._data
+
+
+def _lines_inside(item: CircuitInstruction, note: _Note, depth: int = 0) -> Iterator[int | None]:
+    """Only names are compared, as Qiskit settles the qubits of a block when it closes."""
+    operation = as_control_flow(item).operation
+    if not isinstance(operation, ControlFlowOp):
+        return
+    limits.check_nesting(depth)
+    noted = note.blocks if len(note.blocks) == len(operation.blocks) else ()
+    for number, block in enumerate(operation.blocks):
+        notes = iter(noted[number] if noted else ())
+        for inner in block.data:
+            inner_note = next(notes, _UNKNOWN)
+            if not inner_note.names(inner):
+                inner_note, notes = _UNKNOWN, iter(())
+            yield inner_note.line
+            yield from _lines_inside(inner, inner_note, depth + 1)

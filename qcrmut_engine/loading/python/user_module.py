@@ -259,8 +259,11 @@ class _Module:
 
     def _reading(self, name: str, circuit: QuantumCircuit) -> Reading:
         with self._run.users_code():
-            lines = self._host.recorder.lines(circuit)
-            return Reading(name, circuit.copy(), lines, format="python", entry=name)
+            recorder = self._host.recorder
+            lines, inner = recorder.lines(circuit), recorder.inner_lines(circuit)
+            return Reading(
+                name, circuit.copy(), lines, format="python", entry=name, inner_lines=inner
+            )
 
     def _fillings(self) -> dict[str, Any]:
         value = self._names.get(_FILLINGS, {})

@@ -16,7 +16,7 @@ from qiskit.circuit import CircuitInstruction, Gate, IfElseOp
 from qiskit.circuit.library import CXGate, UGate
 
 from qcrmut_engine.circuits import limits
-from qcrmut_engine.circuits.conditions import gate_condition
+from qcrmut_engine.circuits.conditions import conditioned, gate_condition
 from qcrmut_engine.circuits.placeholders import check_name
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.loading.qasm.gate_names import UNDECLARED, OwnGates
@@ -163,7 +163,7 @@ def _lines(statements: Sequence[_Statement], circuit: QuantumCircuit) -> list[in
 
 def _settle_own_gates(path: Path, circuit: QuantumCircuit, defined: dict[str, int]) -> None:
     """Swap in the standard gates, and work out the others now: Qiskit would fail only on use."""
-    own_gates = OwnGates()
+    own_gates, own_gates_in_blocks = OwnGates(), OwnGates()
     checked: set[tuple[str, tuple[float, ...]]] = set()
 
     def is_own(item: CircuitInstruction) -> bool:
@@ -184,18 +184,23 @@ def _settle_own_gates(path: Path, circuit: QuantumCircuit, defined: dict[str, in
                 check(inner.operation)
 
     for at, item in enumerate(circuit.data):
-        gate = item.operation
-        if isinstance(gate, IfElseOp) or gate_condition(gate):
-            # Never swapped: it is not mutated, and in Qiskit 1.x would lose its condition.
-            inner = gate.blocks[0].data[0] if isinstance(gate, IfElseOp) else item
-            if is_own(inner):
-                check(inner.operation)
-        elif is_own(item):
+        outer = item.operation
+        if isinstance(outer, IfElseOp):
+            call, condition = outer.blocks[0].data[0], outer.condition
+        else:
+            call, condition = item, gate_condition(outer)  # Qiskit 1.x puts it on the gate
+        if not is_own(call):
+            continue
+        gate = call.operation
+        if isinstance(outer, IfElseOp):
+            standard = own_gates_in_blocks.recognise(gate, partial(_with_own_angles, gate))
+        else:
             standard = own_gates.recognise(gate, partial(_with_angles, gate))
-            if standard is gate:
-                check(gate)
-            else:
-                circuit.data[at] = item.replace(operation=standard)
+        if standard is gate:
+            check(gate)
+        else:
+            swapped = CircuitInstruction(standard, item.qubits)
+            circuit.data[at] = conditioned(swapped, condition) if condition else swapped
 
 
 def _with_angles(gate: Gate, angles: Sequence[float]) -> Gate:
@@ -203,6 +208,13 @@ def _with_angles(gate: Gate, angles: Sequence[float]) -> Gate:
     vars(other).update(vars(gate))  # `copy` would fix the definition at the present angles
     other.params, other.definition = list(angles), None
     return other
+
+
+def _with_own_angles(gate: Gate, angles: Sequence[float]) -> Gate:
+    """A block holds a copy, which has lost its formulas."""
+    if list(angles) != list(gate.params):
+        raise ValueError("The gate has no definition at other angles.")
+    return gate
 
 
 def _explain(path: Path, error: BaseException, line: int | None = None) -> InputError:

@@ -66,7 +66,7 @@ def read(
             else "Correct the OpenQASM 3 there."
         )
         raise refusal(path, f"{sentence(cause)} {way_out}", line) from None
-    return Reading(path.stem, circuit, converter.lines)
+    return Reading(path.stem, circuit, converter.lines, inner_lines=converter.inner_lines)
 
 
 def _parse(path: Path, text: str, check: Callable[[], None]) -> ast.Program:
@@ -124,6 +124,7 @@ class _Converter(ConvertVisitor):
         super().__init__()
         self.line: int | None = None
         self.lines: list[int | None] = []
+        self.inner_lines: list[int | None] = []
         self._check = check
         self._own: dict[str, Callable[..., Gate]] = {}
         self._own_gates = OwnGates()
@@ -145,9 +146,22 @@ class _Converter(ConvertVisitor):
             self.line = statement.span.start_line if statement.span else None
             context = self.visit(statement, context)
             limits.check_instructions(len(context.circuit.data))
-            if isinstance(statement, ast.QuantumGate) and not statement.modifiers:
-                self._recognise(statement.name.name, context.circuit)
+            self._recognise(statement, context.circuit.data, len(self.lines))
             self.lines += [self.line] * (len(context.circuit.data) - len(self.lines))
+        return context
+
+    def visit(self, node: ast.QASMNode, context: Any = None) -> Any:
+        """Notes the lines of statements inside blocks, each before those inside it."""
+        blocks = context.circuit._control_flow_scopes
+        if not blocks or not isinstance(node, ast.Statement):
+            return super().visit(node, context)
+        self._check()
+        held = blocks[-1].instructions
+        before, place = len(held), len(self.inner_lines)
+        context = super().visit(node, context)
+        self._recognise(node, held, before)
+        line = node.span.start_line if node.span else None
+        self.inner_lines[place:place] = [line] * (len(held) - before)
         return context
 
     def _check_size(self, node: ast.Program) -> None:
@@ -217,13 +231,15 @@ class _Converter(ConvertVisitor):
         opened.definition = _opened(gate)
         return super()._apply_gate_modifier(modifier, opened, context)
 
-    def _recognise(self, name: str, circuit: QuantumCircuit) -> None:
+    def _recognise(self, statement: ast.QASMNode, data: Any, first: int) -> None:
         """Only for plain calls: under a control, a global phase is no longer global."""
-        if build := self._own.get(name):
-            for at in range(len(self.lines), len(circuit.data)):
-                item = circuit.data[at]
+        if not isinstance(statement, ast.QuantumGate) or statement.modifiers:
+            return
+        if build := self._own.get(statement.name.name):
+            for at in range(first, len(data)):
+                item = data[at]
                 gate = self._own_gates.recognise(item.operation, lambda angles: build(*angles))
-                circuit.data[at] = item.replace(operation=gate)
+                data[at] = item.replace(operation=gate)
 
 
 def _opened(gate: Gate) -> QuantumCircuit:

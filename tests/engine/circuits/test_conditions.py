@@ -64,19 +64,19 @@ def test_a_gate_with_a_condition_of_its_own_becomes_control_flow():
 
 
 @both_ways
-def test_a_conditioned_gate_is_not_mutable_and_runs_only_when_it_should(way, tmp_path):
+def test_a_conditioned_gate_is_mutable_and_runs_only_when_it_should(way, tmp_path):
     original = measured()
     flip_if(original, way, 2, original.cregs[0], 2)
     with (tmp_path / "a.qpy").open("wb") as file:
         qpy.dump(original, file)
     for circuit in (Circuit.from_qiskit(original), load(tmp_path / "a.qpy")):
-        assert (circuit.mutable, circuit.dynamic) == ((), True)
+        assert (circuit.mutable, circuit.dynamic) == ((4,), True)
         assert last_qubit(circuit) == [0, 0, 1, 0]
 
 
 def test_a_c_if_in_a_file_that_qiskit_1_wrote():
     circuit = load(Path(__file__).with_name("c_if.qpy"))  # the test above's, from Qiskit 1.3.0
-    assert (circuit.mutable, circuit.measurements) == ((), ())
+    assert (circuit.mutable, circuit.measurements) == ((4,), ())
     assert last_qubit(circuit) == [0, 0, 1, 0]
 
 
@@ -92,7 +92,8 @@ def test_an_if_that_does_not_list_the_bits_it_tests():
 def test_an_if_of_openqasm_2(write, own, expand):
     body = f"{own} creg c[2]; measure q[0] -> c[0]; measure q[1] -> c[1]; if(c==2) x q[2];"
     circuit = load(write("a.qasm", qasm(3, body)), expand=expand)
-    assert circuit.mutable == ()
+    (inner,) = circuit.mutable
+    assert (circuit.body[inner].name, circuit.body[inner].line) == ("x", 4)
     assert last_qubit(circuit) == [0, 0, 1, 0]
 
 
@@ -131,5 +132,5 @@ def test_a_condition_inside_an_instruction(way):
     circuit = Circuit.from_qiskit(original)
     saved = serialization.loads(serialization.dumps(circuit))
     for each in (circuit, saved, Circuit.from_qiskit(expanded(original)[0])):
-        assert each.mutable == ()
+        assert len(each.mutable) == (not each.expandable)
         assert last_qubit(each) == [0, 0, 1, 0]

@@ -59,8 +59,8 @@ def test_lines_follow_and_what_cannot_be_opened_comes_to_the_top():
     original.delay(4, 0, unit="ns")
     with original.if_test((1, 1)):
         original.append(own_gate(), [0, 1])
-    opened, lines = expanded(original, [7, 8, 9])
-    circuit = Circuit.from_qiskit(opened, lines=lines)
+    opened, lines, inner_lines = expanded(original, [7, 8, 9], [10])
+    circuit = Circuit.from_qiskit(opened, lines=lines, inner_lines=inner_lines)
     assert [(item.name, item.qubits, item.clbits, item.line) for item in circuit.body] == [
         ("oracle", (0,), (), 7),
         ("id", (2,), (), 7),
@@ -69,4 +69,6 @@ def test_lines_follow_and_what_cannot_be_opened_comes_to_the_top():
         ("delay", (0,), (), 8),
         ("if_else", (0, 1), (1,), 9),
     ]
+    (block,) = circuit.body[5].blocks
+    assert [(item.name, item.line) for item in block] == [("h", 10), ("u", 10), ("cx", 10)]
     assert (circuit.body[0].kind, circuit.expandable) == ("placeholder", False)

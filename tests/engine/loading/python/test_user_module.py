@@ -105,7 +105,7 @@ def test_lines_follow_gates_through_copies_and_blocks(module):
             qc.y(1)
         qc.z(1)
     """)
-    assert [item.line for item in load(path).body] == [3, 5, 5, 3, 8, 9, 12, 14]
+    assert [item.line for item in load(path).body] == [3, 5, 5, 3, 8, 9, 10, 14]
 
 
 def test_gates_moved_by_hand_have_no_line_rather_than_a_wrong_one(module):
