@@ -3,26 +3,35 @@
 import base64
 import io
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from qiskit import QuantumCircuit, qpy
-from qiskit.circuit import Clbit, Gate, IfElseOp, Measure, Reset
+from qiskit.circuit import (
+    CASE_DEFAULT,
+    BreakLoopOp,
+    ContinueLoopOp,
+    ForLoopOp,
+    Gate,
+    IfElseOp,
+    Measure,
+    Reset,
+    SwitchCaseOp,
+    WhileLoopOp,
+)
 from qiskit.circuit import Instruction as QiskitInstruction
 from qiskit.circuit.library import UnitaryGate
 
+from qcrmut_engine.circuits.blocks import with_inner
 from qcrmut_engine.circuits.circuit import Circuit, Fillings
 from qcrmut_engine.circuits.gates import STANDARD_NAMES, has_open_control
 from qcrmut_engine.circuits.instruction import Instruction, read_instructions
 from qcrmut_engine.circuits.portable import portable_circuit
 from qcrmut_engine.writing.literals import angle_code
+from qcrmut_engine.writing.python_scope import NotSpeltOut, Scope
 
 _QPY_IMPORTS = {"from base64 import b64decode", "from io import BytesIO", "from qiskit import qpy"}
 _BASE64_COLUMNS = 88
-
-
-class _Unwritable(Exception):
-    """The circuit holds something that is not spelt out here, such as a loop."""
 
 
 def python_code(circuit: Circuit) -> str:
@@ -30,7 +39,9 @@ def python_code(circuit: Circuit) -> str:
     writer = CodeWriter()
     whole = circuit.to_qiskit()
     writer.define("circuit", whole)
-    left = {item.name for item in read_instructions(whole) if item.kind == "placeholder"}
+    left = {
+        item.name for item in with_inner(read_instructions(whole)) if item.kind == "placeholder"
+    }
     fillings = {
         name: {key: part for key, part in filling.items() if key in left}
         for name, filling in circuit.fillings.items()
@@ -72,9 +83,10 @@ class CodeWriter:
             lines = [f"\0 = QuantumCircuit({_registers(circuit)})"]
             if circuit.global_phase:
                 lines.append(f"\0.global_phase = {self._angle(float(circuit.global_phase))}")
+            scope = Scope.of(circuit, self.imports)
             for item in read_instructions(circuit):
-                lines += self._statements(circuit, item)
-        except _Unwritable:
+                lines += self._statements(item, scope)
+        except NotSpeltOut:
             self.imports |= _QPY_IMPORTS
             stream = io.BytesIO()
             qpy.dump(circuit, stream)
@@ -83,12 +95,18 @@ class CodeWriter:
             lines = ["(\0,) = qpy.load(BytesIO(b64decode(", *quoted, ")))"]
         return "\n".join(lines)
 
-    def _statements(self, circuit: QuantumCircuit, item: Instruction) -> Iterator[str]:
+    def _statements(self, item: Instruction, scope: Scope) -> Iterator[str]:
         operation, kind = item.operation, getattr(item.operation, "base_class", None)
         angles = [self._angle(angle) for angle in item.angles]
+        if item.symbolic:
+            if kind not in STANDARD_NAMES:  # its definition holds the counter too
+                raise NotSpeltOut
+            angles = [scope.formula(a) or self._angle(float(a)) for a in operation.params]
         qubits = list(item.qubits)
-        if isinstance(operation, IfElseOp):
-            yield self._conditional(circuit, item)
+        if isinstance(operation, IfElseOp | WhileLoopOp | ForLoopOp | SwitchCaseOp):
+            yield from self._control_flow(item, scope)
+        elif isinstance(operation, BreakLoopOp | ContinueLoopOp):
+            yield f"\0.{item.name}()"
         elif item.kind == "barrier":
             yield f"\0.barrier({qubits})"
         elif item.gate or isinstance(operation, Measure | Reset):
@@ -111,29 +129,49 @@ class CodeWriter:
             clbits = f", {list(item.clbits)}" if item.clbits else ""
             yield f"\0.append(_step, {qubits}{clbits})"
         else:
-            raise _Unwritable
+            raise NotSpeltOut
 
-    def _conditional(self, circuit: QuantumCircuit, item: Instruction) -> str:
+    def _control_flow(self, item: Instruction, scope: Scope) -> Iterator[str]:
         operation = item.operation
-        nested = any(inner.is_control_flow() for block in operation.blocks for inner in block.data)
-        if not isinstance(operation.condition, tuple) or nested:
-            raise _Unwritable
-        target, value = operation.condition
-        if isinstance(target, Clbit):
-            subject = f"\0.clbits[{circuit.find_bit(target).index}]"
-        elif target in circuit.cregs:
-            subject = f"\0.cregs[{circuit.cregs.index(target)}]"
+        if isinstance(operation, ForLoopOp):
+            values, counter, _ = operation.params
+            values = values if isinstance(values, range) else [int(value) for value in values]
+            scope, name = scope.counting(counter)
+            yield f"with \0.for_loop({values}){f' as {name}' if name else ''}:"
+            yield from self._block(item, 0, scope)
+        elif isinstance(operation, SwitchCaseOp):
+            case = scope.variable("case")
+            yield f"with \0.switch({scope.classical(operation.target)}) as {case}:"
+            yield from _indented(list(self._cases(item, case, scope)))
         else:
-            raise _Unwritable
-        blocks = ", ".join(map(self.part, operation.blocks))
-        method = "if_else" if len(operation.blocks) > 1 else "if_test"
-        wires = f"{list(item.qubits)}, {list(item.clbits)}"
-        return f"\0.{method}(({subject}, {int(value)}), {blocks}, {wires})"
+            method = "if_test" if isinstance(operation, IfElseOp) else "while_loop"
+            otherwise = scope.variable("otherwise") if item.blocks[1:] else None
+            named = f" as {otherwise}" if otherwise else ""
+            yield f"with \0.{method}({scope.classical(operation.condition)}){named}:"
+            yield from self._block(item, 0, scope)
+            if otherwise:
+                yield f"with {otherwise}:"
+                yield from self._block(item, 1, scope)
+
+    def _cases(self, item: Instruction, case: str, scope: Scope) -> Iterator[str]:
+        for number, (values, _) in enumerate(item.operation.cases_specifier()):
+            labels = (f"{case}.DEFAULT" if v is CASE_DEFAULT else str(int(v)) for v in values)
+            yield f"with {case}({', '.join(labels)}):"
+            yield from self._block(item, number, scope)
+
+    def _block(self, owner: Instruction, number: int, scope: Scope) -> list[str]:
+        inner = scope.inside(owner.operation.blocks[number], owner.clbits)
+        items = owner.blocks[number]
+        return _indented([line for item in items for line in self._statements(item, inner)])
 
     def _angle(self, angle: float) -> str:
         if "pi" in (text := angle_code(angle)):
             self.imports.add("from math import pi")
         return text
+
+
+def _indented(lines: Sequence[str]) -> list[str]:
+    return [f"    {line}" for line in lines or ["pass"]]
 
 
 def _registers(circuit: QuantumCircuit) -> str:
@@ -147,5 +185,5 @@ def _registers(circuit: QuantumCircuit) -> str:
         elif not registers:
             arguments.append(f"{kind}({len(bits)}, {letter!r})")
         else:
-            raise _Unwritable
+            raise NotSpeltOut
     return ", ".join(arguments)
