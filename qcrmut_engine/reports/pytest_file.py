@@ -2,30 +2,50 @@
 
 import os
 import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from qcrmut_engine.campaign.dispatch import dispatching
 from qcrmut_engine.campaign.evaluators.evaluator import EvaluatorSetup
 from qcrmut_engine.campaign.results import Baseline
-from qcrmut_engine.campaign.settings import Settings, needs_shots
-from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.campaign.settings import Settings, noise_of
+from qcrmut_engine.circuits.blocks import with_inner
+from qcrmut_engine.circuits.circuit import Circuit, Fillings
+from qcrmut_engine.circuits.readout import may_loop, readout
 from qcrmut_engine.errors import InputError
+from qcrmut_engine.execution.table import AUTO
 from qcrmut_engine.files import PathLike, replacing
+from qcrmut_engine.reports.pytest_noise import noise_values
 from qcrmut_engine.reports.templating import render
 from qcrmut_engine.suite.test import Test
 from qcrmut_engine.workers.local import Workers
 from qcrmut_engine.writing.python_code import CodeWriter
 
 _MOST_OUTCOMES = 4096
+_FEWEST_SHOTS, _MOST_SHOTS = 2048, 16384  # of a test on real shots that does not name its own
+_SAME_PROBABILITY = 1e-10
 _IMPORTS = {
+    "import zlib",
+    "from collections import Counter",
     "from pathlib import Path",
     "import numpy as np",
     "import pytest",
-    "from qiskit.circuit import Barrier, Delay, Gate, Instruction, Measure",
-    "from qiskit.circuit.library import get_standard_gate_name_mapping",
+    "from qiskit.circuit import Barrier, Clbit, Delay, Gate, Instruction, Measure, Reset, Store",
+    "from qiskit.circuit import BreakLoopOp, ContinueLoopOp, ControlFlowOp, ParameterExpression",
+    "from qiskit.circuit import ForLoopOp, IfElseOp, SwitchCaseOp, WhileLoopOp",
+    "from qiskit.circuit.classical import expr",
+    "from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping",
     "from qiskit.quantum_info import Operator",
+    "from qiskit.transpiler import generate_preset_pass_manager",
     "from qiskit_aer import AerSimulator",
+    "from qiskit_aer.library.save_instructions.save_data import SaveData",
     "from scipy import stats",
+}
+_NOISE_IMPORTS = {
+    "from qiskit.circuit.library import MCXGate, PauliGate",
+    "from qiskit.quantum_info import Kraus",
+    "from qiskit_aer.noise import NoiseModel, QuantumError",
 }
 _READERS = {
     "python": {"import runpy", "import sys"},
@@ -35,50 +55,98 @@ _READERS = {
 }
 
 
+@dataclass(frozen=True)
+class Case:
+    """A test with what it expects. `original` is the circuit's own output, if that was given."""
+
+    test: Test
+    baseline: Baseline
+    original: Baseline | None = None
+
+
 def write_pytest(
     circuit: Circuit, settings: Settings, path: PathLike, *, workers: Workers | None = None
 ) -> None:
     """Write the suite that the settings give, with what each test expects."""
-    source, tests = circuit.source, settings.tests(circuit)
+    settings = replace(settings, executor=AUTO)
+    _check_exportable(circuit, settings, Path(path))
+    _refuse_sampled_baselines(EvaluatorSetup(circuit, settings))
+    text = pytest_code(circuit, settings, cases_of(circuit, settings, workers), Path(path))
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def cases_of(circuit: Circuit, settings: Settings, workers: Workers | None) -> list[Case]:
+    tests = settings.tests(circuit)
+    unspecified = [replace(test, expected=None) for test in tests if test.expected is not None]
+    setup = EvaluatorSetup(circuit, settings, tests=(*tests, *unspecified), judged_as=len(tests))
+    with dispatching(setup, workers, None) as dispatcher:
+        baselines = dispatcher.baselines(shown=_MOST_OUTCOMES)
+    originals = iter(baselines[len(tests) :])
+    return [
+        Case(test, baseline, None if test.expected is None else next(originals))
+        for test, baseline in zip(tests, baselines, strict=False)
+    ]
+
+
+def pytest_code(circuit: Circuit, settings: Settings, cases: Sequence[Case], path: Path) -> str:
+    """The text of a file at `path`."""
+    source, noise = circuit.source, noise_of(circuit, settings)
+    assert source is not None
+    writer = CodeWriter()
+    writer.define_fillings("FILLINGS", _fillings(circuit, [case.test for case in cases]))
+    imports = _IMPORTS | _READERS[source.format] | writer.imports
+    imports |= _NOISE_IMPORTS if noise else set()
+    imports |= {"import faulthandler"} if may_loop(circuit) else set()
+    return render(
+        "pytest.py",
+        imports=sorted(imports, key=lambda line: (line.startswith("from"), line)),
+        path=_relative(source.path, path),
+        kind=source.format,
+        variable=source.entry,
+        number=source.entry,
+        final=list(circuit.measurements),
+        may_loop=may_loop(circuit),
+        noise=noise and noise_values(noise),
+        tests=[_case_values(circuit, settings, case) for case in cases],
+        fillings=writer.blocks,
+    )
+
+
+def _refuse_sampled_baselines(setup: EvaluatorSetup) -> None:
+    """A sample lacks rare outcomes, and the right circuit would fail by showing one."""
+    if setup.forecast.executor.one_by_one:
+        raise InputError(
+            "This circuit is too large for exact distributions, which the exported tests need. "
+            "Save the suite as JSON."
+        )
+
+
+def _check_exportable(circuit: Circuit, settings: Settings, path: Path) -> None:
+    source = circuit.source
     if source is None:
         raise InputError("The tests need a file to read the circuit from. Save it, and load that.")
-    if settings.test_file or needs_shots(circuit, settings):
-        raise InputError(
-            "Only the suite of a static, noise-free circuit can be exported for pytest. "
-            "Save it as JSON."
-        )
+    if settings.test_file:
+        raise InputError("The suite is a pytest file already. Choose another suite to export.")
     if source.format not in _READERS or not source.plain:
         raise InputError(
             f"Plain Qiskit cannot load {source.path.name} as QCRMut did. "
             "Write the circuit as a module for today's Qiskit that needs no parameters, "
             "and export again."
         )
-    if Path(path).resolve() == source.path.resolve():
+    if path.resolve() == source.path.resolve():
         raise InputError("That is the circuit's own file. Choose another name for the tests.")
-    used = {test.filling: circuit.fillings[test.filling] for test in tests if test.filling}
-    for item in circuit.body:
+    used = _fillings(circuit, settings.tests(circuit))
+    for item in with_inner(circuit.body):
         if item.lock and any(item.lock in filling for filling in used.values()):
             raise InputError(
                 f"The tests fill '{item.lock}', but {source.path.name} has no such placeholder. "
                 "Write the placeholder into the file."
             )
-    with dispatching(EvaluatorSetup(circuit, settings), workers, None) as dispatcher:
-        baselines = dispatcher.baselines(shown=_MOST_OUTCOMES)
-    writer = CodeWriter()
-    writer.define_fillings("FILLINGS", used)
-    imports = _IMPORTS | _READERS[source.format] | writer.imports
-    text = render(
-        "pytest.py",
-        imports=sorted(imports, key=lambda line: (line.startswith("from"), line)),
-        path=_relative(source.path, Path(path)),
-        kind=source.format,
-        variable=source.entry,
-        number=source.entry,
-        tests=[_case(circuit, *pair) for pair in zip(tests, baselines, strict=True)],
-        fillings=writer.blocks,
-    )
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+
+
+def _fillings(circuit: Circuit, tests: Sequence[Test]) -> Fillings:
+    return {test.filling: circuit.fillings[test.filling] for test in tests if test.filling}
 
 
 def _relative(circuit: Path, tests: Path) -> str:
@@ -88,24 +156,47 @@ def _relative(circuit: Path, tests: Path) -> str:
         return circuit.as_posix()
 
 
-def _case(circuit: Circuit, test: Test, baseline: Baseline) -> dict[str, object]:
+def _case_values(circuit: Circuit, settings: Settings, case: Case) -> dict[str, object]:
+    test, expected = case.test, _distribution(case.test, case.baseline)
+    original = _distribution(test, case.original) if case.original else expected
+    differs = any(
+        abs(expected.get(outcome, 0) - original.get(outcome, 0)) > _SAME_PROBABILITY
+        for outcome in {*expected, *original}
+    )
+    options = [f"shots={_shots(circuit, settings, case)}"]
+    if test.filling is not None:
+        options.append(f"filling={test.filling!r}")
+    if test.expected is not None:
+        options.append("given=True")
+    bits = [at if kind == "qubit" else f"c{at}" for kind, at in readout(circuit, test.measured)]
+    arguments = (test.name, test.input, test.basis or "Z" * circuit.num_qubits, bits)
+    return {
+        "arguments": ", ".join(map(repr, arguments)),
+        "expected": _wrapped(expected),
+        "original": _wrapped(original) if differs else None,
+        "options": ", ".join(options),
+    }
+
+
+def _distribution(test: Test, baseline: Baseline) -> Mapping[str, float]:
     if baseline.outcomes > _MOST_OUTCOMES:
         raise InputError(
             f"The test with {test.name} has {baseline.outcomes:,} outcomes, "
             f"too many to write down (the limit is {_MOST_OUTCOMES:,}). Measure fewer qubits."
         )
-    basis = test.basis or "Z" * circuit.num_qubits
-    options = [f"shots={baseline.shots}"]
-    if test.filling is not None:
-        options.append(f"filling={test.filling!r}")
-    if test.expected is not None:
-        options.append("given=True")
+    return baseline.expected
+
+
+def _shots(circuit: Circuit, settings: Settings, case: Case) -> int:
+    if case.test.shots:
+        return case.test.shots
+    if not circuit.dynamic and noise_of(circuit, settings) is None:
+        return case.baseline.shots
+    return min(max(case.baseline.shots, _FEWEST_SHOTS), _MOST_SHOTS)
+
+
+def _wrapped(distribution: Mapping[str, float]) -> list[str]:
     # \0 stands for the space in a pair, so that lines break only between pairs.
-    pairs = " ".join(f"{key!r}:\0{value:.12g}," for key, value in baseline.expected.items())
+    pairs = " ".join(f"{key!r}:\0{value:.12g}," for key, value in distribution.items())
     lines = textwrap.wrap(pairs, 90, break_on_hyphens=False)
-    arguments = (test.name, test.input, basis, list(test.measured_on(circuit)))
-    return {
-        "arguments": ", ".join(map(repr, arguments)),
-        "expected": [line.replace("\0", " ") for line in lines],
-        "options": ", ".join(options),
-    }
+    return [line.replace("\0", " ") for line in lines]

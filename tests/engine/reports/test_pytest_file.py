@@ -1,7 +1,4 @@
-import os
 import shutil
-import subprocess
-import sys
 
 import pytest
 from qiskit import qpy
@@ -9,6 +6,7 @@ from qiskit import qpy
 from qcrmut_engine import Campaign, InputError, Settings, Test, load, strengthen, write_pytest
 from qcrmut_engine.frontend.exports import save_circuit
 from tests.circuits import circuit_of, example_path, qasm
+from tests.exported import failing_files
 
 
 @pytest.fixture(scope="module")
@@ -52,15 +50,7 @@ def of_every_source(workers, folder):
 @pytest.fixture(scope="module")
 def failing(folder, strengthened, of_every_source):
     """The files with a failure, from one run of pytest, since its start is most of its time."""
-    command = [sys.executable, "-m", "pytest", "-q", "--tb=line", *strengthened, *of_every_source]
-    environment = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
-    done = subprocess.run(command, capture_output=True, text=True, cwd=folder, env=environment)
-    assert done.returncode in (0, 1), done.stdout
-    return {
-        folder / line.split()[1].split("::")[0]
-        for line in done.stdout.splitlines()
-        if line.startswith(("FAILED", "ERROR"))
-    }
+    return failing_files(folder, [*strengthened, *of_every_source])
 
 
 def test_it_passes_on_the_original_and_fails_on_former_survivors(strengthened, failing):
