@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from qiskit.circuit import Store
+
 from qcrmut_engine.campaign.dispatch import dispatching
 from qcrmut_engine.campaign.evaluators.evaluator import EvaluatorSetup
 from qcrmut_engine.campaign.results import Baseline
@@ -138,6 +140,11 @@ def _check_exportable(circuit: Circuit, settings: Settings, path: Path) -> None:
         raise InputError("That is the circuit's own file. Choose another name for the tests.")
     used = _fillings(circuit, settings.tests(circuit))
     for item in with_inner(circuit.body):
+        if any(isinstance(part.operation, Store) for part in with_inner(item.contents or [item])):
+            raise InputError(
+                "The exported tests run on Aer, which can crash on classical variables and "
+                "`store`. Use measured bits in their place, or save the suite as JSON."
+            )
         if item.lock and any(item.lock in filling for filling in used.values()):
             raise InputError(
                 f"The tests fill '{item.lock}', but {source.path.name} has no such placeholder. "

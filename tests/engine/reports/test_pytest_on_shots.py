@@ -137,3 +137,9 @@ def test_a_circuit_too_large_for_exact_distributions_is_refused(write, tmp_path)
     circuit = load(write("a.qasm", qasm(20, "h q;")))
     with pytest.raises(InputError, match="too large for exact distributions"):
         write_pytest(circuit, Settings(gate_error=0.01), tmp_path / "test_a.py")
+
+
+def test_a_circuit_with_variables_is_refused(module, tmp_path):
+    circuit = load(module("qc = QuantumCircuit(1)\nqc.add_var('flag', True)"))
+    with pytest.raises(InputError, match="classical variables"):
+        write_pytest(circuit, Settings(), tmp_path / "test_a.py")
