@@ -1,23 +1,26 @@
 """What one test expects: its distribution, its shots, and the bins of its chi-square."""
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from qcrmut_engine.analysis.features import Features, bits_of
 from qcrmut_engine.arrays import Floats, Indices, starts_of
 
 ZERO = 1e-12
 FEWEST_COUNTS = 13
 FEWEST_SHOTS, MOST_SHOTS = 1_024, 1_300_000
+MOST_PLAIN_BINS = 8  # up to here, degrees of freedom cost less power than sharing α would
 _SLACK = 1 - 1e-9  # so that rounding noise does not turn 13 / (1/128) into 1,665 shots
 
 
-def shots_for(smallest_probability: float) -> int:
+def shots_for(smallest_probability: float, most_shots: int = MOST_SHOTS) -> int:
     shots = math.ceil(FEWEST_COUNTS / smallest_probability * _SLACK)
-    return min(max(shots, FEWEST_SHOTS), MOST_SHOTS)
+    return min(max(shots, FEWEST_SHOTS), most_shots)
 
 
 def rounded_for_drawing(probabilities: Floats) -> Floats:
@@ -33,12 +36,23 @@ def rounded_for_drawing(probabilities: Floats) -> Floats:
 class Expectation:
     """`outcomes` are the possible ones, and `probabilities` theirs."""
 
-    def __init__(self, distribution: Floats, shots: int | None) -> None:
+    def __init__(
+        self, distribution: Floats, shots: int | None, most_shots: int = MOST_SHOTS
+    ) -> None:
         self.size = len(distribution)
         self.bits = self.size.bit_length() - 1
         self.outcomes = np.flatnonzero(distribution >= ZERO)
         self.probabilities = distribution[self.outcomes]
-        self.shots = shots or shots_for(float(self.probabilities.min()))
+        self.shots = shots or shots_for(float(self.probabilities.min()), most_shots)
+        self._names: list[int] | None = None
+
+    @classmethod
+    def listed(cls, probabilities: Mapping[int, float], shots: int | None) -> "Expectation":
+        """For outcomes too wide for a dense array. `outcomes` are then places in the mapping."""
+        expectation = cls(np.array(list(probabilities.values()), np.float64), shots)
+        names = list(probabilities)
+        expectation._names = [names[place] for place in expectation.outcomes.tolist()]
+        return expectation
 
     def dense(self) -> Floats:
         distribution = np.zeros(self.size)
@@ -65,6 +79,25 @@ class Expectation:
     def rare(self) -> Indices:
         """The places among `outcomes` of those that expect too few counts to stand alone."""
         return np.flatnonzero(self.probabilities * self.shots < FEWEST_COUNTS * _SLACK)
+
+    @cached_property
+    def rare_share(self) -> float:
+        return float(self.counts[self.rare].sum() / self.shots)
+
+    @property
+    def tests_rare(self) -> bool:
+        """Whether the rare outcomes, too few for a bin even together, hide in a common one's."""
+        some = 0 < len(self.rare) < len(self.outcomes)
+        return some and self.rare_share * self.shots < FEWEST_COUNTS
+
+    @cached_property
+    def features(self) -> Features:
+        return Features(bits_of(self._names or self.outcomes))
+
+    @cached_property
+    def feature_shares(self) -> Floats:
+        """The probability of each feature."""
+        return np.clip(self.features.totals(self.counts[None])[0] / self.shots, ZERO, 1 - ZERO)
 
     @cached_property
     def _bins(self) -> tuple[Indices, Indices]:

@@ -7,12 +7,20 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from qcrmut_engine.analysis.expectation import FEWEST_COUNTS, ZERO, Expectation, rounded_for_drawing
+from qcrmut_engine.analysis.expectation import (
+    MOST_PLAIN_BINS,
+    ZERO,
+    Expectation,
+    rounded_for_drawing,
+)
+from qcrmut_engine.analysis.features import family_p_values
 from qcrmut_engine.arrays import Floats, Mask
 from qcrmut_engine.seeds import Keys, mix, multinomials, uniforms
 
 JUDGES = ("chi2", "chi2-raw", "exact")
 SAME_DISTRIBUTION = 1e-9
+# Parts of α, where features are tested: the chi-square; then single bits, and parities.
+BINS_WEIGHT, FAMILY_WEIGHTS = 0.5, (0.4, 0.1)
 Counts = NDArray[np.int64]
 _ROUND_SHOTS = np.array([step * 10**power for power in range(1, 19) for step in (1, 2, 5)])
 
@@ -43,8 +51,27 @@ class Judge:
             p_values[caught] = 0
             if len(rows := np.flatnonzero(drawn & ~caught)):
                 counts = _draw(possible[rows], expectation.shots, keys[rows])
-                p_values[rows] = p_value(counts, expectation)
+                p_values[rows] = self.p_values(counts, expectation)
         return p_values < self.threshold, p_values
+
+    def tests_features(self, expectation: Expectation) -> bool:
+        """Whether bits and parities are tested too, since the chi-square could miss them."""
+        broad = len(expectation.rare) > 0 or len(expectation.outcomes) > MOST_PLAIN_BINS
+        return broad and self.name != "chi2-raw"
+
+    def p_values(self, counts: Counts, expectation: Expectation) -> Floats:
+        """The p-value of each row of `expectation.shots` counts on the possible outcomes."""
+        p_values = p_value(counts, expectation)
+        if not self.tests_features(expectation):
+            return p_values
+        # Weighted Bonferroni: P(some p / weight < α) ≤ Σ weight × α = α.
+        p_values = np.minimum(p_values / BINS_WEIGHT, 1)
+        hits, shares = expectation.features.totals(counts), expectation.feature_shares
+        for family, weight in zip(expectation.features.families, FAMILY_WEIGHTS, strict=True):
+            if len(family):
+                found = family_p_values(hits[:, family], expectation.shots, shares[family])
+                p_values = np.minimum(p_values, found / weight)
+        return p_values
 
 
 def differs(distributions: Floats, expectation: Expectation) -> Mask:
@@ -71,11 +98,11 @@ def p_value(counts: Counts, expectation: Expectation) -> Floats:
     if len(expected) > 1:
         statistic = ((observed - expected) ** 2 / expected).sum(axis=1)
         p_values = scipy.special.chdtrc(len(expected) - 1, statistic)
-    share = expectation.counts[rare].sum() / expectation.shots
-    if 0 < len(rare) < counts.shape[1] and share * expectation.shots < FEWEST_COUNTS:
+    if expectation.tests_rare:
         # Outcomes too rare for a bin of their own would hide in a common one's, however often
         # they came. So they get an exact binomial test too, and the two tests share α.
-        tail = scipy.special.bdtrc(counts[:, rare].sum(axis=1) - 1, expectation.shots, share)
+        seen = counts[:, rare].sum(axis=1)
+        tail = scipy.special.bdtrc(seen - 1, expectation.shots, expectation.rare_share)
         p_values = np.minimum(1, 2 * np.minimum(p_values, tail)) if len(expected) > 1 else tail
     return p_values
 
