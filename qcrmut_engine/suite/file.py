@@ -12,7 +12,7 @@ from qcrmut_engine.loading.text import decode, read_bytes
 from qcrmut_engine.suite.test import Test
 
 _FORMAT = "qcrmut-suite"
-_VERSION = 1
+_VERSION, _VERSION_WITH_ROUNDING = 1, 2
 _FIELDS = {
     "input": (str, 'text such as "01"'),
     "basis": (str, 'text such as "XZ"'),
@@ -20,14 +20,19 @@ _FIELDS = {
     "filling": (str, "a filling's name"),
     "shots": (int, "a whole number"),
     "expected": (dict, 'outcomes with their probabilities, such as {"00": 0.5, "11": 0.5}'),
+    "rounding": (float, "a number such as 0.005"),
 }
 
 
 def save_suite(tests: Iterable[Test], path: PathLike) -> None:
+    records = [record_of(test) for test in tests]
+    # The older version wherever it will do, so that older releases can read the file.
+    rounded = any("rounding" in record for record in records)
+    version = _VERSION_WITH_ROUNDING if rounded else _VERSION
     # One test a line, so that a suite reads well and gives small diffs.
-    lines = ",\n".join(f"    {json.dumps(record_of(test), ensure_ascii=False)}" for test in tests)
+    lines = ",\n".join(f"    {json.dumps(record, ensure_ascii=False)}" for record in records)
     text = (
-        f'{{\n  "format": "{_FORMAT}",\n  "version": {_VERSION},\n  "tests": [\n{lines}\n  ]\n}}\n'
+        f'{{\n  "format": "{_FORMAT}",\n  "version": {version},\n  "tests": [\n{lines}\n  ]\n}}\n'
     )
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
@@ -48,7 +53,7 @@ def load_suite(path: PathLike) -> tuple[Test, ...]:
     version = record.get("version")
     if type(version) not in (int, float):
         raise refusal(file, f'It has no version number. Write "version": {_VERSION}.')
-    if version != _VERSION:
+    if version not in (_VERSION, _VERSION_WITH_ROUNDING):
         raise refusal(file, f"It has format version {version}. Upgrade QCRMut to open it.")
     if not isinstance(record.get("tests"), list) or not record["tests"]:
         raise refusal(file, 'It has no tests. List at least one under "tests".')
@@ -72,6 +77,8 @@ def read_test(fields: object) -> Test:
     shots = fields.get("shots")
     if isinstance(shots, float) and shots.is_integer():
         fields = fields | {"shots": int(shots)}
+    if (rounding := fields.get("rounding")) in (0, 1) and type(rounding) is int:
+        fields = fields | {"rounding": float(rounding)}
     for name, value in fields.items():
         if name not in _FIELDS:
             raise InputError(f"'{name}' is not a field. Use {', '.join(_FIELDS)}.")

@@ -15,7 +15,7 @@ from qcrmut_engine.loading.reading import refusal
 from qcrmut_engine.loading.text import decode, read_bytes
 from qcrmut_engine.suite.inputs import MOST_TESTS, widen
 from qcrmut_engine.suite.specification_table import Cell, Column, read_columns
-from qcrmut_engine.suite.test import ROUNDING, Test
+from qcrmut_engine.suite.test import ROUNDING, Test, inferred_rounding
 
 _STATE = re.compile(r"0b[01]{1,999}|0x[0-9a-f]{1,250}|[0-9]{1,999}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,'’ ])\d{3}(\1\d{3})*")
@@ -63,15 +63,27 @@ def load_specification(
             file, f"It has {len(rows):,} inputs, and the limit is {MOST_TESTS:,}. Remove some."
         )
     groups = [list(outcomes.values()) for outcomes in rows.values()]
-    shares = _shares(file, columns["value"], groups, inputs.column)
+    shares, roundings = _shares(file, columns["value"], groups, inputs.column)
     return tuple(
-        Test(
+        _test(
             widen(state, qubits, width),
-            measured=measure,
-            expected={outcome: shares[row] for outcome, row in outcomes.items() if shares[row]},
+            measure,
+            {outcome: shares[row] for outcome, row in outcomes.items()},
+            rounding,
         )
-        for state, outcomes in rows.items()
+        for (state, outcomes), rounding in zip(rows.items(), roundings, strict=True)
     )
+
+
+def _test(
+    state: str, measure: tuple[int, ...] | None, listed: dict[str, float], rounding: float
+) -> Test:
+    if rounding:  # a printed zero is a rounded value too, so it stays listed
+        return Test(state, measured=measure, expected=listed, rounding=rounding)
+    expected = {outcome: share for outcome, share in listed.items() if share}
+    # Counts of 9 and 1 give 0.9 and 0.1, which would pass for rounded unless the test says not.
+    looks_rounded = inferred_rounding(expected.values()) > 0
+    return Test(state, measured=measure, expected=expected, rounding=0.0 if looks_rounded else None)
 
 
 @dataclass(frozen=True)
@@ -164,8 +176,10 @@ class _States:
         return format(value, f"0{self.width}b")
 
 
-def _shares(path: Path, column: Column, groups: list[list[int]], inputs: Column) -> list[float]:
-    """Each row's probability. A group is the rows of one input."""
+def _shares(
+    path: Path, column: Column, groups: list[list[int]], inputs: Column
+) -> tuple[list[float], list[float]]:
+    """Each row's probability, and each group's rounding. A group is the rows of one input."""
     cells = column.cells
     has_percent = any("%" in cell.text for cell in cells)
     says_shares = has_percent or re.search(r"prob|percent|%|^p\b", column.heading)
@@ -181,7 +195,8 @@ def _shares(path: Path, column: Column, groups: list[list[int]], inputs: Column)
         counts = not says_shares and all(cell.text.isdigit() for cell in cells) and max(values) > 1
     scale = 100 if statistics.median(totals) > 10 else 1  # sums nearer 100 than 1 are percent
     last_digit = 10.0 ** min(int(number.as_tuple().exponent) for number in numbers) / scale
-    shares = values.copy()
+    shares, roundings = values.copy(), []
+    half_digit = 0.0 if counts else _half_digit(cells, numbers, scale)
     for group, total in zip(groups, totals, strict=True):
         name, line = inputs.cells[group[0]].text, cells[group[0]].line
         if counts and not total:
@@ -198,7 +213,21 @@ def _shares(path: Path, column: Column, groups: list[list[int]], inputs: Column)
             )
         for row in group:
             shares[row] /= total
-    return shares
+        moved = max(abs(shares[row] - values[row] / scale) for row in group)
+        exact = not half_digit or all(_is_fraction(cells[row]) for row in group)
+        roundings.append(0.0 if exact else half_digit + moved)
+    return shares, roundings
+
+
+def _half_digit(cells: tuple[Cell, ...], numbers: list[Decimal], scale: int) -> float:
+    """Half the finest digit printed in the file, since spreadsheets drop trailing zeros."""
+    printed = (n for cell, n in zip(cells, numbers, strict=True) if not _is_fraction(cell))
+    digit = 10.0 ** min((int(number.as_tuple().exponent) for number in printed), default=2) / scale
+    return digit / 2 if digit < 1 else 0.0
+
+
+def _is_fraction(cell: Cell) -> bool:
+    return "/" in cell.text
 
 
 def _number(path: Path, cell: Cell, whole: bool) -> Decimal:

@@ -1,7 +1,8 @@
 """A test: how the circuit is prepared, filled and measured, and what is expected."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import format_numbers, plural
@@ -14,6 +15,7 @@ INPUT_STATES = "01+-rl"
 BASES = "XYZ"
 ROUNDING = 0.02  # how far from 1 the sum of rounded probabilities may be
 MOST_SHOTS = 1_000_000_000
+_MOST_PRINTED_DECIMALS = 6  # a value with more was computed, not written down
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,8 @@ class Test:
 
     `input` is made of `0 1 + - r l` and `basis` of `X Y Z` (default: all Z). `measured` lists
     the qubits from an outcome's rightmost bit on (default: what the circuit measures).
-    `expected` maps outcomes to probabilities (default: what the original gives).
+    `expected` maps outcomes to probabilities (default: what the original gives). `rounding` is
+    how far each of them may be from the truth (default: what their decimals suggest).
     """
 
     __test__ = False  # not one for pytest to collect
@@ -33,8 +36,11 @@ class Test:
     filling: str | None = None
     shots: int | None = None
     expected: Mapping[str, float] | None = field(default=None, hash=False)
+    rounding: float | None = None
 
     def __post_init__(self) -> None:
+        if self.expected is None:
+            object.__setattr__(self, "rounding", None)
         if self.measured is not None:
             object.__setattr__(self, "measured", tuple(self.measured))
         if isinstance(self.basis, str):
@@ -82,7 +88,16 @@ class Test:
             check_shots(self.shots)
         if self.expected is not None:
             _check_expected(self.name, self.expected, self.outcome_bits(circuit))
+        if self.rounding is not None:
+            _check_rounding(self.name, self.rounding)
         return self
+
+
+def inferred_rounding(probabilities: Iterable[float]) -> float:
+    """Half the last digit of the longest value, or 0 if all are whole or any looks computed."""
+    shortest = (Decimal(repr(float(value))).normalize() for value in probabilities)
+    decimals = max(-int(number.as_tuple().exponent) for number in shortest)
+    return 10.0**-decimals / 2 if 0 < decimals <= _MOST_PRINTED_DECIMALS else 0.0
 
 
 def check_shots(shots: int) -> None:
@@ -95,6 +110,14 @@ def check_letters(what: str, text: str, letters: str, width: int) -> None:
         raise InputError(
             f"{what} '{text}' does not fit. "
             f"Write {plural(width, 'letter')} out of {' '.join(letters)}, with qubit 0 rightmost."
+        )
+
+
+def _check_rounding(name: str, rounding: float) -> None:
+    if not isinstance(rounding, int | float) or not 0 <= rounding <= 1:
+        raise InputError(
+            f"The test with {name} has the rounding {rounding}. "
+            "Write a number from 0 to 1, such as 0.005 for two decimals."
         )
 
 

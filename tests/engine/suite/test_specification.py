@@ -47,7 +47,29 @@ def read(tmp_path):
     ],
 )
 def test_each_way_of_writing_gives_the_same_tests(read, text):
-    assert read(text) == WANTED
+    found = read(text)
+    assert {state: {o: p for o, p in found[state].items() if p} for state in found} == WANTED
+
+
+@pytest.mark.parametrize(
+    ("values", "rounding", "listed"),
+    [
+        ("0.50 0.50 0.00", 0.005, 3),
+        ("0.5 0.375 0.125", 0.0005, 3),
+        ("0.33 0.33 0.33", 0.005 + 1 / 300, 3),
+        ("25% 75% 0%", 0.005, 3),
+        ("1 0 0", None, 1),
+        ("1/3 2/3 0", None, 2),
+        ("100 200 0", None, 2),
+        ("9 1 0", 0, 2),
+    ],
+)
+def test_the_printed_digits_give_the_rounding(tmp_path, values, rounding, listed):
+    rows = (f"{outcome:04b};{value}\n" for outcome, value in enumerate(values.split()))
+    (tmp_path / "spec.csv").write_text("output;value\n" + "".join(rows))
+    (test,) = load_specification(tmp_path / "spec.csv", FOUR)
+    assert test.rounding == pytest.approx(rounding)
+    assert len(test.expected) == listed
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
