@@ -78,18 +78,6 @@ def differs(distributions: Floats, expectation: Expectation) -> Mask:
     return expectation.distance(*expectation.split(distributions)) > SAME_DISTRIBUTION
 
 
-def shots_to_see(distributions: Floats, expectation: Expectation, threshold: float) -> Counts:
-    """About how many shots make each distribution fail: 1, 2 or 5 times a power of ten."""
-    possible, impossible = expectation.split(distributions)
-    freedom = max(len(expectation.outcomes) - 1, 1)
-    # The statistic's mean is its degrees of freedom plus shots × Σ (q − p)² / p.
-    wanted = scipy.special.chdtri(freedom, threshold) - freedom + 2 * math.sqrt(2 * freedom) + 10
-    per_shot = ((possible - expectation.probabilities) ** 2 / expectation.probabilities).sum(axis=1)
-    needed = 1 / np.maximum(np.maximum(per_shot / wanted, impossible / 4), 1 / _ROUND_SHOTS[-1])
-    needed = np.maximum(rounded_for_drawing(needed), expectation.shots + 1)
-    return _ROUND_SHOTS[np.searchsorted(_ROUND_SHOTS[:-1], needed)]
-
-
 def p_value(counts: Counts, expectation: Expectation) -> Floats:
     """SciPy's chi-square test of each row of counts on the possible outcomes."""
     rare = expectation.rare

@@ -18,7 +18,6 @@ from qcrmut_engine.circuits.notation import format_angle
 
 Kind = Literal["mutable", "immutable", "placeholder", "barrier"]
 
-# Gates in a block are not mutated, so there is nothing to gain from opening them.
 _NEVER_OPENED = (Barrier, ControlFlowOp, IGate, Measure, Reset)
 _NEVER_OPENED_NAMES = {"delay", "store", "break_loop", "continue_loop"}
 _MOST_ANGLES = 4  # those of `cu`

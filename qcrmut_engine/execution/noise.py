@@ -39,7 +39,7 @@ class Errors:
         record = json.loads(model)
         self.basis_gates: list[str] = record["basis_gates"]
         self.left_out: list[str] = record.get("left_out", [])
-        self._relaxations: list[dict[str, Any]] = record.get("relaxations", [])
+        self.relaxations: list[dict[str, Any]] = record.get("relaxations", [])
         self._quantum: dict[tuple[str, tuple[int, ...]], dict[str, Any]] = {}
         self._readout: dict[tuple[int, ...], Floats] = {}
         for error in record["errors"]:
@@ -54,7 +54,7 @@ class Errors:
     @property
     def disturb_states(self) -> bool:
         """False if all that goes wrong is the reading of bits."""
-        return bool(self._quantum or self._relaxations)
+        return bool(self._quantum or self.relaxations)
 
     @property
     def vary_by_qubits(self) -> bool:
@@ -80,7 +80,7 @@ class Errors:
     def relaxation(self, delay: Delay, qubit: int) -> list[Instruction]:
         """What a device's qubit suffers during the delay, as Kraus instructions."""
         found = []
-        for times in self._relaxations:
+        for times in self.relaxations:
             if qubit >= len(times["t1"]):
                 continue
             (duration,) = delay.params

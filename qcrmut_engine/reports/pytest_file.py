@@ -14,6 +14,7 @@ from qcrmut_engine.campaign.results import Baseline
 from qcrmut_engine.campaign.settings import Settings, noise_of
 from qcrmut_engine.circuits.blocks import with_inner
 from qcrmut_engine.circuits.circuit import Circuit, Fillings
+from qcrmut_engine.circuits.portable import delay_of
 from qcrmut_engine.circuits.readout import may_loop, readout
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.execution.table import AUTO
@@ -80,7 +81,9 @@ def write_pytest(
 
 def cases_of(circuit: Circuit, settings: Settings, workers: Workers | None) -> list[Case]:
     tests = settings.tests(circuit)
-    unspecified = [replace(test, expected=None) for test in tests if test.expected is not None]
+    unspecified = [
+        replace(test, expected=None, rounding=None) for test in tests if test.expected is not None
+    ]
     setup = EvaluatorSetup(circuit, settings, tests=(*tests, *unspecified), judged_as=len(tests))
     with dispatching(setup, workers, None) as dispatcher:
         baselines = dispatcher.baselines(shown=_MOST_OUTCOMES)
@@ -138,12 +141,17 @@ def _check_exportable(circuit: Circuit, settings: Settings, path: Path) -> None:
         )
     if path.resolve() == source.path.resolve():
         raise InputError("That is the circuit's own file. Choose another name for the tests.")
-    used = _fillings(circuit, settings.tests(circuit))
+    used, noise = _fillings(circuit, settings.tests(circuit)), noise_of(circuit, settings)
     for item in with_inner(circuit.body):
         if any(isinstance(part.operation, Store) for part in with_inner(item.contents or [item])):
             raise InputError(
                 "The exported tests run on Aer, which can crash on classical variables and "
                 "`store`. Use measured bits in their place, or save the suite as JSON."
+            )
+        if noise and noise.errors.relaxations and delay_of(item.operation):
+            raise InputError(
+                "The exported tests cannot give a delay the relaxation of a device model. "
+                "Leave out the noise, or save the suite as JSON."
             )
         if item.lock and any(item.lock in filling for filling in used.values()):
             raise InputError(
@@ -186,6 +194,10 @@ def _case_values(circuit: Circuit, settings: Settings, case: Case) -> dict[str, 
 
 
 def _distribution(test: Test, baseline: Baseline) -> Mapping[str, float]:
+    if not baseline.outcomes:
+        raise InputError(
+            f"Under the test with {test.name}, a while loop may never end. Leave it out."
+        )
     if baseline.outcomes > _MOST_OUTCOMES:
         raise InputError(
             f"The test with {test.name} has {baseline.outcomes:,} outcomes, "

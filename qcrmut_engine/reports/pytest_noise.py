@@ -3,34 +3,22 @@
 from typing import Any
 
 import numpy as np
-from qiskit_aer.noise import NoiseModel
 
-from qcrmut_engine.circuits.gates import GATE_BY_NAME, STANDARD_GATES, STANDARD_OPERATIONS
-from qcrmut_engine.circuits.instruction import Instruction
+from qcrmut_engine.circuits.gates import GATE_BY_NAME, STANDARD_OPERATIONS
+from qcrmut_engine.circuits.noise_json import read_noise_model
 from qcrmut_engine.execution.lowering import NOT_NATIVE
-from qcrmut_engine.execution.noise import Noise, Translator
-
-_ANGLES = (0.3, 0.5, 0.7, 1.1)  # any that make no gate a simpler one
+from qcrmut_engine.execution.noise import Noise
+from qcrmut_engine.execution.translation import translator_for
 
 
 def noise_values(noise: Noise) -> dict[str, object]:
-    model = noise.aer_model()
-    errors = model.to_dict()["errors"]
+    errors = read_noise_model(noise.model).to_dict()["errors"]
     return {
-        "basis": _basis_gates(model),
+        "basis": translator_for(noise.errors).basis,
         "native": " ".join(sorted(GATE_BY_NAME.keys() - NOT_NATIVE)),
         "readout_errors": [_readout_error(e) for e in errors if e["type"] == "roerror"],
         "gate_errors": [_gate_error(e) for e in errors if e["type"] != "roerror"],
     }
-
-
-def _basis_gates(model: NoiseModel) -> list[str]:
-    """The gates that QCRMut translates to under this model."""
-    every_gate = (
-        Instruction(gate.base_class(*_ANGLES[: len(gate.params)]), tuple(range(gate.num_qubits)))
-        for gate in STANDARD_GATES.values()
-    )
-    return sorted({item.name for item in Translator(model)(every_gate)} & STANDARD_GATES.keys())
 
 
 def _readout_error(error: dict[str, Any]) -> tuple[object, ...]:

@@ -1,16 +1,17 @@
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from qiskit.quantum_info import Operator
 
-from qcrmut_engine import Campaign, Settings, Test, load, write_csv
+from qcrmut_engine import BaselineError, Campaign, Settings, Test, load, write_csv
 from qcrmut_engine.analysis.equivalence import equivalent, only_phases
 from qcrmut_engine.campaign.campaign import table_of
 from qcrmut_engine.execution.lowering import lower_body
-from tests.circuits import circuit_of, circuits, first_difference, ghz, space_of
+from tests.circuits import circuit_of, circuits, example, first_difference, ghz, space_of
 
 
 def basis_tests(width, measured=None):
@@ -70,7 +71,8 @@ def test_reasons_are_true_and_suggested_tests_kill(workers, circuit):
         showing = (
             r for r, tests in ladder.items() if first_difference(circuit, mutant, tests) is not None
         )
-        assert why.reason == next(showing, "phase-blind")
+        in_z = next(showing, None)
+        assert why.reason == in_z if in_z else why.reason in ("phase-blind", "basis-blind")
         # A suggestion has no expectation but the original's, which the original therefore passes.
         assert why.test.expected is None
         assert first_difference(circuit, mutant, [why.test]) == 0
@@ -124,3 +126,43 @@ def test_groups_and_dismissals(workers):
     assert (after.score, after.survived) == (before.score, before.survived)
     assert after.adjusted_score == pytest.approx(100 * before.killed / 255)
     assert campaign.mutant(survivor.row).note == "harmless"
+
+
+def test_only_a_change_of_phases_is_called_a_phase_fault(workers):
+    campaign = Campaign(example("qft"), Settings(operators=["delete"])).run(workers)
+    reasons = {(m.mutation.gate, m.explanation.reason) for m in campaign.survivors()}
+    assert reasons == {("swap", "basis-blind"), ("cp", "phase-blind")}
+    assert not [g for g in campaign.groups() if g.reason == "basis-blind" and "phase" in g.sentence]
+
+
+def test_a_suggested_test_kills_on_other_seeds_or_the_shots_are_named(workers):
+    circuit = circuit_of(2, "h q[0]; cp(0.03) q[0],q[1]; rz(0.0001) q[0]; h q[1];")
+    campaign = Campaign(circuit, Settings(operators=["name"], exhaustive=True)).run(workers)
+    suggested = [m for m in campaign.survivors() if m.explanation.test]
+    too_slight = [m.explanation for m in campaign.survivors() if m.mutation.position == 2]
+    assert suggested and too_slight
+    for why in (why for why in too_slight if why.reason != "equivalent"):
+        assert why.test is None and why.shots > 1_300_000 and f"{why.shots:,}" in why.sentence
+    suite = list(dict.fromkeys(m.explanation.test for m in suggested))
+    for seed in range(2, 8):
+        other = Settings(seed=seed, operators=["name"], exhaustive=True, suite=suite)
+        again = Campaign(circuit, other)
+        list(again.stream(workers))
+        assert {again.mutant(m.row).status for m in suggested} == {"killed"}
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_rounded_specification_is_met_on_every_seed_and_kills_no_equal(workers, seed):
+    circuit = circuit_of(2, "h q[0]; ry(0.06) q[1];")
+    printed = Test("00", expected={"00": 0.5, "01": 0.5, "10": 0, "11": 0}, rounding=0.005)
+    chosen = Settings(
+        seed=seed, suite=[printed], operators=["insert"], gates=["z", "x"], positions=[2]
+    )
+    campaign = Campaign(circuit, chosen).run(workers)
+    assert {m.mutation.gate: m.status for m in campaign.mutants()} == {
+        "z": "survived",
+        "x": "killed",
+    }
+    unlisted = replace(chosen, suite=[Test("00", expected={"00": 0.5, "01": 0.5})])
+    with pytest.raises(BaselineError, match=r"outcome 1[01] has probability 0.00044"):
+        Campaign(circuit, unlisted).run(workers)

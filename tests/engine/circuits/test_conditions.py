@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+from qcrmut_engine.execution.branching import branch_distributions
 from qiskit import QuantumCircuit, qpy
 from qiskit.circuit import Gate, InstructionSet
 
@@ -8,7 +9,6 @@ from qcrmut_engine import InputError, Test, load, placeholder
 from qcrmut_engine.circuits import serialization
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.expansion import expanded
-from qcrmut_engine.execution.branching import branch_distributions
 from qcrmut_engine.execution.executor import Workload
 from qcrmut_engine.execution.shots import ShotExecutor
 from tests.circuits import qasm
