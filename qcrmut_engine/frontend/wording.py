@@ -2,6 +2,8 @@
 
 from qcrmut_engine.circuits.notation import format_angle, format_numbers, plural
 from qcrmut_engine.mutation.mutation import describe_gap, describe_position
+from qcrmut_engine.reports.heat_map import angles_text, count_gates
+from qcrmut_engine.reports.text_diff import headings
 from qcrmut_engine.reports.wording import (
     describe_matrix,
     describe_score,
@@ -11,6 +13,8 @@ from qcrmut_engine.reports.wording import (
 )
 
 __all__ = [
+    "angles_text",
+    "count_gates",
     "describe_gap",
     "describe_matrix",
     "describe_position",
@@ -20,5 +24,6 @@ __all__ = [
     "format_duration",
     "format_numbers",
     "format_percent",
+    "headings",
     "plural",
 ]

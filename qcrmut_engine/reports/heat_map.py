@@ -1,8 +1,9 @@
 """Where the survivors are: the circuit laid out for a page, a column for each instruction."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 from qiskit.circuit import ControlledGate, Measure
 from qiskit.circuit.library import SwapGate, XGate, ZGate
@@ -13,10 +14,12 @@ from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.circuits.notation import format_angle
 from qcrmut_engine.circuits.readout import with_measurements_in_body
+from qcrmut_engine.reports.text_diff import headings
 
 _STRIP_COLUMNS = 12  # Strips lie in a row on a screen, and under each other on paper.
 _MOST_STRIPS = 100
 _HOTTEST = 8
+_WIDE, _NARROW = 76, 48  # pixels, for a column with a gate and for one with only a gap
 
 
 @dataclass(frozen=True)
@@ -34,26 +37,64 @@ class Heat:
 
 
 @dataclass(frozen=True)
+class Frame:
+    """One block of the control flow at `position`, inside `depth` others."""
+
+    position: int
+    number: int
+    label: str
+    depth: int
+
+
+@dataclass(frozen=True)
 class Column:
-    """An instruction and the gap before it; at the very end, only a gap.
+    """An instruction and the gap before it. Where a block starts or ends, only a gap.
 
     `marks` are (qubit, shape, text), where a shape is box, dot, open, plus or cross.
+    `frames` are the blocks that the gap is in.
     """
 
     position: int
     gap: Heat | None
     gate: Heat | None
     barrier: list[int]
+    frames: tuple[Frame, ...]
     kind: str = ""
     angles: str = ""
     title: str = ""
     marks: list[tuple[int, str, str]] = field(default_factory=list)
 
+    @property
+    def width(self) -> int:
+        return _WIDE if self.kind else _NARROW
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The part of a frame that lies in one strip, and whether the frame's two ends do."""
+
+    frame: Frame
+    left: int
+    right: int
+    starts: bool
+    ends: bool
+
+
+@dataclass(frozen=True)
+class Strip:
+    """`edges` has each column's left edge and then the width. `cut` is a break before it."""
+
+    columns: list[Column]
+    edges: list[int]
+    stretches: list[Stretch]
+    cut: bool
+
 
 @dataclass(frozen=True)
 class HeatMap:
     qubits: tuple[str, ...]
-    strips: list[list[Column]]
+    strips: list[Strip]
+    depth: int  # of the deepest block
     hottest: list[Heat]
     left_out: int
 
@@ -62,51 +103,97 @@ def heat_map(campaign: Campaign) -> HeatMap:
     """Of a very long circuit, the strips with the most survivors."""
     circuit = with_measurements_in_body(campaign.circuit)
     columns = list(_columns(circuit, campaign.tallies("gap"), campaign.tallies("position")))
-    strips = [columns[at : at + _STRIP_COLUMNS] for at in range(0, len(columns), _STRIP_COLUMNS)]
-    strips.sort(key=lambda strip: -sum(heat.survived for heat in _heats(strip)))
-    shown = sorted(strips[:_MOST_STRIPS], key=lambda strip: strip[0].position)
-    heats = [heat for strip in shown for heat in _heats(strip) if heat.survived]
+    parts = {at: columns[at : at + _STRIP_COLUMNS] for at in range(0, len(columns), _STRIP_COLUMNS)}
+    by_heat = sorted(parts, key=lambda at: -sum(heat.survived for heat in _heats(parts[at])))
+    shown = sorted(by_heat[:_MOST_STRIPS])
+    heats = [heat for at in shown for heat in _heats(parts[at]) if heat.survived]
     return HeatMap(
         circuit.qubit_labels,
-        shown,
+        [
+            _strip(columns, at, cut=at != shown[0] and at - _STRIP_COLUMNS not in shown)
+            for at in shown
+        ],
+        max(len(column.frames) for column in columns),
         sorted(heats, key=lambda heat: -heat.survived)[:_HOTTEST],
-        sum(bool(column.kind) for strip in strips[_MOST_STRIPS:] for column in strip),
+        sum(bool(column.kind) for at in by_heat[_MOST_STRIPS:] for column in parts[at]),
     )
 
 
-def _heats(strip: list[Column]) -> Iterator[Heat]:
-    return (heat for column in strip for heat in (column.gap, column.gate) if heat)
+def count_gates(instructions: Iterable[Instruction]) -> int:
+    """As they are drawn: an if, a switch or a loop is a frame, and counts as what it holds."""
+    return sum(
+        sum(map(count_gates, item.blocks)) if item.blocks else item.kind != "barrier"
+        for item in instructions
+    )
+
+
+def angles_text(item: Instruction) -> str:
+    """What is written under a gate's name: `π/2`, or `2*i` in a loop."""
+    if item.symbolic:
+        return item.label.removeprefix(f"{item.name}(").removesuffix(")")
+    return ", ".join(map(format_angle, item.angles))
+
+
+def _heats(columns: list[Column]) -> Iterator[Heat]:
+    return (heat for column in columns for heat in (column.gap, column.gate) if heat)
+
+
+def _strip(columns: list[Column], first: int, *, cut: bool) -> Strip:
+    own = columns[first : first + _STRIP_COLUMNS]
+    edges = [0, *accumulate(column.width for column in own)]
+    stretches = []
+    for frame in dict.fromkeys(frame for column in own for frame in column.frames):
+        held = [at for at, column in enumerate(own) if frame in column.frames]
+        # The gaps before and after its instruction are columns, so a frame has both neighbours.
+        starts = frame not in columns[first + held[0] - 1].frames
+        ends = frame not in columns[first + held[-1] + 1].frames
+        stretches.append(Stretch(frame, edges[held[0]], edges[held[-1] + 1], starts, ends))
+    return Strip(own, edges, stretches, cut)
 
 
 def _columns(
     circuit: Circuit, gaps: Mapping[int, Tally], gates: Mapping[int, Tally]
 ) -> Iterator[Column]:
-    def heat(tallies: Mapping[int, Tally], noun: str, name: str = "") -> Heat | None:
+    def heat(tallies: Mapping[int, Tally], noun: str, at: int, name: str = "") -> Heat | None:
         tally = tallies.get(at)
         if tally is None or tally.score is None:
             return None
         place = f"{noun} {at}{name}"
         return Heat(f"{noun}-{at}", place, tally.survived, tally.killed + tally.survived)
 
-    at, barrier = 0, set[int]()
-    for item in circuit.instructions:
-        if item.kind == "barrier":
-            barrier.update(item.qubits)
-            continue
-        drawn = item.contents[0] if item.label.startswith("locked ") and item.contents else item
-        qubits = ", ".join(circuit.qubit_labels[qubit] for qubit in item.qubits)
-        yield Column(
-            at,
-            heat(gaps, "gap"),
-            heat(gates, "gate", f" ({item.label})"),
-            sorted(barrier),
-            item.kind,
-            ", ".join(map(format_angle, drawn.angles)),
-            f"{item.label} {qubits}" + (f", line {item.line}" if item.line else ""),
-            _marks(drawn),
-        )
-        at, barrier = at + 1, set()
-    yield Column(at, heat(gaps, "gap"), None, sorted(barrier))
+    def of_block(
+        items: Sequence[Instruction], at: int, frames: tuple[Frame, ...]
+    ) -> Iterator[Column]:
+        barrier = set[int]()
+        for item in items:
+            if item.kind == "barrier":
+                barrier.update(item.qubits)
+                continue
+            if item.blocks:
+                yield Column(at, heat(gaps, "gap", at), None, sorted(barrier), frames)
+                labels = headings(circuit)[item].labels
+                for block in circuit.numbering.blocks_of(at):
+                    frame = Frame(at, block.number, labels[block.number], len(frames))
+                    yield from of_block(item.blocks[block.number], block.start, (*frames, frame))
+            else:
+                locked = item.label.startswith("locked ") and item.contents
+                drawn = item.contents[0] if locked else item
+                qubits = ", ".join(circuit.qubit_labels[qubit] for qubit in item.qubits)
+                yield Column(
+                    at,
+                    heat(gaps, "gap", at),
+                    heat(gates, "gate", at, f" ({item.label})"),
+                    sorted(barrier),
+                    frames,
+                    item.kind,
+                    angles_text(drawn),
+                    f"{item.label} {qubits}" + (f", line {item.line}" if item.line else ""),
+                    _marks(drawn),
+                )
+            at, barrier = at + 1, set()
+        yield Column(at, heat(gaps, "gap", at), None, sorted(barrier), frames)
+
+    return of_block(circuit.instructions, 0, ())
 
 
 def _marks(item: Instruction) -> list[tuple[int, str, str]]:

@@ -19,7 +19,7 @@ from qcrmut_engine.files import PathLike, replacing
 from qcrmut_engine.reports.charts import darkened
 from qcrmut_engine.reports.command import command_line
 from qcrmut_engine.reports.csv_files import operator_tallies
-from qcrmut_engine.reports.heat_map import heat_map
+from qcrmut_engine.reports.heat_map import count_gates, heat_map
 from qcrmut_engine.reports.plots import score_chart
 from qcrmut_engine.reports.templating import render
 from qcrmut_engine.reports.text_diff import text_diff
@@ -61,6 +61,7 @@ def write_html(campaign: Campaign, path: PathLike, *, workers: Workers | None = 
         "report.html",
         campaign=campaign,
         circuit=campaign.circuit,
+        instructions=count_gates(campaign.circuit.body),
         summary=summary,
         verdict=describe_score(summary),
         operators=operator_tallies(summary),
