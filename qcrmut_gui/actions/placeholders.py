@@ -11,14 +11,14 @@ from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from qcrmut_engine import Circuit, InputError, Lock, load_fillings
 from qcrmut_engine.frontend.parsing import parse_numbers
-from qcrmut_engine.frontend.wording import format_numbers, plural
+from qcrmut_engine.frontend.wording import count_gates, format_numbers, plural
 from qcrmut_gui.actions.dialogs import CIRCUIT_FILES, Form, ask_to_open
 from qcrmut_gui.document.background import Background, JobQueue
 from qcrmut_gui.document.document import Document
 
 
 class PlaceholderEditor:
-    """Positions and gaps are those of the body on show."""
+    """Positions and gaps are those of the circuit on show."""
 
     def __init__(self, parent: QWidget, document: Document, background: Background) -> None:
         self._parent, self._document, self._background = parent, document, background
@@ -37,7 +37,10 @@ class PlaceholderEditor:
             # A placeholder may have been renamed to what this one would be called.
             usual = self._circuit.with_locks(()).lock(*item.origin).locks[0]
             made = replace(usual, name=self._free_name(usual.name))
-            self._document.set_locks("Make placeholder", [*self._circuit.locks, made])
+            try:
+                self._document.set_locks("Make placeholder", [*self._circuit.locks, made])
+            except InputError as error:  # a block may hold a placeholder that has fillings
+                self._background.failed.emit(error)
 
     def group(self, positions: list[int]) -> None:
         items = [self._circuit.body[position] for position in positions]
@@ -59,9 +62,10 @@ class PlaceholderEditor:
                 )
             self._background.failed.emit(refusal)
             return
+        held = count_gates(part for item in items for part in item.contents or [item])
         self._ask(
             "Make a placeholder",
-            f"The placeholder holds {plural(len(gates), 'gate')}. "
+            f"The placeholder holds {plural(held, 'gate')}. "
             "They run as before, are never mutated, and a test can put a filling in their place.",
             {"Name": name},
             lambda: [*others, Lock(name.text().strip(), gates)],
@@ -147,7 +151,8 @@ class PlaceholderEditor:
         return [lock for lock in self._circuit.locks if lock.name not in names]
 
     def _free_name(self, stem: str) -> str:
-        taken = {item.name for item in self._circuit.body}
+        taken = {item.name for item in self._circuit.numbering.instructions.values()}
+        taken.update(lock.name for lock in self._circuit.locks)  # those in a locked block too
         names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
         return next(name for name in names if name not in taken)
 

@@ -1,5 +1,6 @@
 """A mutant beside its original, column for column."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QPoint, QSize, Qt, Signal
@@ -8,8 +9,9 @@ from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLabel, QSizePolicy, QVBo
 
 from qcrmut_engine import Circuit, Instruction
 from qcrmut_gui.canvas.descriptions import headline
-from qcrmut_gui.canvas.layout import Diagram, Slot, slots_of
+from qcrmut_gui.canvas.layout import Diagram
 from qcrmut_gui.canvas.scene import Change
+from qcrmut_gui.canvas.slots import Compartment, Slot, covering, slots_of
 from qcrmut_gui.canvas.symbols import Notation
 from qcrmut_gui.canvas.zooming import ZoomingView
 
@@ -23,22 +25,37 @@ _LARGE_ENOUGH = 0.8  # a zoom
 def aligned(
     original: Circuit, position: int, removed: bool, added: Instruction | None
 ) -> tuple[Diagram, Diagram]:
-    """Both sides get a slot of the same size at the change, so everything else packs alike."""
-    notation = Notation(original)
-    slots = list(slots_of(original))
-    indices = [at for at, slot in enumerate(slots) if slot.symbol.look != "barrier"]
-    after_previous = indices[position - 1] + 1 if position else 0
-    at = indices[position] if removed else after_previous
-    pair = [slots.pop(at)] if removed else []
-    if added is not None:
-        pair.append(Slot.of(notation.symbol(added)))
-    span = range(min(slot.span.start for slot in pair), max(slot.span.stop for slot in pair))
+    """Both sides get a slot of the same size at the change, so everything else packs alike.
+
+    That slot has the first position that the circuit does not use.
+    """
+    notation, numbering = Notation(original), original.numbering
+    items = [original.body[position]] if removed else []
+    items += [added] if added else []
+    pair = [Slot.of(notation.symbol(item), len(numbering)) for item in items]
+    span, rows = covering(slot.span for slot in pair), covering(slot.rows for slot in pair)
     width = max(slot.width for slot in pair)
+    path = [position]  # from the body down to the change
+    while (owner := numbering.block_of(path[0]).owner) is not None:
+        path.insert(0, owner)
+
+    def spliced(slots: Sequence[Slot], path: list[int], new: Slot) -> list[Slot]:
+        here, *deeper = path
+        index = {slot.position: at for at, slot in enumerate(slots)}
+        if deeper:
+            frame, number = slots[index[here]], numbering.block_of(deeper[0]).number
+            parts = list(frame.compartments)
+            old = parts[number]
+            parts[number] = Compartment(old.label, old.start, spliced(old.slots, deeper, new))
+            new = Slot.around(frame.symbol, here, parts)
+        elif not removed:
+            at = index.get(here - 1, -1) + 1
+            return [*slots[:at], new, *slots[at:]]
+        return [*slots[: index[here]], new, *slots[index[here] + 1 :]]
+
+    sides = (replace(slot, span=span, rows=rows, width=width) for slot in (pair[0], pair[-1]))
     before, after = (
-        Diagram(
-            original, notation, [*slots[:at], replace(slot, span=span, width=width), *slots[at:]]
-        )
-        for slot in (pair[0], pair[-1])
+        Diagram(original, notation, spliced(slots_of(original), path, slot)) for slot in sides
     )
     return before, after
 
@@ -69,7 +86,7 @@ class DiffSide(ZoomingView):
 
     def reveal_change(self) -> None:
         if self.diagram and self.change:
-            placed = self.diagram.body[self.change.position]
+            placed = self.diagram.at[self.change.position]
             rect = self.diagram.bounds(placed)
             self.centerOn(rect.center())
             self._reveal(rect, self.diagram.target_rect(placed).center())
@@ -127,8 +144,9 @@ class DiffView(QWidget):
         before, after = aligned(original, position, removed, added)
         old = f"− {headline(original, original.body[position])}" if removed else "no gate here"
         new = f"+ {headline(original, added)}" if added else "gate deleted"
-        self.original.show_side(before, Change(position, mutant=False, empty=not removed), old)
-        self.mutant.show_side(after, Change(position, mutant=True, empty=added is None), new)
+        changed = len(original.numbering)
+        self.original.show_side(before, Change(changed, mutant=False, empty=not removed), old)
+        self.mutant.show_side(after, Change(changed, mutant=True, empty=added is None), new)
         self._arrange()
         self.original.reveal_change()
         self.mutant.reveal_change()

@@ -10,8 +10,9 @@ from functools import lru_cache
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from qcrmut_gui.canvas.layout import BOX, FRAME, ROW, Diagram, Placed, title_face
+from qcrmut_gui.canvas.layout import FRAME, ROW, Diagram, Placed
 from qcrmut_gui.canvas.lettering import Face, draw_text, text_width
+from qcrmut_gui.canvas.slots import BOX, title_face
 from qcrmut_gui.look.theme import Colors
 
 
@@ -60,7 +61,7 @@ def draw_symbol(
         return
     rect = diagram.target_rect(placed)
     if symbol.links:
-        _draw_links(painter, diagram, placed, theme)
+        draw_links(painter, diagram, placed, theme)
     if symbol.framed:
         frame = diagram.bounds(placed).adjusted(-FRAME, -FRAME, FRAME, FRAME)
         painter.setPen(pen(theme.placeholder, 1.4, dashed=True))
@@ -83,7 +84,7 @@ def draw_symbol(
         for row in symbol.targets:
             _draw_cross(painter, QPointF(x, diagram.y(row)), ink)
     if symbol.look == "placeholder":
-        _draw_padlock(painter, (frame if symbol.framed else rect).topRight(), theme)
+        draw_padlock(painter, (frame if symbol.framed else rect).topRight(), theme)
 
 
 def draw_double_line(painter: QPainter, line: QLineF, color: str) -> None:
@@ -196,8 +197,8 @@ def _draw_cross(painter: QPainter, center: QPointF, ink: Ink) -> None:
     painter.drawLine(QLineF(-6.5, 6.5, 6.5, -6.5).translated(center))
 
 
-def _draw_links(painter: QPainter, diagram: Diagram, placed: Placed, theme: Colors) -> None:
-    symbol, x = placed.symbol, placed.x
+def draw_links(painter: QPainter, diagram: Diagram, placed: Placed, theme: Colors) -> None:
+    symbol, x = placed.symbol, diagram.link_x(placed)
     line = QLineF(x, diagram.y(max(symbol.targets)), x, diagram.y(symbol.links[-1][0]) - 4)
     draw_double_line(painter, line, theme.muted)
     for row, text in symbol.links:
@@ -213,7 +214,7 @@ def _draw_links(painter: QPainter, diagram: Diagram, placed: Placed, theme: Colo
         draw_text(painter, QRectF(left, y + 6, width, 14), text, Face.CAPTION, theme.text)
 
 
-def _draw_padlock(painter: QPainter, corner: QPointF, theme: Colors) -> None:
+def draw_padlock(painter: QPainter, corner: QPointF, theme: Colors) -> None:
     center = corner + QPointF(-2, 2)
     painter.setPen(pen(theme.base, 1.0))
     painter.setBrush(QColor(theme.placeholder))

@@ -1,24 +1,27 @@
 """Where everything goes: symbols packed into columns, in scene units."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF
 
 from qcrmut_engine import Circuit
 from qcrmut_gui.canvas.lettering import Face, shorten, text_width
+from qcrmut_gui.canvas.slots import BOX, PADDING, SPACING, Slot, pack, slots_of, symbol_width
 from qcrmut_gui.canvas.symbols import Notation, Symbol
 
 ROW = 58.0
 CLASSICAL_ROW = 42.0
-BOX = 38.0
 FRAME = 5.0  # from a locked gate to its dashed frame
-SPACING = 32.0  # between columns: room for a gap's marker
 MARGIN = 12.0
 STUB = 18.0  # the classical wire that leaves a final meter
+LABEL = 17.0  # the height of a frame's label
+_OVER, _UNDER = 10.0, 7.0  # from a frame's gates to its label, which a count must fit, and its foot
+_FOOT = 6.0  # between the feet of nested frames
 
 
 class Spot(NamedTuple):
@@ -29,51 +32,36 @@ class Spot(NamedTuple):
     is_gap: bool = False
 
 
-@dataclass(frozen=True)
-class Slot:
-    """A symbol and the room that it asks for."""
-
-    symbol: Symbol
-    span: range
-    width: float
-
-    @classmethod
-    def of(cls, symbol: Symbol) -> "Slot":
-        # A lock's frame reaches into the spacing, so that a click on a gate moves nothing.
-        notes = (text_width(text, Face.CAPTION) - SPACING / 2 for _, text in symbol.links)
-        return cls(symbol, symbol.span, max([symbol_width(symbol), *notes]))
-
-
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False)  # not frozen, which is slow to make for every gate
 class Placed:
+    """A slot in its column, which reaches from `left` to the gap at `right`."""
+
+    slot: Slot
     symbol: Symbol
-    position: int | None  # None for a barrier
-    column: int
+    position: int | None
     x: float
+    left: float
+    right: float
+    owner: "Placed | None"  # the frame that it is in
+
+    @property
+    def owners(self) -> list["Placed"]:
+        """The frames that it is in, from the outermost."""
+        return [*self.owner.owners, self.owner] if self.owner else []
 
 
-def title_face(symbol: Symbol) -> Face:
-    return Face.LETTER if len(symbol.title) <= 2 and not symbol.caption else Face.TITLE
+class Start(NamedTuple):
+    """The gap at the start of the circuit or of a block."""
 
-
-def symbol_width(symbol: Symbol) -> float:
-    if symbol.shape != "box":
-        return {"barrier": 4.0, "meter": BOX}.get(symbol.shape, 26.0)
-    text = max(
-        text_width(symbol.title, title_face(symbol)), text_width(symbol.caption, Face.CAPTION)
-    )
-    return max(BOX, text + (36 if len(symbol.targets) > 1 else 12))
-
-
-@lru_cache(maxsize=2)
-def slots_of(circuit: Circuit) -> tuple[Slot, ...]:
-    """Kept, because the inspector lays the same circuit out again for every mutant."""
-    notation = Notation(circuit)
-    return tuple(Slot.of(notation.symbol(item)) for item in circuit.instructions)
+    x: float
+    qubits: tuple[int, ...]
 
 
 class Diagram:
-    """A circuit laid out. `slots` stands in for its instructions, to draw a mutant."""
+    """A circuit laid out. `slots` stands in for its instructions, to draw a mutant.
+
+    `body` has all that is numbered, as it is written, and `at` the same by position.
+    """
 
     def __init__(
         self, circuit: Circuit, notation: Notation, slots: Sequence[Slot] | None = None
@@ -83,10 +71,17 @@ class Diagram:
         self.labels = notation.labels
         self.num_qubits = circuit.num_qubits
         self.gutter = MARGIN + max(text_width(label, Face.TITLE) for label in self.labels) + 10
-        self.columns: list[list[Placed]] = []
-        self.body: list[Placed] = []
-        self._edges = [self.gutter + SPACING / 2 + 4]  # column c lies between edges c and c + 1
-        self._pack(slots)
+        homes, widths = pack(slots, SPACING)
+        # Column c lies between edges c and c + 1, and lists all that its frames hold too.
+        self._edges = list(accumulate(widths, initial=self.gutter + SPACING / 2 + 4))
+        self._columns: list[list[Placed]] = [[] for _ in widths]
+        self.at: dict[int, Placed] = {}
+        self.starts = {0: Start(self._edges[0], tuple(range(self.num_qubits)))}
+        self._frames: list[Slot] = []
+        for slot, home in zip(slots, homes, strict=True):
+            self._place(slot, self._edges[home], self._edges[home + 1], None, self._columns[home])
+        self.body = list(self.at.values())
+        self._ys = self._row_heights()
 
         bits: dict[int, list[str]] = {}
         for qubit, clbit in circuit.measurements:
@@ -97,44 +92,84 @@ class Diagram:
         notes = max(
             (text_width(text, Face.CAPTION) + 5 for text in self.meters.values()), default=0
         )
-        bottom = self.y(len(self.labels) - 1) + ROW / 2 + 4
+        bottom = self._ys[-1] + 4
         self.rect = QRectF(0, 0, self.wire_end + notes + MARGIN, bottom)
 
-    def _pack(self, slots: Sequence[Slot]) -> None:
-        free = [0] * len(self.labels)  # each row's first empty column
-        widths: list[float] = []
-        homes = []
-        for slot in slots:
-            rows = slice(slot.span.start, slot.span.stop)
-            column = max(free[rows])
-            free[rows] = [column + 1] * len(slot.span)
-            if column == len(widths):
-                widths.append(0)
-            widths[column] = max(widths[column], slot.width)
-            homes.append(column)
-        for width in widths:
-            self._edges.append(self._edges[-1] + round(width) + SPACING)
-            self.columns.append([])
-        for slot, column in zip(slots, homes, strict=True):
-            position = None if slot.symbol.look == "barrier" else len(self.body)
-            x = (self._edges[column] + self._edges[column + 1]) / 2
-            placed = Placed(slot.symbol, position, column, x)
-            self.columns[column].append(placed)
-            if position is not None:
-                self.body.append(placed)
+    def _place(
+        self, slot: Slot, left: float, right: float, owner: Placed | None, column: list[Placed]
+    ) -> None:
+        placed = Placed(slot, slot.symbol, slot.position, (left + right) / 2, left, right, owner)
+        column.append(placed)
+        if slot.position is not None:
+            self.at[slot.position] = placed
+        if not slot.compartments:
+            return
+        self._frames.append(slot)
+        side = placed.x - slot.width / 2
+        for compartment in slot.compartments:
+            first = side + (compartment.width - sum(compartment.widths)) / 2
+            edges = list(accumulate(compartment.widths, initial=first))
+            if compartment.start is not None:
+                self.starts[compartment.start] = Start(first, tuple(sorted(slot.symbol.qubits)))
+            for inner, home in zip(compartment.slots, compartment.homes, strict=True):
+                self._place(inner, edges[home], edges[home + 1], placed, column)
+            side += compartment.width
+
+    def _row_heights(self) -> list[float]:
+        """Each row's y, and then the bottom. Rows move apart where frames start and end."""
+        over, under = [0.0] * len(self.labels), [0.0] * len(self.labels)
+        for slot in self._frames:
+            first, last = slot.rows[0], slot.rows[-1]
+            over[first] = max(over[first], slot.heads * LABEL)
+            under[last] = max(under[last], slot.feet * _FOOT - 4)
+        ys, y = [], 6 + ROW / 2
+        for row in range(len(self.labels)):
+            ys.append(y + over[row])
+            y = ys[-1] + under[row] + (ROW if row + 1 < self.num_qubits else CLASSICAL_ROW)
+        return [*ys, ys[-1] + under[-1] + ROW / 2]
 
     def y(self, row: int) -> float:
-        classical = max(0, row - self.num_qubits + 1)
-        return 6 + ROW / 2 + (row - classical) * ROW + classical * CLASSICAL_ROW
+        return self._ys[row]
 
     def qubits(self, position: int) -> tuple[int, ...]:
         """The wires that an instruction touches, its target first."""
-        symbol = self.body[position].symbol
-        return (*symbol.targets, *(row for row, _ in symbol.controls))
+        return self.at[position].symbol.qubits
+
+    def wires(self, spot: Spot) -> tuple[int, ...]:
+        """The wires on which an instruction or a gap can be reached."""
+        if spot.is_gap and spot.number in self.starts:
+            return self.starts[spot.number].qubits
+        return self.qubits(spot.number - spot.is_gap)
+
+    def has_gap(self, gap: int) -> bool:
+        return gap in self.starts or gap - 1 in self.at
+
+    @cached_property
+    def stops(self) -> list[Spot]:
+        """Every instruction and gap, as the circuit is written, on no wire in particular."""
+
+        def of_block(gap: int) -> Iterator[Spot]:
+            yield Spot(gap, 0, is_gap=True)
+            while placed := self.at.get(gap):
+                yield Spot(gap, 0)
+                for start in self.starts_in(placed):
+                    yield from of_block(start)
+                gap += 1
+                yield Spot(gap, 0, is_gap=True)
+
+        return list(of_block(0))
+
+    @staticmethod
+    def starts_in(placed: Placed) -> list[int]:
+        """The first gap of each of a frame's blocks."""
+        return [each.start for each in placed.slot.compartments if each.start is not None]
 
     def target_rect(self, placed: Placed) -> QRectF:
-        """The box, or what stands in its place: the symbol without its controls."""
-        symbol = placed.symbol
+        """The symbol without its controls, or a frame's label."""
+        symbol, slot = placed.symbol, placed.slot
+        if symbol.shape == "frame":
+            top = self.y(slot.rows[0]) - BOX / 2 - _OVER - slot.heads * LABEL
+            return QRectF(placed.x - slot.width / 2, top, slot.width, LABEL)
         width = symbol_width(symbol)
         half = (BOX if symbol.shape in ("box", "meter") else width) / 2
         top, bottom = self.y(min(symbol.targets)) - half, self.y(max(symbol.targets)) + half
@@ -142,51 +177,84 @@ class Diagram:
 
     def bounds(self, placed: Placed) -> QRectF:
         """All of a symbol that lies on qubits."""
-        rect = self.target_rect(placed)
+        rect, slot = self.target_rect(placed), placed.slot
+        if placed.symbol.shape == "frame":
+            rect.setBottom(self.y(slot.rows[-1]) + BOX / 2 + _UNDER + (slot.feet - 1) * _FOOT)
         for row, _ in placed.symbol.controls:
             rect = rect.united(QRectF(placed.x - 9, self.y(row) - 9, 18, 18))
         return rect
 
+    def link_x(self, placed: Placed) -> float:
+        """Where the line to the bits runs. A frame's keeps clear of those of what it holds."""
+        if placed.slot.holds_links:
+            return placed.x - placed.slot.width / 2 + PADDING
+        return placed.x
+
     def gap_spot(self, gap: int) -> Spot:
         """A gap on the one wire that carries its heat marker."""
-        return Spot(gap, self.qubits(gap - 1)[0] if gap else 0, is_gap=True)
+        spot = Spot(gap, 0, is_gap=True)
+        return spot._replace(qubit=self.wires(spot)[0])
 
     def point(self, spot: Spot) -> QPointF:
-        if not spot.is_gap:
-            return QPointF(self.body[spot.number].x, self.y(spot.qubit))
-        edge = self.body[spot.number - 1].column + 1 if spot.number else 0
-        return QPointF(self._edges[edge], self.y(spot.qubit))
+        if spot.is_gap:
+            start = self.starts.get(spot.number)
+            return QPointF(start.x if start else self.at[spot.number - 1].right, self.y(spot.qubit))
+        placed = self.at[spot.number]
+        if placed.symbol.shape == "frame":
+            return self.target_rect(placed).topLeft() + QPointF(LABEL, LABEL / 2)
+        return QPointF(placed.x, self.y(spot.qubit))
 
     def spot_rect(self, spot: Spot) -> QRectF:
         if not spot.is_gap:
-            return self.bounds(self.body[spot.number])
+            return self.bounds(self.at[spot.number])
         return QRectF(-9, -7, 18, 14).translated(self.point(spot))
 
     def near(self, left: float, right: float) -> Iterator[Placed]:
-        """What may show between two x, with the gap after it."""
-        first = max(0, bisect_right(self._edges, left - SPACING) - 1)
-        for column in self.columns[first : bisect_right(self._edges, right + SPACING)]:
-            yield from column
+        """What may show between two x, with the gap after it. A frame comes before its gates."""
+        left, right = left - SPACING, right + SPACING
+        first = max(0, bisect_right(self._edges, left) - 1)
+        for column in self._columns[first : bisect_right(self._edges, right)]:
+            for placed in column:
+                if placed.right >= left and placed.left <= right:
+                    yield placed
 
     def spot_at(self, point: QPointF) -> Spot | None:
         x, y = point.x(), point.y()
-        row = min(max(round((y - self.y(0)) / ROW), 0), self.num_qubits - 1)
+        row = min(range(self.num_qubits), key=lambda row: abs(y - self.y(row)))
         on_wire = abs(y - self.y(row)) <= 13
-        if on_wire and abs(x - self._edges[0]) <= 12:
-            return Spot(0, row, is_gap=True)
+        gaps = [0]
         for placed in self.near(x, x):
             if placed.position is None:
                 continue
-            qubits = self.qubits(placed.position)
-            if self.bounds(placed).adjusted(-4, -4, 4, 4).contains(point):
+            margin = 1 if placed.symbol.shape == "frame" else 4
+            if self._handle(placed).adjusted(-margin, -margin, margin, margin).contains(point):
+                qubits = placed.symbol.qubits
                 return Spot(placed.position, min(qubits, key=lambda qubit: abs(qubit - row)))
-            if on_wire and row in qubits and abs(x - self._edges[placed.column + 1]) <= 12:
-                return Spot(placed.position + 1, row, is_gap=True)
+            gaps += [placed.position + 1, *self.starts_in(placed)]
+        for gap in gaps if on_wire else ():
+            spot = Spot(gap, row, is_gap=True)
+            if row in self.wires(spot) and abs(x - self.point(spot).x()) <= 12:
+                return spot
         return None
 
     def positions_in(self, rect: QRectF) -> set[int]:
-        return {
+        return self.in_one_block(
             placed.position
             for placed in self.near(rect.left(), rect.right())
-            if placed.position is not None and self.bounds(placed).intersects(rect)
-        }
+            if placed.position is not None and self._handle(placed).intersects(rect)
+        )
+
+    def in_one_block(self, positions: Iterable[int]) -> set[int]:
+        """The instructions that are or hold these, in the innermost block that has them all."""
+        paths = [[*(each.position for each in self.at[at].owners), at] for at in positions]
+        starts, chosen = sorted(self.starts), set[int]()
+        for level in zip(*paths, strict=False):
+            found = {position for position in level if position is not None}
+            if len({bisect_right(starts, position) for position in found}) > 1:
+                break
+            chosen = found
+        return chosen
+
+    def _handle(self, placed: Placed) -> QRectF:
+        """Where a click means this symbol. Inside a frame it is for the gates, unless locked."""
+        return self.target_rect(placed) if self.starts_in(placed) else self.bounds(placed)

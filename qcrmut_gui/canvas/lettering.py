@@ -15,6 +15,7 @@ class Face(Enum):
     LETTER = (17, False)
     TITLE = (14, False)
     CAPTION = (11, False)
+    HEADING = (12, False)
     COUNT = (10, True)
     PIN = (9, False)
 

@@ -4,17 +4,19 @@ It holds no items. The diagram already knows what lies where, so only the column
 painted, and a frame costs the same for ten thousand gates as for a hundred.
 """
 
-from dataclasses import dataclass
+from bisect import bisect_left
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QLineF, QObject, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter
 from PySide6.QtWidgets import QGraphicsScene
 
-from qcrmut_gui.canvas import glyphs
+from qcrmut_gui.canvas import frames, glyphs
 from qcrmut_gui.canvas.glyphs import Ink, draw_halo, pen, translucent
 from qcrmut_gui.canvas.heat import Heat, heat_ink, short_count
-from qcrmut_gui.canvas.layout import BOX, Diagram, Placed, Spot
+from qcrmut_gui.canvas.layout import LABEL, Diagram, Placed, Spot
 from qcrmut_gui.canvas.lettering import Face, draw_text
+from qcrmut_gui.canvas.slots import BOX
 from qcrmut_gui.look.theme import Colors
 
 
@@ -39,6 +41,7 @@ class CircuitScene(QGraphicsScene):
         self.change: Change | None = None
         self.gate_heat: Heat | None = None
         self.gap_heat: Heat | None = None
+        self.blocks_mutable = True
 
     @property
     def heat_shown(self) -> bool:
@@ -56,19 +59,31 @@ class CircuitScene(QGraphicsScene):
         shown = [
             placed
             for placed in diagram.near(visible.left(), visible.right())
-            if diagram.y(placed.symbol.span[0]) < visible.bottom() + BOX
-            and diagram.y(placed.symbol.span[-1]) > visible.top() - BOX
+            if diagram.y(placed.slot.span[0]) < visible.bottom() + BOX + placed.slot.heads * LABEL
+            and diagram.y(placed.slot.span[-1]) > visible.top() - BOX
         ]
-        _paint_wires(painter, diagram, rows, visible, theme)
+        qubits = bisect_left(rows, diagram.num_qubits)
+        _paint_wires(painter, diagram, rows[qubits:], visible, theme)
+        frames.draw_grounds(painter, diagram, [p for p in shown if p.slot.compartments], theme)
+        _paint_wires(painter, diagram, rows[:qubits], visible, theme)
         self._paint_halos(painter, diagram, shown, theme)
         absent = self.change.position if self.change and self.change.empty else -1
         for placed in shown:
-            if placed.position != absent:
-                glyphs.draw_symbol(painter, diagram, placed, self._ink(placed, theme), theme)
+            if placed.slot.compartments:
+                first_x = max(0.0, visible.left()) + diagram.gutter
+                frames.draw_frame(painter, diagram, placed, theme, first_x)
+            elif placed.position != absent:
+                drawn = self._as_drawn(placed)
+                glyphs.draw_symbol(painter, diagram, drawn, self._ink(drawn, theme), theme)
         self._paint_outlines(painter, diagram, theme)
         if self.heat_shown:
             self._paint_counts(painter, diagram, shown, theme)
         _paint_labels(painter, diagram, rows, visible, theme)
+
+    def _as_drawn(self, placed: Placed) -> Placed:
+        if self.blocks_mutable or placed.owner is None or placed.symbol.look != "mutable":
+            return placed
+        return replace(placed, symbol=replace(placed.symbol, look="immutable"))
 
     def _ink(self, placed: Placed, theme: Colors) -> Ink:
         if self.gate_heat is None or placed.position is None or placed.symbol.look != "mutable":
@@ -90,7 +105,7 @@ class CircuitScene(QGraphicsScene):
             draw_halo(painter, diagram.spot_rect(self.hover), 7, None, fill)
         if change := self.change:
             color = theme.survived if change.mutant else theme.killed
-            rect = diagram.bounds(diagram.body[change.position])
+            rect = diagram.bounds(diagram.at[change.position])
             fill = translucent(color, 16 if change.empty else 45)
             draw_halo(painter, rect, 7, pen(color, 2.2, change.empty), fill)
             if not change.empty:
@@ -124,9 +139,10 @@ class CircuitScene(QGraphicsScene):
         badge = Ink(theme.base, theme.text, theme.base)
         for position in positions:
             if survived := gates.get(position, (0, 0))[0]:
-                corner = diagram.target_rect(diagram.body[position]).topRight() + QPointF(-1, -1)
+                corner = diagram.target_rect(diagram.at[position]).topRight() + QPointF(-1, -1)
                 glyphs.draw_pill(painter, corner, short_count(survived), badge)
-        for gap in (0, *(position + 1 for position in positions)):
+        starts = (gap for placed in shown for gap in diagram.starts_in(placed))
+        for gap in (0, *starts, *(position + 1 for position in positions)):
             survived, scored = gaps.get(gap, (0, 0))
             if not scored:
                 continue

@@ -1,17 +1,17 @@
 """Textbook notation: which marks stand for an instruction, and on which rows."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from qiskit.circuit import ControlFlowOp, ControlledGate, IfElseOp, Measure, Operation, Reset
+from qiskit.circuit import ControlledGate, Measure, Operation, Reset
 from qiskit.circuit.library import SwapGate, XGate
 
 from qcrmut_engine import Circuit, Instruction
-from qcrmut_engine.frontend.wording import format_angle
-from qcrmut_gui.canvas.conditions import read_condition
+from qcrmut_engine.frontend.wording import angles_text, count_gates, headings, plural
 from qcrmut_gui.canvas.lettering import shorten
 
-Shape = Literal["box", "plus", "swap", "meter", "barrier"]
+Shape = Literal["box", "plus", "swap", "meter", "barrier", "frame"]
 
 _TITLES = {
     name: name.upper() for name in ("h", "x", "y", "z", "s", "t", "p", "r", "u", "dcx", "ecr")
@@ -19,7 +19,6 @@ _TITLES = {
 _TITLES |= {name: name.capitalize() for name in ("rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx")}
 _TITLES |= {"u1": "U1", "u2": "U2", "u3": "U3", "id": "I", "iswap": "iSwap"}
 _TITLES |= {"sdg": "S†", "tdg": "T†", "sx": "√X", "sxdg": "√X†"}
-_BLOCKS = {"if_else": "if", "while_loop": "while", "for_loop": "for", "switch_case": "switch"}
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,12 @@ class Symbol:
     links: tuple[tuple[int, str], ...] = ()  # (classical row, what is written there)
     look: str = "immutable"  # an instruction's kind
     framed: bool = False  # a locked gate that still shows as itself
+    labels: tuple[str, ...] = ()  # of a frame, one for each block
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        """The wires that it touches, its target first."""
+        return (*self.targets, *(row for row, _ in self.controls))
 
     @property
     def span(self) -> range:
@@ -47,12 +52,9 @@ class Notation:
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit
         self._homes = [label.rpartition("[") for label in circuit.clbit_labels]
-        used: set[int] = set()
-        for item in circuit.body:
-            used.update(item.clbits)
-            for inner in (item, *item.contents):
-                if isinstance(inner.operation, ControlFlowOp):
-                    used |= read_condition(inner.operation, circuit)[1]
+        self._headings = headings(circuit)
+        used = {bit for item in circuit.body for bit in item.clbits}
+        used.update(bit for heading in self._headings.values() for bit in heading.bits)
         registers = list(dict.fromkeys(self._homes[bit][0] for bit in sorted(used)))
         self._rows = {name: circuit.num_qubits + at for at, name in enumerate(registers)}
         self.labels = tuple(shorten(label, 17) for label in (*circuit.qubit_labels, *registers))
@@ -65,17 +67,18 @@ class Notation:
             return self._placeholder(item, qubits)
         if isinstance(item.operation, Measure):
             return Symbol("meter", qubits, links=self._links(item.clbits))
-        if isinstance(item.operation, ControlFlowOp):
+        if item.blocks:
             return self._control_flow(item, qubits)
         if isinstance(item.operation, Reset):
             return Symbol("box", qubits, "|0⟩")
         return self._gate(item, qubits)
 
     def _placeholder(self, item: Instruction, qubits: tuple[int, ...]) -> Symbol:
-        count = len(item.contents)
-        if count == 1:
+        if len(item.contents) == 1:
             return replace(self.symbol(item.contents[0]), look="placeholder", framed=True)
-        caption = f"{count:,} gates" if count else _label(item.operation)
+        caption = (
+            plural(count_gates(item.contents), "gate") if item.contents else _label(item.operation)
+        )
         links = self._links(item.clbits)
         return Symbol("box", qubits, shorten(item.name, 21), caption, (), links, "placeholder")
 
@@ -100,35 +103,29 @@ class Notation:
         standard = getattr(operation, "_standard_gate", None) is not None
         name = str(operation.name)
         title = _TITLES.get(name, name) if standard else _label(operation) or shorten(name, 21)
-        caption = ", ".join(map(format_angle, item.angles)).replace("-", "−")
+        caption = shorten(angles_text(item).replace("-", "−"), 51)
         return Symbol("box", qubits, title, caption, controls, self._links(item.clbits), item.kind)
 
     def _control_flow(self, item: Instruction, qubits: tuple[int, ...]) -> Symbol:
-        condition, read = read_condition(item.operation, self._circuit)
-        condition = shorten(condition, 31)
-        blocks = item.operation.blocks
-        links = self._links((*read, *item.clbits))
-        if isinstance(item.operation, IfElseOp) and len(blocks) == len(blocks[0].data) == 1:
-            only = blocks[0].data[0]
-            inner = Instruction(
-                only.operation, tuple(qubits[blocks[0].find_bit(bit).index] for bit in only.qubits)
-            )
-            if read and inner.kind == "mutable":
-                rows = [row for row, _ in self._links(tuple(read))]
-                links = tuple((row, condition if row == rows[-1] else "") for row in rows)
-                return replace(self.symbol(inner), links=links, look="immutable")
-        title = _BLOCKS.get(item.name, item.name)
-        if isinstance(item.operation, IfElseOp) and len(blocks) == 2:
-            title = "if / else"
-        return Symbol("box", qubits, title, condition, links=links)
+        heading = self._headings[item]
+        labels = tuple(shorten(label, 41) for label in heading.labels)
+        return Symbol("frame", qubits, links=self._links(heading.bits), labels=labels)
 
-    def _links(self, clbits: tuple[int, ...]) -> tuple[tuple[int, str], ...]:
+    def _links(self, clbits: Collection[int]) -> tuple[tuple[int, str], ...]:
+        if not clbits:
+            return ()
         indices: dict[int, list[str]] = {}
         for bit in sorted(set(clbits)):
             register, _, index = self._homes[bit]
             if register in self._rows:  # a mutant's spare bit has no wire
                 indices.setdefault(self._rows[register], []).append(index.rstrip("]"))
-        return tuple((row, shorten(",".join(indices[row]), 11)) for row in sorted(indices))
+        return tuple((row, _bits_text(indices[row])) for row in sorted(indices))
+
+
+def _bits_text(indices: list[str]) -> str:
+    if len(indices) > 2 and int(indices[-1]) - int(indices[0]) == len(indices) - 1:
+        return f"{indices[0]}–{indices[-1]}"
+    return shorten(",".join(indices), 11)
 
 
 def _is(operation: Operation, gate: type) -> bool:

@@ -25,7 +25,7 @@ _MOVES = (_Key.Key_Left, _Key.Key_Right, _Key.Key_Up, _Key.Key_Down, _Key.Key_Ho
 
 
 class CircuitView(ZoomingView):
-    """Positions are indices into `circuit.body`, and gap g lies before `body[g]`."""
+    """Positions and gaps are those of `circuit.numbering`, so they reach inside blocks."""
 
     activated = Signal(int)
     selection_changed = Signal()
@@ -60,7 +60,7 @@ class CircuitView(ZoomingView):
         self._show_diagram(diagram, keep_view=keep_view)
         self.setAccessibleDescription("")
         if keep_view and cursor and diagram and diagram.body:
-            position = min(cursor.number, len(diagram.body) - 1)
+            position = max(at for at in diagram.at if at <= cursor.number)
             spot = navigation.on_instruction(diagram, position, cursor.qubit)
             self._set_cursor(spot, ring=ring is not None)
         self.clear_selection()
@@ -71,12 +71,17 @@ class CircuitView(ZoomingView):
         self._scene.gap_heat = None if gaps is None else dict(gaps)
         self.viewport().update()
 
+    def set_blocks_mutable(self, mutable: bool) -> None:
+        """Whether the gates inside blocks are mutated, or are to look immutable."""
+        self._scene.blocks_mutable = mutable
+        self.viewport().update()
+
     def set_marked(self, position: int | None, gap: int | None) -> None:
         self._scene.marked = []
         if diagram := self.diagram:
-            if position is not None and 0 <= position < len(diagram.body):
+            if position is not None and position in diagram.at:
                 self._scene.marked.append(navigation.on_instruction(diagram, position))
-            if gap is not None and 0 <= gap <= len(diagram.body):
+            if gap is not None and diagram.has_gap(gap):
                 self._scene.marked.append(diagram.gap_spot(gap))
         self.viewport().update()
 
@@ -85,7 +90,13 @@ class CircuitView(ZoomingView):
         self._gate_hint, self._gap_hint = gate, gap
 
     def selected_positions(self) -> list[int]:
-        return sorted(self._scene.selected)
+        """A selected frame stands for all that it holds."""
+        selected, diagram = self._scene.selected, self.diagram
+        return sorted(
+            position
+            for position in selected
+            if diagram and selected.isdisjoint(o.position for o in diagram.at[position].owners)
+        )
 
     def clear_selection(self) -> None:
         self._shift_selected = False
@@ -98,9 +109,9 @@ class CircuitView(ZoomingView):
         return self._cursor.number if self._cursor and self._cursor.is_gap else None
 
     def scroll_to(self, position: int) -> None:
-        """Bring an instruction into view. The position after the last one means the last gap."""
-        if (diagram := self.diagram) and 0 <= position <= len(diagram.body):
-            inside = position < len(diagram.body)
+        """Bring an instruction into view. The position after a block's last means its last gap."""
+        if (diagram := self.diagram) and diagram.has_gap(position):
+            inside = position in diagram.at
             spot = Spot(position, diagram.qubits(position)[0]) if inside else None
             self._reveal_spot(spot or diagram.gap_spot(position))
 
@@ -111,7 +122,7 @@ class CircuitView(ZoomingView):
         )
 
     def point_of_gap(self, gap: int, qubit: int) -> QPoint:
-        """Gap 0 has a marker on every wire, and gap g on the wires of `body[g - 1]`."""
+        """A block's first gap is on all its wires, and gap g on those of `body[g - 1]`."""
         assert self.diagram is not None
         return self.mapFromScene(self.diagram.point(Spot(gap, qubit, is_gap=True)))
 
@@ -243,7 +254,9 @@ class CircuitView(ZoomingView):
             heat, hint = self._scene.gap_heat, self._gap_hint or "Click to add a placeholder here"
         else:
             item = self._circuit.body[spot.number]
-            lines = descriptions.describe_instruction(self._circuit, spot.number)
+            lines = descriptions.describe_instruction(
+                self._circuit, spot.number, blocks_mutable=self._scene.blocks_mutable
+            )
             heat = self._scene.gate_heat if item.kind == "mutable" else None
             hint = self._gate_hint or descriptions.default_hint(item)
         if heat is not None:
@@ -289,7 +302,7 @@ class CircuitView(ZoomingView):
         if shift:
             passed = {each.number for each in (start, spot) if each and not each.is_gap}
             if passed and key in (_Key.Key_Home, _Key.Key_End):
-                passed = set(range(min(passed), max(passed) + 1))
+                passed = navigation.between(diagram, passed)
             self._shift_selected = True
             self._select(self._scene.selected | passed)
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QKeySequence, Qt
 from PySide6.QtWidgets import QButtonGroup, QWidget
 
 from qcrmut_engine import Tally
-from qcrmut_engine.frontend.wording import plural
+from qcrmut_engine.frontend.wording import count_gates, plural
 from qcrmut_gui.actions.placeholders import PlaceholderEditor
 from qcrmut_gui.canvas import CircuitView, HeatLegend
 from qcrmut_gui.document.background import Background
@@ -61,6 +61,7 @@ class CircuitPanel(QWidget):
         view.menu_requested.connect(self._show_menu)
         document.circuit_changed.connect(self._show_circuit)
         document.opened.connect(lambda: view.set_circuit(document.circuit))
+        document.changed.connect(self._show_count)
         document.campaign_changed.connect(self._choose_mode)
         document.results_changed.connect(self._show_heat)
 
@@ -79,10 +80,7 @@ class CircuitPanel(QWidget):
         circuit = self._document.circuit
         assert circuit is not None
         self.view.set_circuit(circuit, keep_view=True)
-        self.title.setText(
-            f"{circuit.name} · {plural(circuit.num_qubits, 'qubit')} · "
-            f"{len(circuit.mutable):,} of {plural(len(circuit.body), 'gate')} mutable"
-        )
+        self._show_count()
         self.expand.setVisible(
             circuit.source is not None and (circuit.expandable or self._expanded)
         )
@@ -94,6 +92,17 @@ class CircuitPanel(QWidget):
         )
         self.edit_mode.setChecked(True)
         self._show_heat()
+
+    def _show_count(self) -> None:
+        circuit, blocks = self._document.circuit, self._document.settings.blocks
+        if circuit is None:
+            return
+        mutable = sum(blocks or position < len(circuit.body) for position in circuit.mutable)
+        self.view.set_blocks_mutable(blocks)
+        self.title.setText(
+            f"{circuit.name} · {plural(circuit.num_qubits, 'qubit')} · "
+            f"{mutable:,} of {plural(count_gates(circuit.body), 'gate')} mutable"
+        )
 
     def _choose_mode(self) -> None:
         (self.heat_mode if self._document.same_circuit else self.edit_mode).setChecked(True)

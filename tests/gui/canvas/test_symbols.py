@@ -55,8 +55,12 @@ def test_conditions_are_written_out():
         circuit.h(0)
     meter, branch, loop, count, switch = symbols(circuit)
     assert (meter.shape, meter.links) == ("meter", ((1, "1"),))
-    assert (branch.title, branch.links) == ("X", ((1, "c = 2"),))
-    assert [each.caption for each in (loop, count, switch)] == ["!c[0] || c[1]", "3 ×", "c"]
+    assert (branch.labels, branch.links) == (("if c = 2",), ((1, "0,1"),))
+    assert [each.labels for each in (loop, count, switch)] == [
+        ("while !c[0] || c[1]",),
+        ("for _ in 0…2",),
+        ("switch c: case 1",),
+    ]
 
 
 def test_every_standard_instruction_is_drawn_apart_from_the_others(view):
