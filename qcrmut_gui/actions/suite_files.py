@@ -39,7 +39,12 @@ class SuiteFiles:
 
     def ask_for_pytest(self) -> None:
         def use(path: Path) -> None:
-            left_to_the_tests = {"shots": None, "gate_error": 0, "readout_error": 0}
+            left_to_the_tests = {
+                "shots": None,
+                "gate_error": 0,
+                "readout_error": 0,
+                "noisy_faults": False,
+            }
             title = "Use pytest tests"
             self._document.set_suite(title, None, test_file=str(path), **left_to_the_tests)
 

@@ -93,13 +93,15 @@ class AdvancedSettings(QWidget):
             document, "readout_error", "Readout", parse_decimal, "{:g}".format
         )
         self.noise = check_field(document, "noise", "Module's model", "")
+        self.noisy_faults = check_field(document, "noisy_faults", "Noisy faults", "")
+        self.blocks = check_field(document, "blocks", "Inside blocks", "")
         self.form = QFormLayout()
         self.form.setContentsMargins(0, 0, 0, 0)
         sections: dict[str, tuple[QWidget, ...]] = {
-            "Drawing mutants": (self.sampler, self.reduction, self.share, self.angles),
+            "Drawing mutants": (self.sampler, self.reduction, self.blocks, self.share, self.angles),
             "Mutate only": (self.gates, self.arities, self.qubits, self.positions),
             "Judging": (self.judge, self.alpha, self.shots),
-            "Noise": (self.gate_error, self.readout_error, self.noise),
+            "Noise": (self.gate_error, self.readout_error, self.noise, self.noisy_faults),
             "Running": (self.executor, self.jobs, self.scheduler),
         }
         for title, fields in sections.items():
@@ -120,6 +122,16 @@ class AdvancedSettings(QWidget):
         self.fold.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
         QSettings().setValue("unfolded", shown)
 
+    def _allow_blocks(self) -> None:
+        circuit = self._document.circuit
+        has_blocks = circuit is not None and len(circuit.numbering.blocks) > 1
+        idle = self._document.settings.blocks and not has_blocks
+        allow(
+            self.blocks,
+            "The circuit has no if, switch or loop outside placeholders." if idle else None,
+            "Mutate the gates and gaps inside if, else, switch, for and while",
+        )
+
     def _show(self) -> None:
         settings = self._document.settings
         not_sampled = None
@@ -134,6 +146,15 @@ class AdvancedSettings(QWidget):
             self.noise,
             by_pytest if has_model else "The circuit's module has no NoiseModel.",
             "Use it, unless the errors above are set",
+        )
+        self._allow_blocks()
+        noisy = settings.gate_error or (has_model and settings.noise and not settings.readout_error)
+        no_noise = None if noisy else "No gate has noise. Set a gate error, or use a noise model."
+        allow(
+            self.noisy_faults,
+            None if settings.noisy_faults else by_pytest or no_noise,
+            "On: an inserted gate gets noise, and a deleted one loses its own.\n"
+            "Off: a fault has no noise of its own, so only the fault can kill a mutant.",
         )
         samplers = "\n".join(f"{name}: {tip}" for name, tip in _SAMPLERS.items())
         allow(self.sampler, not_sampled, samplers)

@@ -170,8 +170,7 @@ class SuitePanel(QWidget):
             )
             self.plot.show_chart(lambda: outcome_chart(found))
         else:
-            small = circuit.num_qubits <= _QUICK_QUBITS and len(self.model.tests) <= _QUICK_TESTS
-            quick = small and not circuit.dynamic
+            quick = circuit.num_qubits <= _QUICK_QUBITS and len(self.model.tests) <= _QUICK_TESTS
             lines = range(len(self.model.tests)) if quick else [line]
             self.plot.clear("Simulating…")
             self._queue.start(

@@ -1,4 +1,7 @@
-from qcrmut_engine import load_suite
+from PySide6.QtWidgets import QLabel
+
+from qcrmut_engine import Explanation, load_suite
+from qcrmut_engine.campaign.campaign import table_of
 
 
 def test_add_this_test_kills_the_survivor_on_show(user, window, campaign):
@@ -55,3 +58,17 @@ def test_groups_strengthening_the_matrix_and_suite_files(user, window, campaign,
     user.menu("Suite", "Load suite")
     user.pick_file(tmp_path / "suite.json")
     assert window.document.settings.suite == strong.tests
+
+
+def test_basis_blind_survivors_are_grouped_listed_and_explained(user, window, campaign):
+    why, survivor = Explanation("basis-blind"), window.mutants.current
+    table_of(campaign).findings.record([survivor.row], [why])
+    user.tab(window.tabs, "Why they survive")
+    user.until(lambda: window.survivors.widget().isVisible())
+    words = window.survivors.widget().findChildren(QLabel)
+    card = next(label for label in words if label.text() == why.sentence).parent()
+    user.click("Show", card)
+    assert {m.explanation.reason for m in user.listed()} == {"basis-blind"}
+    assert "basis-blind" in window.filters.group.text()
+    user.click_line(window.mutants.table, 0)
+    assert why.sentence in window.inspector.verdict.text()
