@@ -12,6 +12,7 @@ from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.findings import PLACES
 from qcrmut_engine.campaign.table import MutantTable
 from qcrmut_engine.circuits.gates import GATES
+from qcrmut_engine.circuits.headings import block_name
 from qcrmut_engine.circuits.notation import format_angle
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.mutation.operators import (
@@ -143,7 +144,7 @@ def _matches(table: MutantTable, test_names: Sequence[str], word: str) -> Mask:
     circuit = space.circuit
     gaps, changed = [""] * len(circuit.numbering), ["final"] * len(circuit.numbering)
     for block in circuit.numbering.blocks:
-        within = "" if block.owner is None else f" in of {circuit.numbering.name_of(block)}"
+        within = "" if block.owner is None else f" in of {block_name(circuit, block)}"
         gaps[block.start] = f"at the start{within}"
         for position, item in enumerate(block.body, block.start):
             gaps[position + 1] = f"after {item.label}{within}"

@@ -17,17 +17,14 @@ from qiskit.circuit import (
     ContinueLoopOp,
     ControlFlowOp,
     ForLoopOp,
-    IfElseOp,
     Parameter,
     Qubit,
-    SwitchCaseOp,
     WhileLoopOp,
 )
 
 from qcrmut_engine.circuits.instruction import Instruction
 
 Edit = Callable[[list[Instruction]], Iterable[Instruction]]
-_NOUNS = {IfElseOp: "if", SwitchCaseOp: "switch", ForLoopOp: "for loop", WhileLoopOp: "while loop"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,15 +84,6 @@ class Numbering:
         for rank, position in enumerate(sorted(range(len(self)), key=path)):
             ranks[position] = rank
         return ranks
-
-    def name_of(self, block: Block) -> str:
-        """`the else at gate 3`."""
-        assert block.owner is not None
-        operation = self.instructions[block.owner].operation
-        noun = _NOUNS.get(type(operation), operation.name)
-        if noun == "switch":
-            return f"case {block.number + 1} of the switch at gate {block.owner}"
-        return f"the {'else' if block.number else noun} at gate {block.owner}"
 
     def _number_inside(self, outer: Block) -> None:
         for position, item in enumerate(outer.body, outer.start):

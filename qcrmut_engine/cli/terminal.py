@@ -23,6 +23,7 @@ from qcrmut_engine.campaign.plan import Plan
 from qcrmut_engine.campaign.results import Mutant
 from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.headings import count_gates
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.improving.strengthening import Strengthened
 from qcrmut_engine.reports.text_diff import text_diff
@@ -164,7 +165,7 @@ def show_strengthening(result: Strengthened) -> None:
 
 def _show_heading(circuit: Circuit, plan: Plan) -> None:
     qubits, tests = plural(plan.qubits, "qubit"), plural(plan.tests, "test")
-    instructions = f"{plural(plan.instructions, 'instruction')} ({plan.mutable:,} mutable)"
+    instructions = f"{plural(count_gates(circuit.body), 'instruction')} ({plan.mutable:,} mutable)"
     say(f"{circuit.name}: {qubits}, {instructions}, {tests}", "bold")
 
 

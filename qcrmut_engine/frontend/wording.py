@@ -1,9 +1,8 @@
 """Results and numbers in plain words."""
 
+from qcrmut_engine.circuits.headings import angles_text, count_gates, headings
 from qcrmut_engine.circuits.notation import format_angle, format_numbers, plural
 from qcrmut_engine.mutation.mutation import describe_gap, describe_position
-from qcrmut_engine.reports.heat_map import angles_text, count_gates
-from qcrmut_engine.reports.text_diff import headings
 from qcrmut_engine.reports.wording import (
     describe_matrix,
     describe_score,

@@ -9,6 +9,7 @@ from qiskit.circuit import Measure
 from qcrmut_engine.circuits.blocks import edited_block
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.gates import GATE_BY_NAME
+from qcrmut_engine.circuits.headings import block_name
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.circuits.notation import format_angle
 from qcrmut_engine.circuits.readout import flattened, with_measurements_in_body, with_spare_bit
@@ -128,7 +129,7 @@ class Mutation:
 def describe_position(circuit: Circuit, position: int) -> str:
     """`gate 3`, or `gate 9, in the if at gate 3`."""
     block = circuit.numbering.block_of(position)
-    within = "" if block.owner is None else f", in {circuit.numbering.name_of(block)}"
+    within = "" if block.owner is None else f", in {block_name(circuit, block)}"
     return f"gate {position}{within}"
 
 
@@ -138,9 +139,7 @@ def describe_gap(circuit: Circuit, gap: int) -> str:
     if gap > block.start:
         return f"after {circuit.body[gap - 1].label} ({describe_position(circuit, gap - 1)})"
     return (
-        "at the start"
-        if block.owner is None
-        else f"at the start of {circuit.numbering.name_of(block)}"
+        "at the start" if block.owner is None else f"at the start of {block_name(circuit, block)}"
     )
 
 

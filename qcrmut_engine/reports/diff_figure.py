@@ -11,12 +11,12 @@ from qiskit.circuit import Barrier, Clbit, ControlFlowOp, Gate, Parameter
 from qcrmut_engine.circuits.blocks import with_blocks, with_inner, without_barriers
 from qcrmut_engine.circuits.circuit import Circuit, append_instructions
 from qcrmut_engine.circuits.conditions import moved
+from qcrmut_engine.circuits.headings import angles_text
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import PathLike, replacing
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.reports.charts import picture_format
-from qcrmut_engine.reports.heat_map import angles_text
 from qcrmut_engine.workers.local import Workers
 
 _CONTEXT = 12  # instructions on each side; the drawer takes 4 s for a thousand

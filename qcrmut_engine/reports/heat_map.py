@@ -1,7 +1,7 @@
 """Where the survivors are: the circuit laid out for a page, a column for each instruction."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 
@@ -11,10 +11,9 @@ from qiskit.circuit.library import SwapGate, XGate, ZGate
 from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.results import Tally
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.headings import angles_text, headings
 from qcrmut_engine.circuits.instruction import Instruction
-from qcrmut_engine.circuits.notation import format_angle
 from qcrmut_engine.circuits.readout import with_measurements_in_body
-from qcrmut_engine.reports.text_diff import headings
 
 _STRIP_COLUMNS = 12  # Strips lie in a row on a screen, and under each other on paper.
 _MOST_STRIPS = 100
@@ -117,21 +116,6 @@ def heat_map(campaign: Campaign) -> HeatMap:
         sorted(heats, key=lambda heat: -heat.survived)[:_HOTTEST],
         sum(bool(column.kind) for at in by_heat[_MOST_STRIPS:] for column in parts[at]),
     )
-
-
-def count_gates(instructions: Iterable[Instruction]) -> int:
-    """As they are drawn: an if, a switch or a loop is a frame, and counts as what it holds."""
-    return sum(
-        sum(map(count_gates, item.blocks)) if item.blocks else item.kind != "barrier"
-        for item in instructions
-    )
-
-
-def angles_text(item: Instruction) -> str:
-    """What is written under a gate's name: `π/2`, or `2*i` in a loop."""
-    if item.symbolic:
-        return item.label.removeprefix(f"{item.name}(").removesuffix(")")
-    return ", ".join(map(format_angle, item.angles))
 
 
 def _heats(columns: list[Column]) -> Iterator[Heat]:

@@ -14,12 +14,13 @@ from qcrmut_engine.campaign.campaign import Campaign, table_of
 from qcrmut_engine.campaign.findings import PLACES, Group
 from qcrmut_engine.campaign.results import Mutant
 from qcrmut_engine.campaign.settings import noise_of
+from qcrmut_engine.circuits.headings import count_gates
 from qcrmut_engine.circuits.notation import format_angle, format_numbers, plural
 from qcrmut_engine.files import PathLike, replacing
 from qcrmut_engine.reports.charts import darkened
 from qcrmut_engine.reports.command import command_line
 from qcrmut_engine.reports.csv_files import operator_tallies
-from qcrmut_engine.reports.heat_map import count_gates, heat_map
+from qcrmut_engine.reports.heat_map import heat_map
 from qcrmut_engine.reports.plots import score_chart
 from qcrmut_engine.reports.templating import render
 from qcrmut_engine.reports.text_diff import text_diff

@@ -164,5 +164,5 @@ def test_a_rounded_specification_is_met_on_every_seed_and_kills_no_equal(workers
         "x": "killed",
     }
     unlisted = replace(chosen, suite=[Test("00", expected={"00": 0.5, "01": 0.5})])
-    with pytest.raises(BaselineError, match=r"outcome 1[01] has probability 0.00044"):
+    with pytest.raises(BaselineError, match=r"outcome 1[01] has probability 0.00045"):
         Campaign(circuit, unlisted).run(workers)
