@@ -174,5 +174,6 @@ def block_name(circuit: Circuit, block: Block) -> str:
         headings(circuit)[owner].branches[block.number],
     )
     if noun == "switch":
-        return f"{'the default' if branch == 'default' else branch} of the switch at gate {block.owner}"
+        case = "the default" if branch == "default" else branch
+        return f"{case} of the switch at gate {block.owner}"
     return f"the {branch or noun} at gate {block.owner}"
