@@ -40,7 +40,12 @@ def test_blocks_are_numbered_after_the_final_measurements(circuit):
         ("first in loop", "I10-cx-q1q3", 101, "at the start of the for loop at gate 1"),
         ("other axis", "N10-rz-q0", 101, "on q[0] (gate 10, in the for loop at gate 1) with rz"),
         ("empty", "D15-x-q2", 104, "Delete x on q[2] (gate 15, in the if at gate 12)"),
-        ("default", "I23-cx-q2q3", 109, "after cx (gate 22, in case 2 of the switch at gate 2)"),
+        (
+            "default",
+            "I23-cx-q2q3",
+            109,
+            "after cx (gate 22, in the default of the switch at gate 2)",
+        ),
     ],
 )
 def test_ids_lines_and_descriptions(circuit, change, name, line, description):

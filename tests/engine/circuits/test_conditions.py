@@ -1,7 +1,6 @@
 from pathlib import Path
 
 import pytest
-from qcrmut_engine.execution.branching import branch_distributions
 from qiskit import QuantumCircuit, qpy
 from qiskit.circuit import Gate, InstructionSet
 
@@ -9,6 +8,7 @@ from qcrmut_engine import InputError, Test, load, placeholder
 from qcrmut_engine.circuits import serialization
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.expansion import expanded
+from qcrmut_engine.execution.dynamic.executors import BranchExecutor
 from qcrmut_engine.execution.executor import Workload
 from qcrmut_engine.execution.shots import ShotExecutor
 from tests.circuits import qasm
@@ -34,9 +34,7 @@ def last_qubit(circuit, filling=None):
     for state in ("000", "001", "010", "011"):
         test = Test(state, measured=[2], filling=filling)
         (outcome,) = executor.counts(None, test, 8, 1)
-        program, readout = executor.program(None, filling), executor.readout(None, test)
-        exact, _ = branch_distributions(program, executor.registers, [state], None, readout)
-        assert exact.tolist() == [outcome]
+        assert BranchExecutor(Workload(circuit, (test,))).original(0)[outcome] == pytest.approx(1)
         found.append(outcome)
     return found
 

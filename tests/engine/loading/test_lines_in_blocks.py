@@ -20,7 +20,7 @@ def test_blocks_of_a_module(module, expand):
         _own.t(0)
         qc = QuantumCircuit(2, 2)
         with qc.for_loop(range(2)) as i:
-            qc.rx(i * Parameter("a"), [0, 1])
+            qc.r(2 * i, Parameter("a"), [0, 1])
             with qc.if_test((0, 1)) as otherwise:
                 qc.append(_own.to_gate(), [1])
                 qc.break_loop()
@@ -42,7 +42,7 @@ def test_blocks_of_a_module(module, expand):
     circuit = load(path, params={"a": "0.3"}, expand=expand)
     own = "s:10 t:10" if expand else f"{circuit.body[0].blocks[0][2].blocks[0][0].name}:10"
     assert lines(circuit) == (
-        f"for_loop:7 rx:8 rx:8 if_else:9 {own} break_loop:11 barrier:13 s:4 t:5 "
+        f"for_loop:7 r:8 r:8 if_else:9 {own} break_loop:11 barrier:13 s:4 t:5 "
         "switch_case:15 y:19 if_else:20 z:21 h:23 while_loop:24 s:4 t:5"
     )
 

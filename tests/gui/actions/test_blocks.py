@@ -31,9 +31,13 @@ def test_inner_gates_and_whole_frames_lock_and_release(user, window, branches):
     user.click_gate(X)
     assert locks(branches) == {"locked_5": (X,)}
     assert "3 of 5 gates mutable" in window.circuit.title.text()
+    user.click_gate(IF)  # which would hide the placeholder inside it
+    assert locks(branches) == {"locked_5": (X,)}
+    user.click_gate(X)
     user.click_gate(IF)
     assert "1 of 3 gates mutable" in window.circuit.title.text()
     user.click_gate(IF)
+    user.click_gate(X)
     user.click_gate(X)
     assert locks(branches) == {}
     user.press("Right", "Space")

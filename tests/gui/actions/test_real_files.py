@@ -66,4 +66,4 @@ def test_a_noisy_dynamic_circuit_with_measurement_mutants(user, window, tmp_path
         ids.append(window.mutants.current.id)
         assert "measure" in window.inspector.text.toPlainText()
     assert sorted(ids) == ["D1-measure-q0", "D3-measure-q1", "I1-measure-q0", "I3-measure-q1"]
-    assert "real shots" in window.settings.warning.text()
+    assert window.document.campaign.summary().executor == "branches"
