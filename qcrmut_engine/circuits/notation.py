@@ -85,3 +85,11 @@ def parse_seed(text: str) -> int | float:
             if abs(seed := kind(text)) < math.inf:
                 return seed
     raise InputError(f"'{text}' is not a seed. Write a number such as 7 or 0.25.")
+
+
+def parse_duration(text: str) -> float:
+    """Read `90`, `90s`, `2m` or `1.5h` as seconds."""
+    match = re.fullmatch(r"([0-9]+\.?[0-9]*|\.[0-9]+)\s*(s|m|min|h|)", text.strip().lower())
+    if match is None or not 0 < float(match[1]) < math.inf:
+        raise InputError(f"'{text}' is not a length of time. Write it like 90s, 2m or 1.5h.")
+    return float(match[1]) * {"m": 60, "min": 60, "h": 3600}.get(match[2], 1)
