@@ -71,7 +71,7 @@ def _may_hold_source(folder: Path) -> bool:
 
 
 def changed_lines(folder: Path, revision: str) -> dict[str, set[int]]:
-    """The lines of Python files that are new since HEAD parted from `revision`, committed or not."""
+    """The lines of Python that are new since HEAD parted from `revision`, committed or not."""
     unknown = f"Git knows no revision '{revision}' here. Give a branch, a tag or a commit"
     if not revision or revision.startswith("-"):
         raise InputError(f"{unknown}.")

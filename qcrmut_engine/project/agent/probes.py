@@ -145,7 +145,7 @@ def _is(value: Any, class_name: str) -> bool:
     if not isinstance(wanted, type):
         return False
     if type(value) is super:
-        value = value.__self__
+        value = value.__self__  # type: ignore[attr-defined]
     return issubclass(type(value), wanted)
 
 

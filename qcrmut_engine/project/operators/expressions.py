@@ -90,6 +90,10 @@ def neighbour(call: Call, operand: Operand, others: list[Operand], wires: str) -
     listed = "qubits" if wires == "qubits" else "clbits"
     for step in (-1, 1):
         if is_free([(index + step) % size for index, size in zip(indices, sizes, strict=True)]):
+            if (number := whole_number(node)) is not None and len(set(sizes)) == 1:
+                return str((number + step) % sizes[0])
+            if number == 0 and step == -1:
+                return f"{call.receiver}.num_{listed} - 1"
             if operand.kinds == {"int"}:
                 return f"({shifted(syntax, node, step)}) % {call.receiver}.num_{listed}"
             if operand.kinds == {"bit"} and step == -1:  # index −1 is the last

@@ -67,6 +67,11 @@ def _renamed(call: Call, name: str) -> str | None:
 
 
 def insertions(targets: Targets) -> Iterator[Change]:
+    next_calls = {
+        first.node: targets.syntax.code(second.whole)
+        for first, second in targets.neighbouring_calls()
+        if not targets.syntax.is_skipped(second.node)
+    }
     for call in targets.calls:
         if call.returns_circuit or call.name == "measure" or call.facts.get("other"):
             continue
@@ -76,11 +81,14 @@ def insertions(targets: Targets) -> Iterator[Change]:
             item for operand in call.qubits for item in operand.items() if _can_take_gate(item)
         ]
         codes = [call.syntax.argument(qubit.node) for qubit in qubits]
-        for code in codes:
-            for gate, angle in _INSERTED.items():
-                yield _inserted(call, gate, angle + code)
+        gates = [(gate, angle + code) for code in codes for gate, angle in _INSERTED.items()]
         if len(qubits) > 1 and qubits[-2].is_single and qubits[-1].is_single:
-            yield _inserted(call, "cz", ", ".join(codes[-2:]))
+            gates.append(("cz", ", ".join(codes[-2:])))
+        following = next_calls.get(call.node)
+        for gate, arguments in gates:
+            # Inserted after the same gate, it gives the same text as before it.
+            if following != f"{call.receiver}.{gate}({arguments})":
+                yield _inserted(call, gate, arguments)
 
 
 def _can_take_gate(qubit: Operand) -> bool:

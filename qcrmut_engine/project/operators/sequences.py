@@ -1,7 +1,6 @@
 """The operators that change in which order gates are added, and how many."""
 
 import ast
-import itertools
 from collections.abc import Iterator
 
 from qcrmut_engine.project.methods import DIAGONAL, GATES
@@ -28,7 +27,7 @@ def reorderings(targets: Targets) -> Iterator[Change]:
             is_range = function_name(items) == "range"
             code = f"reversed({syntax.code(items)})" if is_range else backwards(syntax, items)
             yield loop.over(code, "Reverse")
-    for first, second in _neighbouring_calls(targets):
+    for first, second in targets.neighbouring_calls():
         assert first.statement and second.statement
         if not _commute(first, second):
             between = syntax.text[syntax.end(first.statement) : syntax.start(second.statement)]
@@ -102,15 +101,6 @@ def _is_one_layer(loop: GateLoop) -> bool:
     if isinstance(variable, ast.Tuple) and function_name(loop.node.iter) == "enumerate":
         variable = variable.elts[0]
     return syntax.code(index) == syntax.code(variable)
-
-
-def _neighbouring_calls(targets: Targets) -> Iterator[tuple[Call, Call]]:
-    calls: dict[ast.AST, Call] = {call.statement: call for call in targets.calls if call.statement}
-    for parent in dict.fromkeys(targets.syntax.parents[statement] for statement in calls):
-        for block in ("body", "orelse", "finalbody"):
-            for first, second in itertools.pairwise(getattr(parent, block, ())):
-                if first in calls and second in calls:
-                    yield calls[first], calls[second]
 
 
 def _commute(first: Call, second: Call) -> bool:

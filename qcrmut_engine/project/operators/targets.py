@@ -1,7 +1,8 @@
 """The calls and loops that operators patch, with what is known about each."""
 
 import ast
-from collections.abc import Mapping
+import itertools
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -178,6 +179,14 @@ class Targets:
     joins: list[Site] = field(default_factory=list)
     loops: list[GateLoop] = field(default_factory=list)
 
+    def neighbouring_calls(self) -> Iterator[tuple[Call, Call]]:
+        calls: dict[ast.AST, Call] = {call.statement: call for call in self.calls if call.statement}
+        for parent in dict.fromkeys(self.syntax.parents[statement] for statement in calls):
+            for block in ("body", "orelse", "finalbody"):
+                for first, second in itertools.pairwise(getattr(parent, block, ())):
+                    if first in calls and second in calls:
+                        yield calls[first], calls[second]
+
 
 def targets_of(path: str, syntax: Syntax, facts: Mapping[str, dict]) -> Targets:
     """The sites that did add to a circuit, and those that never ran and look as if they would."""
@@ -189,7 +198,7 @@ def targets_of(path: str, syntax: Syntax, facts: Mapping[str, dict]) -> Targets:
         if known is None:
             adds = forms.adds(node)
         else:
-            adds = known.get("circuit") or (known.get("gate") and method_name(node) == "inverse")
+            adds = "circuit" in known or ("gate" in known and method_name(node) == "inverse")
         if adds and isinstance(node, ast.AugAssign):
             targets.joins.append(site)
         elif adds and isinstance(node, ast.Call):
