@@ -36,6 +36,8 @@ for package in ("qcrmut_engine", "qcrmut_gui", "qiskit", "qiskit_aer"):
 data += collect_data_files("openqasm3", include_py_files=True)
 # The examples are opened as files, like a user's own.
 data.append((str(ROOT / "resources"), "qcrmut_resources"))
+# The agent runs in a project's own Python.
+data.append((str(ROOT / "qcrmut_engine" / "project" / "agent" / "*.py"), "qcrmut_engine/project/agent"))
 
 analysis = Analysis(
     [str(HERE / "frozen.py")],

@@ -25,6 +25,9 @@ from qcrmut_engine.improving.strengthening import Strengthened, strengthen
 from qcrmut_engine.loading import load, load_fillings
 from qcrmut_engine.loading.examples import examples
 from qcrmut_engine.mutation.mutation import Mutation
+from qcrmut_engine.project.campaign import ProjectCampaign
+from qcrmut_engine.project.saving import open_project, save_project
+from qcrmut_engine.project.settings import ProjectSettings
 from qcrmut_engine.reports.csv_files import write_csv, write_operator_csv
 from qcrmut_engine.reports.html import write_html
 from qcrmut_engine.reports.mutant_files import export_mutants
@@ -59,6 +62,8 @@ __all__ = [
     "Observation",
     "ParametersNeeded",
     "Plan",
+    "ProjectCampaign",
+    "ProjectSettings",
     "QCRMutError",
     "Selection",
     "Settings",
@@ -77,10 +82,12 @@ __all__ = [
     "load_suite",
     "mutants_in",
     "open_campaign",
+    "open_project",
     "placeholder",
     "plan",
     "run",
     "save_campaign",
+    "save_project",
     "save_suite",
     "strengthen",
     "study",

@@ -20,13 +20,15 @@ import psutil
 T = TypeVar("T")
 
 # Work is shared out by process, so threads inside each would only fight over the same cores.
-_ENVIRONMENT = {
+ONE_THREAD = {
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
     "MKL_NUM_THREADS": "1",
     "VECLIB_MAXIMUM_THREADS": "1",
     "RAYON_NUM_THREADS": "1",
     "QISKIT_PARALLEL": "FALSE",
+}
+_ENVIRONMENT = ONE_THREAD | {
     # glibc would hand each large temporary array back to the system, and fault it in again.
     "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(64 << 20),

@@ -36,7 +36,8 @@ class Selection:
     """Which rows, in which order. `position` means changed gates, and `gap` insertions.
 
     The status `killed` includes timeouts, `done` is all but `pending`, and there is `dismissed`.
-    `reason` and `place` are a `Group`'s. Each word of `text`
+    `reason` and `place` are a `Group`'s; in a project the place is a file. `line` is a source line.
+    Each word of `text`
     must be in the mutant's id, description, operator, status or killer. `sort` is `status`
     (survivors first), `position`, `operator`, `gate`, `reason`, `killed_by` or `p_value`.
     """
@@ -49,6 +50,7 @@ class Selection:
     gap: int | None = None
     reason: str | None = None
     place: str | None = None
+    line: int | None = None
     text: str = ""
     sort: str = "status"
     descending: bool = False
@@ -89,6 +91,8 @@ def _filtered(table: MutantTable, selection: Selection) -> Mask:
         keep &= is_named(selection.reason, (*REASONS, ""))[findings.reasons()]
     if selection.place is not None:
         keep &= is_named(selection.place, PLACES)[findings.places]
+    if selection.line is not None:
+        keep &= source_lines(table) == selection.line
     for position, is_gap in ((selection.position, False), (selection.gap, True)):
         if position is not None:
             keep &= (records["position"] == position) & (inserts(records) == is_gap)
@@ -163,3 +167,14 @@ def _matches(table: MutantTable, test_names: Sequence[str], word: str) -> Mask:
             number, digit = np.divmod(number, len(angles))
             found |= angles[digit] & (place < count)
     return found
+
+
+def source_lines(table: MutantTable) -> Indices:
+    """Each mutant's source line, or 0."""
+    circuit, records = table.space.circuit, table.records
+    places = records["position"].astype(np.int64) * 2 + inserts(records)
+    _, first, place_of = np.unique(places, return_index=True, return_inverse=True)
+    lines = [
+        mutation.source_line(circuit) or 0 for mutation in table.space.mutations(records[first])
+    ]
+    return np.array(lines, np.int64)[place_of]

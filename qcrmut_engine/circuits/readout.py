@@ -89,3 +89,12 @@ def _written_clbits(item: Instruction) -> set[int]:
     if held or item.blocks:
         return {clbit for each in held for clbit in _written_clbits(each)}
     return set(item.clbits)
+
+
+def outcome_clbits(circuit: Circuit) -> list[int] | None:
+    """The classical bit that each bit of the circuit's own outcome is; None if it measures none."""
+    final = dict(reversed(circuit.measurements))
+    bits = readout(circuit, None)
+    if any(kind == "qubit" and number not in final for kind, number in bits):
+        return None
+    return [final[number] if kind == "qubit" else number for kind, number in bits]

@@ -54,6 +54,7 @@ Checkpoints = dict[int, Amplitudes]
 class AerExecutor(UnitaryExecutor):
     name = "aer"
     summary = AER_SUMMARY
+    holds_the_gil = True
 
     def __init__(self, workload: Workload) -> None:
         super().__init__(workload)

@@ -65,6 +65,7 @@ class Executor(ABC):
     summary: ClassVar[str]
     runs: ClassVar[str]  # `can_run`, in words
     by_site: ClassVar[bool] = False  # whether it is quicker with a site's mutants in one batch
+    holds_the_gil: ClassVar[bool] = False  # so that it would freeze a window in the same process
     one_by_one: ClassVar[bool] = False  # whether each mutant and test is a run of its own
 
     def __init__(self, workload: Workload) -> None:

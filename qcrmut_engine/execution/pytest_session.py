@@ -1,5 +1,7 @@
 """One pytest session, in which the same tests run again and again on different circuits."""
 
+import contextlib
+import io
 import random
 import shlex
 import sys
@@ -25,16 +27,21 @@ def in_session(path: Path, work: "Callable[[Session], T]") -> T:
         raise refusal(path, f"There is no such file in {path.parent}. Check the path.")
     sys.dont_write_bytecode = True
     session = Session(work)
-    pytest.main([str(path), *_OPTIONS], plugins=[session])
+    # pytest would take a bracket in a folder's name for the start of a test's parameters.
+    folder = path.parent if "[" in str(path.parent) else Path.cwd()
+    with contextlib.chdir(folder), contextlib.redirect_stderr(io.StringIO()) as words:
+        target = path.name if folder == path.parent else str(path)
+        pytest.main([target, *_OPTIONS], plugins=[session])
     if isinstance(session.result, Exception):
         raise session.result
-    if session.problem:
-        raise refusal(
-            path, f"pytest cannot collect it: {session.problem} Run pytest on it to see more."
-        )
+    if session.problem or not session.collected:
+        said = session.problem or sentence(words.getvalue() or "it did not start")
+        raise refusal(path, f"pytest cannot collect it: {said} Run pytest on it to see more.")
     if not session.names:
         raise refusal(
-            path, "No test takes a `circuit` argument. Write one like `def test_bell(circuit):`."
+            path,
+            "No test takes a `circuit` argument. To score tests that build their own circuits, "
+            "use qcrmut project. Or write one like `def test_bell(circuit):`.",
         )
     return session.result
 
@@ -45,7 +52,8 @@ class Session:
     def __init__(self, work: "Callable[[Session], Any]") -> None:
         self.names: list[str] = []
         self.result: Any = None
-        self.problem: str | None = "it did not start."
+        self.problem: str | None = None
+        self.collected = False
         self._work = work
         self._items: list[pytest.Item] = []
         self._circuit = QuantumCircuit()
@@ -72,8 +80,13 @@ class Session:
         fixturedef.cached_result = (self._circuit, fixturedef.cache_key(request), None)
         return self._circuit
 
-    def pytest_sessionstart(self) -> None:
-        self.problem = None
+    def pytest_addoption(self, parser: pytest.Parser) -> None:
+        """The settings of the plugin that is turned off, which pytest would call unknown."""
+        for name in ("faulthandler_timeout", "faulthandler_exit_on_timeout"):
+            parser.addini(name, "Not used.")
+
+    def pytest_internalerror(self, excinfo: pytest.ExceptionInfo[BaseException]) -> None:
+        self.problem = sentence(excinfo.exconly())
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
         if report.failed:
@@ -93,6 +106,7 @@ class Session:
         self._items = [
             item for item in session.items if _FIXTURE in getattr(item, "fixturenames", ())
         ]
+        self.collected = True
         self.names = [item.nodeid.partition("::")[2] for item in self._items]
         if self.names and not self.problem:
             try:

@@ -41,10 +41,14 @@ def choose_executor(
     return quickest if seconds[able[0]] - seconds[quickest] > worth_saving else able[0]
 
 
-def exact_executor(workload: Workload) -> type[ExactExecutor] | None:
+def exact_executor(
+    workload: Workload, *, in_this_process: bool = False
+) -> type[ExactExecutor] | None:
     """One that gives its exact distributions, if any does."""
-    kind = choose_executor(AUTO, workload)
-    return kind if issubclass(kind, ExactExecutor) else None
+    able = (
+        kind for kind in EXECUTORS if issubclass(kind, ExactExecutor) and kind.can_run(workload)
+    )
+    return next((kind for kind in able if not (in_this_process and kind.holds_the_gil)), None)
 
 
 def executor_refusal(name: str, workload: Workload) -> str | None:

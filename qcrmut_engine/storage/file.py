@@ -73,12 +73,13 @@ class CampaignFile:
         return cls(path.absolute(), identity)
 
     @classmethod
-    def read(cls, path: Path) -> tuple["CampaignFile", list[Entry]]:
+    def read(cls, path: Path, *, first_only: bool = False) -> tuple["CampaignFile", list[Entry]]:
         with _as_input_errors(path), contextlib.closing(_connect(path)) as connection:
             if connection.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
                 raise damaged(path)
             identity = _identity_of(connection)
             query = "SELECT kind, fields, data, checksum FROM entries ORDER BY id"
+            query += " LIMIT 1" if first_only else ""
             entries = [_checked_entry(path, *row) for row in connection.execute(query)]
         return cls(path.absolute(), identity), entries
 

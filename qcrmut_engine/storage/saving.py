@@ -17,6 +17,7 @@ from qcrmut_engine.campaign.campaign import (
 from qcrmut_engine.campaign.results import Baseline
 from qcrmut_engine.campaign.settings import scope_of, with_suite
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import PathLike
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.storage import entries
@@ -59,6 +60,8 @@ def detach(campaign: Campaign) -> None:
 def open_campaign(path: PathLike) -> Campaign:
     """A saved campaign, ready to be read or resumed. This runs no code and reads no other file."""
     file, log = CampaignFile.read(Path(path))
+    if log and log[0].kind == "project":
+        raise InputError(f"{Path(path).name} is a project's campaign. Open it with open_project.")
     try:
         campaign = _replay(log)
         draft = _read_draft(log, campaign.circuit)
