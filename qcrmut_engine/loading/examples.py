@@ -1,4 +1,4 @@
-"""The circuits that come with QCRMut. Their files are opened like a user's, never imported."""
+"""The examples that come with QCRMut. Their files are opened like a user's, never imported."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,3 +34,8 @@ def examples() -> tuple[Example, ...]:
         Example(name, title, summary, resource("examples", f"{name}.py"))
         for name, title, summary in _EXAMPLES
     )
+
+
+def example_project() -> Path:
+    """The folder of a small project with weak tests."""
+    return resource("example_project")

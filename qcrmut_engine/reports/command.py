@@ -1,15 +1,20 @@
 """The command that runs a campaign again."""
 
+import contextlib
 import os
 import shlex
 import subprocess
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.instruction import default_lock_name
 from qcrmut_engine.circuits.notation import format_angle, format_numbers
+from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import PathLike
+from qcrmut_engine.project.config import configured
+from qcrmut_engine.project.settings import ProjectSettings
 
 
 def command_line(
@@ -24,11 +29,43 @@ def command_line(
     for mutant, note in (dismissed or {}).items():
         options.append(("--dismiss", f"{mutant}={note or 'dismissed'}"))
     words = ["qcrmut", "run", str(circuit.source.path) if circuit.source else f"{circuit.name}.qpy"]
+    return _joined(words, options)
+
+
+def project_command_line(folder: PathLike, settings: ProjectSettings) -> str:
+    """With an option for each setting that differs from the default or from `[tool.qcrmut]`."""
+    default = in_file = ProjectSettings()
+    with contextlib.suppress(InputError):
+        in_file = configured(Path(folder), {})[0]
+    options: list[tuple[str, str | None]] = []
+    for name, value in vars(settings).items():
+        option = f"--{name.replace('_', '-')}"
+        is_implied = value == getattr(default, name) == getattr(in_file, name) and name != "seed"
+        if is_implied or value is None or name == "pytest_arguments":
+            continue
+        if name == "sources":
+            options += [("--source", path) for path in value or (".",)]
+        elif name == "exhaustive":
+            if value or settings.mutants is None:
+                options.append((option if value else "--no-exhaustive", None))
+        elif name == "time":
+            options.append((option, f"{value:f}".rstrip("0").rstrip(".") + "s"))
+        else:
+            options.append((option, ",".join(value) if name == "operators" else str(value)))
+    for_pytest = ("--", *settings.pytest_arguments) if settings.pytest_arguments else ()
+    return _joined(["qcrmut", "project", os.fspath(folder)], options, for_pytest)
+
+
+def _joined(
+    start: Sequence[str], options: Iterable[tuple[str, str | None]], end: Sequence[str] = ()
+) -> str:
+    words = list(start)
     for option, value in options:
         if value is None:
             words.append(option)
         else:
             words += [f"{option}={value}"] if value.startswith("-") else [option, value]
+    words += end
     return " ".join(map(_quote_for_windows, words)) if os.name == "nt" else shlex.join(words)
 
 

@@ -5,27 +5,40 @@ import numpy as np
 from qcrmut_engine.campaign.campaign import Campaign, table_of
 from qcrmut_engine.campaign.results import Baseline, Observation
 from qcrmut_engine.improving.matrix import KillMatrix
+from qcrmut_engine.project.campaign import ProjectCampaign, project_table_of
 from qcrmut_engine.reports.charts import Bars, Chart, Curve, Grid
+from qcrmut_engine.reports.counts import scored
 
 _MATRIX_COLUMNS = 1500
 
 
-def score_chart(campaign: Campaign, by: str | None = None) -> Chart:
-    """The score against mutants run, or by `operator`, `gate` or `qubit`."""
+def score_chart(campaign: Campaign | ProjectCampaign, by: str | None = None) -> Chart:
+    """The score against mutants run, or by `operator`, `gate`, `qubit` or a project's `file`."""
     if by is None:
-        points = [(run, at.value, at.low, at.high) for run, at in table_of(campaign).curve()]
-        return Curve("Score against mutants run", "Mutants run", "Score (%)", points, len(campaign))
-    scored = {key: tally for key, tally in campaign.tallies(by).items() if tally.score is not None}
-    labels = [campaign.circuit.qubit_labels[key] if by == "qubit" else str(key) for key in scored]
+        return _score_curve(campaign)
+    tallies = {key: tally for key, tally in campaign.tallies(by).items() if tally.score is not None}
+    labels = list(map(str, tallies))
+    if by == "qubit" and isinstance(campaign, Campaign):
+        labels = [campaign.circuit.qubit_labels[key] for key in tallies]
     return Bars(
         f"Score by {by}",
         by.capitalize(),
         "Score (%)",
         labels,
-        {"Score": [tally.score or 0 for tally in scored.values()]},
-        [f"{tally.killed:,}/{tally.killed + tally.survived:,}" for tally in scored.values()],
+        {"Score": [tally.score or 0 for tally in tallies.values()]},
+        [f"{tally.killed:,}/{scored(tally):,}" for tally in tallies.values()],
         top=100,
     )
+
+
+def _score_curve(campaign: Campaign | ProjectCampaign) -> Chart:
+    if isinstance(campaign, ProjectCampaign):
+        table = project_table_of(campaign)
+        curve, to_run = table.curve(), len(table) - len(table.rows_with("not-covered"))
+    else:
+        curve, to_run = table_of(campaign).curve(), len(campaign)
+    points = [(run, at.value, at.low, at.high) for run, at in curve]
+    return Curve("Score against mutants run", "Mutants run", "Score (%)", points, to_run)
 
 
 def outcome_chart(outcomes: Baseline | Observation) -> Chart:

@@ -6,6 +6,8 @@ from qcrmut_engine.circuits.notation import format_numbers, plural
 from qcrmut_engine.improving.cover import small_cover
 from qcrmut_engine.improving.matrix import KillMatrix
 from qcrmut_engine.improving.strengthening import Strengthened
+from qcrmut_engine.project.results import ProjectSummary
+from qcrmut_engine.reports.counts import not_covered, scored, space_of
 
 _MOST_LISTED_TESTS = 40
 
@@ -15,31 +17,35 @@ def format_percent(value: float) -> str:
     return f"{value if value in (0, 100) else min(max(value, 0.1), 99.9):.1f}%"
 
 
-def describe_score(summary: Summary) -> str:
+def describe_score(summary: Summary | ProjectSummary) -> str:
     """The score and the estimate, in a few sentences."""
-    if summary.score is None or summary.estimate is None:
+    if summary.score is None:
         sentences = ["No mutant has a verdict, so there is no score."]
     else:
-        scored = plural(summary.killed + summary.survived, "mutant")
+        mutants = plural(scored(summary), "mutant")
         score = format_percent(summary.score)
-        sentences = [f"The tests killed {summary.killed:,} of {scored} ({score})."]
+        sentences = [f"The tests killed {summary.killed:,} of {mutants} ({score})."]
         estimate = summary.estimate
-        if estimate.low < estimate.high:
+        if estimate and estimate.low < estimate.high:
             value, low, high = map(format_percent, (estimate.value, estimate.low, estimate.high))
             sentences.append(
-                f"Of all {summary.plan.space['total']:,} possible mutants "
+                f"Of all {space_of(summary)['total']:,} possible mutants "
                 f"they would kill about {value} (95% interval: {low} to {high})."
             )
-        else:
+        elif estimate:
             sentences.append("That is every possible mutant.")
+    if not_covered(summary):
+        sentences.append(f"No test reaches {not_covered(summary):,} of them.")
     if summary.adjusted_score is not None and summary.adjusted_score != summary.score:
         left_out = "equivalent and dismissed" if summary.dismissed else "equivalent"
         sentences.append(f"Without {left_out} mutants: {format_percent(summary.adjusted_score)}.")
-    if summary.errors:
+    if summary.errors and isinstance(summary, ProjectSummary):
+        sentences.append(f"Not scored, for an error: {plural(summary.errors, 'mutant')}.")
+    elif summary.errors:
         sentences.append(f"{plural(summary.errors, 'mutant')} could not be run.")
     if summary.pending:
         sentences.append(f"Still pending: {summary.pending:,}.")
-    if summary.false_kill_rate is not None:
+    if isinstance(summary, Summary) and summary.false_kill_rate is not None:
         rate = f"{summary.false_kill_rate:.0f}%"
         sentences.append(f"The chi2-raw judge would kill the unchanged circuit {rate} of the time.")
     return " ".join(sentences)
