@@ -18,7 +18,7 @@ from qcrmut_engine.campaign.findings import Group
 from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.errors import Cancelled, InputError
 from qcrmut_engine.files import PathLike
-from qcrmut_engine.project.baseline import Suite, run_baseline
+from qcrmut_engine.project.baseline import run_baseline
 from qcrmut_engine.project.drawing import drawn_table, is_on_disk
 from qcrmut_engine.project.explaining import PatchExplainer
 from qcrmut_engine.project.interpreter import CAN_FORK, Interpreter, find_python
@@ -34,6 +34,7 @@ from qcrmut_engine.project.results import (
 )
 from qcrmut_engine.project.settings import ProjectSettings
 from qcrmut_engine.project.sources import changed_lines, find_sources
+from qcrmut_engine.project.suite import Suite
 from qcrmut_engine.project.table import ProjectTable
 from qcrmut_engine.project.threads import in_parallel
 
@@ -123,8 +124,11 @@ class ProjectCampaign:
             return
         with self._working() as interpreter:
             sources = list(self.sources.values())
+            # A loop in a chosen source may add its gates through any other file.
+            others = find_sources(self.folder, ())[0] if self.settings.sources else []
+            watched = [*sources, *(file for file in others if file.path not in self.sources)]
             baseline = run_baseline(
-                interpreter, sources, self._jobs(), cancel, progress or (lambda *_: None)
+                interpreter, watched, self._jobs(), cancel, progress or (lambda *_: None)
             )
             table, notices = drawn_table(sources, baseline, self.settings, self._changed)
             table.notes = self._table.notes

@@ -22,9 +22,12 @@ def drawn_table(
     changed: dict[str, set[int]] | None,
 ) -> tuple[ProjectTable, list[str]]:
     """With its notices. `changed` has the only lines of each file that may be mutated."""
+    named = {Path(name).name for name in settings.sources}
+    test_files = [path for path in baseline.test_sources if Path(path).name not in named]
     space = [
         patch
         for source in sources
+        if source.path not in test_files
         for patch in patches_of(source, baseline.facts, settings.operators)
     ]
     if changed is not None:
@@ -44,7 +47,11 @@ def drawn_table(
         order=generator(settings.seed, "order").permutation(len(drawn)).tolist(),
         space=dict(Counter(patch.operator for patch in space)),
     )
-    return table, _notices(space, table, settings)
+    notices = [
+        f"{path} holds tests, so it is left out. To mutate it all the same, name it with --source."
+        for path in test_files
+    ]
+    return table, notices + _notices(space, table, settings)
 
 
 def is_on_disk(folder: Path, source: SourceFile) -> bool:

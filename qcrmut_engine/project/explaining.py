@@ -11,11 +11,11 @@ from qiskit import qpy
 from qcrmut_engine.circuits import serialization
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.project.baseline import Suite
 from qcrmut_engine.project.comparing import Difference, NotCompared, changed_parts, difference
 from qcrmut_engine.project.interpreter import Interpreter
 from qcrmut_engine.project.patch import Patch, SourceFile
 from qcrmut_engine.project.results import PROJECT_REASONS, ProjectExplanation, ProjectTest
+from qcrmut_engine.project.suite import Suite
 
 _MOST_EXPLAINED = 3  # circuits that differ, of which the plainest difference is told
 _TRACING_SLOWDOWN = 3

@@ -66,6 +66,7 @@ class Interpreter:
         self._setup = {
             "arguments": list(arguments),
             "sources": list(sources),
+            "scratch": str(self._scratch),
             "cache": str(self._scratch / "cache"),
             "bytecode": str(self._scratch / "bytecode"),
             "fork": "never",

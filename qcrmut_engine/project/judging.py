@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
-from qcrmut_engine.project.baseline import Suite
+from qcrmut_engine.errors import BaselineError
 from qcrmut_engine.project.interpreter import Interpreter
 from qcrmut_engine.project.patch import Patch, SourceFile
 from qcrmut_engine.project.results import ProjectTest, Verdict
 from qcrmut_engine.project.runs import Failure, Request, Run
 from qcrmut_engine.project.sites import building_lines
+from qcrmut_engine.project.suite import Suite
 
 _CONFIRMATIONS = 2
+_ORIGINAL_RUNS = 3  # that a test must fail, before the original is said to fail it
+_WHOLE_RUN = "pytest's run"
 _ASSERTIONS = {"AssertionError", "Failed"}  # the second is pytest's own
 
 
@@ -24,35 +27,53 @@ class PatchJudge:
         self._interpreter, self._suite = interpreter, suite
         self._sources = {source.path: source for source in sources}
         self._tests = {test.name: test for test in suite.tests}
-        self._original_passes = cache(self._run_original)
+        # Files outlast a run, so with them the original may stop passing at any time.
+        self._original_fails = self._run_original if suite.writes else cache(self._run_original)
 
     def verdict(self, patch: Patch, tests: Sequence[ProjectTest]) -> Verdict:
+        """`tests` are those that reach the patch."""
         texts = {patch.file: patch.apply(self._sources[patch.file])}
-        left = sorted(tests, key=lambda test: test.seconds)
-        ignored, broken = self._suite.ignored, None
-        while left:
-            request = replace(self._suite.request(left, texts), stop=True, ignored=ignored)
-            found = self._first_failure(request, patch)
-            if found and not self._original_passes(self._up_to(request, found.test)):
-                # These tests need others before them, or disturb each other in this order.
-                request = replace(
-                    request, tests=None, files=(), limit=self._suite.limit(self._suite.tests)
-                )
-                found = self._first_failure(request, patch)
-            if found is None:
-                break
-            if found.status != "error" and self._is_confirmed(found, request, patch):
-                return found
+        found = None
+        # One that needs others before it may check what they built, and so reach nothing itself.
+        needs_whole = not all(test.passes_alone for test in self._suite.tests)
+        if first := self._worth_running_first(tests):
+            try:
+                found = self._judged(self._suite.request(first, texts), patch)
+            except BaselineError:  # they disturb each other in this order
+                needs_whole = True
+        if needs_whole and (found is None or found.status == "error"):
+            found = self._judged(self._suite.whole_request(texts), patch) or found
+        return found or Verdict("survived")
+
+    def _worth_running_first(self, tests: Sequence[ProjectTest]) -> list[ProjectTest]:
+        if self._interpreter.forks:
+            quickest_first = sorted(tests, key=lambda test: test.seconds)
+            return [test for test in quickest_first if test.passes_alone]
+        # Each run starts Python anew, which a few quick tests more do not add much to.
+        spared = self._suite.seconds - sum(test.seconds for test in tests)
+        return list(tests) if spared > self._suite.collection_seconds else []
+
+    def _judged(self, request: Request, patch: Patch) -> Verdict | None:
+        """The first kill that can be trusted, or else the first error."""
+        request, broken = replace(request, stop=True), None
+        while found := self._first_failure(request, patch):
             if found.status == "error":
+                self._check_original(request, found)
                 broken = broken or found
-            if found.test is None:
+            elif self._is_confirmed(found, request, patch):
+                self._check_original(request, found)
+                return found
+            if found.test is None or found.test in request.ignored:
                 break
-            ignored += (found.test,)  # another test may yet kill it
-            left = [test for test in left if test.name not in ignored]
-        return broken or Verdict("survived")
+            request = _without(request, found.test)  # another test may yet kill it
+            if request.tests == ():
+                break
+        return broken
 
     def _first_failure(self, request: Request, patch: Patch) -> Verdict | None:
         run = self._interpreter.run(request)
+        if run.timed_out:  # once may be the machine's doing
+            run = self._interpreter.run(request)
         if run.timed_out:
             message = f"It was still running after {request.limit:.0f} seconds, and was stopped."
             return Verdict("timeout", run.unfinished_test, message)
@@ -83,22 +104,51 @@ class PatchJudge:
 
     def _is_confirmed(self, found: Verdict, request: Request, patch: Patch) -> bool:
         """A test that samples may fail by chance, so it must fail again, and again."""
-        test = self._tests.get(found.test or "")
-        if found.status == "timeout" or test is None or not test.samples:
+        if found.test is None or found.status == "timeout":
             return True
-        if test.passes_alone:
-            request = replace(self._suite.request([test], dict(request.texts)), stop=True)
+        test = self._tests.get(found.test)
+        cases = [test] if test else self._cases_like(found.test)
+        if not any(case.samples for case in cases):
+            return bool(cases)
+        if test and test.passes_alone and request.tests:
+            request = replace(self._suite.request([test], request.texts), stop=True)
         return all(self._first_failure(request, patch) for _ in range(_CONFIRMATIONS))
 
-    def _up_to(self, request: Request, last: str | None) -> tuple[str, ...]:
-        names = request.tests or ()
-        return names[: names.index(last) + 1] if last in names else names
+    def _cases_like(self, name: str) -> list[ProjectTest]:
+        """For a case whose parameters the mutant changed: the trusted cases of its function."""
+        function = name.partition("[")[0]
+        return [test for test in self._suite.tests if test.name.partition("[")[0] == function]
 
-    def _run_original(self, names: tuple[str, ...]) -> bool:
-        tests = [self._tests[name] for name in names]
-        if len(tests) == 1 and tests[0].passes_alone:
-            return True
-        return self._interpreter.run(self._suite.request(tests, {})).passed()
+    def _check_original(self, request: Request, found: Verdict) -> None:
+        """A failure is the mutant's only if the original passes the same tests, here and now."""
+        names = request.tests
+        if names and found.test in names:
+            names = names[: names.index(found.test) + 1]
+        if failing := self._original_fails(names):
+            raise BaselineError(
+                f"{min(failing)} no longer passes on the original. The tests or their packages "
+                "have changed, or a test has left a file behind. Mend that, and run again."
+            )
+
+    def _run_original(self, names: tuple[str, ...] | None) -> set[str]:
+        """Of these tests, or of all, those that fail each time."""
+        suite = self._suite
+        request = suite.whole_request({})
+        if names is not None:
+            request = suite.request([self._tests[name] for name in names], {})
+        always = {*self._tests, _WHOLE_RUN}
+        for _ in range(_ORIGINAL_RUNS):
+            run = self._interpreter.run(request)
+            always &= run.failed if run.finished and run.collected else {_WHOLE_RUN}
+            if not always:
+                break
+        return always
+
+
+def _without(request: Request, name: str) -> Request:
+    """The request for what is left, after this test has failed."""
+    tests = request.tests and tuple(other for other in request.tests if other != name)
+    return replace(request, tests=tests, ignored=(*request.ignored, name))
 
 
 def _last_words(run: Run) -> str:

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Sequence
 from pathlib import Path
 
-from qcrmut_engine.project.baseline import Suite
+from qcrmut_engine.project.suite import Suite
 from qcrmut_engine.project.table import ProjectTable
 
 

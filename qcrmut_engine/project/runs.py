@@ -14,7 +14,8 @@ class Request:
     """Run `tests`, or with None all, after collecting `files`, or with none what the user asked.
 
     With `stop`, the first failure of a test that is not `ignored` ends it. `capture` names a file
-    and a function whose circuits are kept.
+    and a function whose circuits are kept. With `tidy` or `trace`, the files that the run makes in
+    the project's folder are taken away at its end.
     """
 
     limit: float
@@ -24,6 +25,7 @@ class Request:
     stop: bool = False
     ignored: tuple[str, ...] = ()
     trace: bool = False
+    tidy: bool = False
     capture: tuple[str, str] | None = None
 
 
@@ -82,9 +84,12 @@ class Run:
         started = [event["name"] for event in self.all("running")]
         return started[-1] if len(started) > len(self.tests) else None
 
+    @property
+    def failed(self) -> set[str]:
+        return {test.name for test in self.tests if test.failure}
+
     def passed(self, ignored: tuple[str, ...] = ()) -> bool:
-        failed = any(test.failure for test in self.tests if test.name not in ignored)
-        return self.finished and self.collected and not failed
+        return self.finished and self.collected and self.failed.issubset(ignored)
 
 
 def _with_failure(fields: dict[str, Any]) -> dict[str, Any]:

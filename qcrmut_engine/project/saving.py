@@ -9,12 +9,12 @@ from typing import Any
 
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import PathLike
-from qcrmut_engine.project.baseline import Suite
 from qcrmut_engine.project.campaign import ProjectCampaign
 from qcrmut_engine.project.listener import ProjectListener
 from qcrmut_engine.project.patch import Patch, SourceFile
 from qcrmut_engine.project.results import ProjectExplanation, ProjectTest, Verdict
 from qcrmut_engine.project.settings import ProjectSettings
+from qcrmut_engine.project.suite import Suite
 from qcrmut_engine.project.table import ProjectTable
 from qcrmut_engine.storage.file import CampaignFile, Entry, damaged
 from qcrmut_engine.storage.listener import FileListener

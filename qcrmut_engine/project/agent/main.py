@@ -11,10 +11,12 @@ line on standard output says when it has ended. `fork` in the setup says how a r
 from __future__ import annotations
 
 import contextlib
+import gc
 import importlib
 import importlib.util
 import json
 import os
+import random
 import select
 import signal
 import sys
@@ -42,6 +44,7 @@ def beside(name: str) -> ModuleType:
 class Server:
     def __init__(self, setup: dict[str, Any]) -> None:
         self._setup = setup
+        self._unseeded = random.getstate()
         # The tests get neither stream: what they print goes to the log, with standard error.
         self._requests = os.fdopen(os.dup(0), "rb")
         self._replies = os.fdopen(os.dup(1), "wb", buffering=0)
@@ -55,7 +58,9 @@ class Server:
 
     def request_in_a_fork(self) -> dict[str, Any]:
         """Returns only in a child, once for each request."""
+        stream = random.getstate()
         self._import_libraries()
+        gc.freeze()  # or each fork's collector would write to these objects, and so copy them
         self._reply("ready")
         for line in self._requests:
             request: dict[str, Any] = json.loads(line)
@@ -63,11 +68,18 @@ class Server:
             if not child:
                 os.setsid()
                 self._replies.close()
-                if numpy := sys.modules.get("numpy.random"):
-                    numpy.seed()  # unlike Python's, its stream would be the same in every fork
+                self._renew_streams(stream)
                 return request
             self._reply(self._wait(child, request["limit"]))
         os._exit(0)
+
+    def _renew_streams(self, stream: tuple[Any, ...]) -> None:
+        """As in a new process: they differ from fork to fork, unless a conftest.py seeded them."""
+        if stream != self._unseeded:
+            random.setstate(stream)
+        numpy = sys.modules.get("numpy.random")
+        if numpy and numpy.mtrand._rand._bit_generator._seed_seq is not None:  # `seed` drops it
+            numpy.seed()
 
     def _import_libraries(self) -> None:
         with warnings.catch_warnings():
@@ -99,13 +111,13 @@ class Server:
 
 def main() -> None:
     setup = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
-    server = Server(setup)
     sys.path[0] = str(Path.cwd())  # as under `python -m pytest`
     sys.argv = ["pytest", *setup["arguments"]]
+    server = Server(setup)
     import pytest
 
-    helpers = (beside(name) for name in ("sources", "probes", "watching", "capturing"))
-    plugin = beside("plugin").Plugin(setup, *helpers)
+    names = ("sources", "probes", "watching", "files", "capturing")
+    plugin = beside("plugin").Plugin(setup, *map(beside, names))
     if setup["fork"] == "before-collection":
         plugin.next_request = server.request_in_a_fork
     else:

@@ -1,21 +1,17 @@
-"""Noticing what makes a test unsafe to trust at once, or to run beside another."""
+"""Noticing what makes a test unsafe to trust: chance, and processes that no probe is in."""
 
 from __future__ import annotations
 
-import os
 import random
 import sys
 from typing import Any
 
-SAMPLES, WRITES = "~samples", "~writes"
+SAMPLES, SPAWNS = "~samples", "~spawns"
 """Given with the sites that were reached, and shared out between tests as those are."""
-
-_WRITING = os.O_WRONLY | os.O_RDWR
 
 
 class Watcher:
     def __init__(self) -> None:
-        self._folder = os.path.join(os.path.realpath("."), "")  # noqa: PTH118
         self._noticed: set[str] = set()
         self._streams, self._watching_aer = _random_streams(), False
         urandom = random._urandom  # type: ignore[attr-defined]
@@ -45,13 +41,12 @@ class Watcher:
         self._noticed.add(SAMPLES)
 
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open":
-            path, _, flags = arguments
-            named = isinstance(path, (str, os.PathLike))
-            if flags & _WRITING and named and os.path.realpath(path).startswith(self._folder):
-                self._noticed.add(WRITES)
-        elif event == "import" and not self._watching_aer:
+        if event == "import":
             self.watch_aer()
+            if arguments[0].startswith("multiprocessing.popen_"):
+                self._noticed.add(SPAWNS)
+        elif event == "os.fork" or (event == "subprocess.Popen" and _is_python(arguments[1])):
+            self._noticed.add(SPAWNS)
 
     def watch_aer(self) -> None:
         """Aer draws its shots in C++, where Python sees no randomness."""
@@ -69,6 +64,11 @@ class Watcher:
             return run(simulator, *arguments, **options)
 
         backend.run = watched
+
+
+def _is_python(command: Any) -> bool:
+    program = command[0] if isinstance(command, (list, tuple)) and command else command
+    return "python" in str(program).lower()
 
 
 def _random_streams() -> dict[str, object]:
