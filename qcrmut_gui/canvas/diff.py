@@ -78,8 +78,10 @@ class DiffSide(ZoomingView):
     def change(self) -> Change | None:
         return self._scene.change
 
-    def show_side(self, diagram: Diagram | None, change: Change | None, note: str) -> None:
-        self._scene.change = change
+    def show_side(
+        self, diagram: Diagram | None, change: Change | None, note: str, further: Sequence[int] = ()
+    ) -> None:
+        self._scene.change, self._scene.further_changes = change, frozenset(further)
         self._show_diagram(diagram)
         self.note.setText(note)
         self.setAccessibleDescription(note)
@@ -147,6 +149,31 @@ class DiffView(QWidget):
         changed = len(original.numbering)
         self.original.show_side(before, Change(changed, mutant=False, empty=not removed), old)
         self.mutant.show_side(after, Change(changed, mutant=True, empty=added is None), new)
+        self._arrange()
+        self.original.reveal_change()
+        self.mutant.reveal_change()
+
+    def show_pair(
+        self, original: Circuit, mutant: Circuit, removed: Sequence[int], added: Sequence[int]
+    ) -> None:
+        """Two circuits that may differ anywhere. The positions are those to mark in each."""
+        unmarked = "the same gates"
+        if removed or added:
+            unmarked = "gate deleted" if removed else "without that gate"
+        elif original.measurements != mutant.measurements:
+            unmarked = "the measurements differ"
+        for side, circuit, positions in (
+            (self.original, original, removed),
+            (self.mutant, mutant, added),
+        ):
+            diagram, is_mutant = Diagram(circuit, Notation(circuit)), side is self.mutant
+            if not positions:
+                side.show_side(diagram, None, unmarked)
+                continue
+            first, *further = positions
+            more = f", and {len(further):,} more" if further else ""
+            note = f"{'+' if is_mutant else '−'} {headline(circuit, circuit.body[first])}{more}"
+            side.show_side(diagram, Change(first, mutant=is_mutant, empty=False), note, further)
         self._arrange()
         self.original.reveal_change()
         self.mutant.reveal_change()

@@ -39,6 +39,7 @@ class CircuitScene(QGraphicsScene):
         self.marked: list[Spot] = []
         self.band: QRectF | None = None
         self.change: Change | None = None
+        self.further_changes: frozenset[int] = frozenset()  # positions, on the same side
         self.gate_heat: Heat | None = None
         self.gap_heat: Heat | None = None
         self.blocks_mutable = True
@@ -105,12 +106,14 @@ class CircuitScene(QGraphicsScene):
             draw_halo(painter, diagram.spot_rect(self.hover), 7, None, fill)
         if change := self.change:
             color = theme.survived if change.mutant else theme.killed
-            rect = diagram.bounds(diagram.at[change.position])
-            fill = translucent(color, 16 if change.empty else 45)
-            draw_halo(painter, rect, 7, pen(color, 2.2, change.empty), fill)
-            if not change.empty:
-                corner = rect.topRight() + QPointF(6, -6)
-                glyphs.draw_sign(painter, corner, color, theme, plus=change.mutant)
+            further = [placed for placed in shown if placed.position in self.further_changes]
+            for placed in (diagram.at[change.position], *further):
+                rect = diagram.bounds(placed)
+                fill = translucent(color, 16 if change.empty else 45)
+                draw_halo(painter, rect, 7, pen(color, 2.2, change.empty), fill)
+                if not change.empty:
+                    corner = rect.topRight() + QPointF(6, -6)
+                    glyphs.draw_sign(painter, corner, color, theme, plus=change.mutant)
 
     def _paint_outlines(self, painter: QPainter, diagram: Diagram, theme: Colors) -> None:
         for spot in self.marked:
