@@ -35,7 +35,9 @@ def launch() -> int:
     parser = argparse.ArgumentParser(
         prog="qcrmut-gui", description="Mutation testing of quantum circuits."
     )
-    parser.add_argument("file", nargs="?", type=Path, help="a circuit or a campaign to open")
+    parser.add_argument(
+        "file", nargs="?", type=Path, help="a circuit, a campaign or a project's folder to open"
+    )
     file = parser.parse_args().file
     has_display = any(name in os.environ for name in _DISPLAY_VARIABLES)
     if sys.platform == "linux" and not has_display:

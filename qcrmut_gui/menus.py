@@ -10,9 +10,11 @@ from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QToolButton
 from shiboken6 import isValid
 
 from qcrmut_engine import examples
+from qcrmut_engine.frontend.projects import example_project
 from qcrmut_gui.actions.opener import recent_files
 from qcrmut_gui.actions.strengthening import ask_to_strengthen
-from qcrmut_gui.document.runner import TESTS_ARE_PYTEST
+from qcrmut_gui.document.document import NOTHING_OPEN
+from qcrmut_gui.document.runner import FOR_A_CIRCUIT, TESTS_ARE_PYTEST
 from qcrmut_gui.look.icons import icon
 from qcrmut_gui.look.theme import Scheme, apply_theme, chosen_scheme
 from qcrmut_gui.look.widgets import allow, without_shortcut
@@ -29,6 +31,10 @@ Shift and arrows:  select gates to group
 Insert or +:  add an empty placeholder
 F2:  rename a placeholder
 Menu key or Shift+F10:  fillings and more
+
+In the source:
+
+Return:  list the mutants of the line
 
 The menus show the other keys."""
 
@@ -57,6 +63,7 @@ class Menus:
             menu.setToolTipsVisible(True)
         for signal in (
             window.saver.state_changed,  # which follows the document and the runner
+            window.document.opened,  # again, now that the window has chosen its tabs
             window.opener.queue.busy_changed,
             window.background.writing_changed,
         ):
@@ -91,14 +98,20 @@ class Menus:
     def _file(self, menu: QMenu) -> None:
         window = self._window
         self._on_toolbar(self._add(menu, "&Open…", window.opener.ask, _Key.Open), "open", "Open")
+        folder = self._add(
+            menu, "Open project &folder…", window.opener.ask_for_project, "Ctrl+Shift+O"
+        )
+        self._on_toolbar(folder, "project", "Project")
         listed = menu.addMenu("Open an e&xample")
         for example in examples():
             self._add(listed, example.title, partial(window.opener.open, example.path))
+        listed.addSeparator()
+        self._add(listed, "Example project", partial(window.opener.open, example_project()))
         self._on_toolbar(listed.menuAction(), "examples", "Examples")
         self._recent = menu.addMenu("Open &recent")
         window.opener.recent_changed.connect(self._list_recent)
         self._list_recent()
-        self._add(menu, "Re&load", window.opener.reload, "Ctrl+Shift+R", self._no_circuit)
+        self._add(menu, "Re&load", window.opener.reload, "Ctrl+Shift+R", self._nothing_open)
         self._add(menu, "&Parameters…", window.opener.ask_for_parameters, None, self._no_parameters)
         menu.addSeparator()
         save = self._add(menu, "&Save", window.saver.save, "Ctrl+S", self._cannot_save)
@@ -124,6 +137,8 @@ class Menus:
         release_all = window.circuit.editor.release_all
         self._add(menu, "Release &all placeholders", release_all, None, self._no_locks)
         self._add(menu, "&Find mutants", window.find_mutants, _Key.Find, self._no_results)
+        menu.addSeparator()
+        self._add(menu, "Choose the &editor…", window.editor.choose)
 
     def _campaign(self, menu: QMenu) -> None:
         window = self._window
@@ -136,7 +151,8 @@ class Menus:
             "Ctrl+Shift+C",
             lambda: self._document.problem,
         )
-        window.settings.offer(self.run, self.cancel, self.command)
+        for settings in (window.settings, window.project_settings):
+            settings.offer(self.run, self.cancel, self.command)
         menu.addSeparator()
         menu.addActions(window.filters.steps[::-1])
 
@@ -173,21 +189,28 @@ class Menus:
             ("CSV of the &listed mutants…", lambda: exports.listed_csv(window.mutants.selection)),
             ("Summary by &operator…", exports.operators),
             ("&HTML report…", exports.html),
-            ("&Mutants as circuits…", window.export_mutants),
         ):
             self._add(menu, text, slot, None, self._no_results)
+        self._add(
+            menu,
+            "&Mutants as circuits…",
+            window.export_mutants,
+            None,
+            lambda: self._no_results() or self._no_circuit(),
+        )
 
     def _view(self, menu: QMenu) -> None:
         window = self._window
         menu.addActions(window.circuit.zooms)
         for action in window.circuit.zooms:
             self._rules.append((action, self._no_circuit))
-        self._add(menu, "Go to the &circuit", window.canvas.setFocus, "Ctrl+L", self._no_circuit)
+        self._add(menu, "Go to the &circuit", window.go_to_circuit, "Ctrl+L", self._no_circuit)
+        self._add(menu, "Go to the &source", window.go_to_source, "Ctrl+U", self._nothing_open)
         menu.addSeparator()
         for number in range(window.tabs.count()):
             show = partial(window.tabs.setCurrentIndex, number)
             title = window.tabs.tabText(number)
-            self._add(menu, title, show, f"Ctrl+{number + 1}", self._no_circuit)
+            self._add(menu, title, show, f"Ctrl+{number + 1}", partial(self._no_tab, number))
         menu.addSeparator()
         themes = menu.addMenu("&Theme")
         group = QActionGroup(themes)
@@ -213,16 +236,26 @@ class Menus:
             allow(action, why_not(), f"{action.iconText()} ({keys})" if keys else "")
 
     def _no_circuit(self) -> str | None:
+        if self._document.is_project:
+            return FOR_A_CIRCUIT
         return None if self._document.circuit else "Open a circuit first."
 
+    def _nothing_open(self) -> str | None:
+        return None if self._document.shown else NOTHING_OPEN
+
+    def _no_tab(self, number: int) -> str | None:
+        return self._nothing_open() if self._window.tabs.isTabVisible(number) else FOR_A_CIRCUIT
+
     def _cannot_save(self) -> str | None:
-        return "The campaign is being saved." if self._window.saver.saving else self._no_circuit()
+        return "The campaign is being saved." if self._window.saver.saving else self._nothing_open()
 
     def _no_parameters(self) -> str | None:
         source = self._document.circuit.source if self._document.circuit else None
         return None if source and source.params else "The circuit took no parameters."
 
     def _no_suite(self) -> str | None:
+        if self._document.is_project:
+            return FOR_A_CIRCUIT
         return TESTS_ARE_PYTEST if self._document.settings.test_file else self._document.problem
 
     def _no_results(self) -> str | None:

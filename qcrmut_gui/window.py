@@ -6,7 +6,8 @@ from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabWidget, QWidget
 
-from qcrmut_engine import Group
+from qcrmut_engine import Campaign, Group, Mutant
+from qcrmut_gui.actions.editor import Editor
 from qcrmut_gui.actions.exports import Exports
 from qcrmut_gui.actions.mutant_export import ask_to_export_mutants
 from qcrmut_gui.actions.opener import Opener
@@ -14,10 +15,11 @@ from qcrmut_gui.actions.recovery_offer import RecoveryOffer
 from qcrmut_gui.actions.saver import Saver
 from qcrmut_gui.actions.suite_files import SuiteFiles
 from qcrmut_gui.document.background import Background
-from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.document import AnyMutant, Document
 from qcrmut_gui.document.recovery import Recovery
 from qcrmut_gui.document.recovery_folder import default_root
 from qcrmut_gui.document.runner import Runner
+from qcrmut_gui.document.source_watch import SourceWatch
 from qcrmut_gui.look.widgets import as_widget, column
 from qcrmut_gui.panels.banner import Banner
 from qcrmut_gui.panels.circuit import CircuitPanel
@@ -26,14 +28,18 @@ from qcrmut_gui.panels.inspector import Inspector
 from qcrmut_gui.panels.matrix import MatrixPanel
 from qcrmut_gui.panels.mutants import EVERYTHING, MutantsPanel
 from qcrmut_gui.panels.plots import PlotsPanel
+from qcrmut_gui.panels.project_inspector import ProjectInspector
+from qcrmut_gui.panels.project_settings import ProjectSettingsPanel
 from qcrmut_gui.panels.score import ProgressStrip, ScorePanel
 from qcrmut_gui.panels.settings import SettingsPanel
+from qcrmut_gui.panels.source import SourcePanel
 from qcrmut_gui.panels.start import StartPage
 from qcrmut_gui.panels.study import StudyPanel
 from qcrmut_gui.panels.suite import SuitePanel
 from qcrmut_gui.panels.survivors import SurvivorsPanel
 
 _STATUS_MILLISECONDS = 10_000
+_FLAGS_ARE_SETTINGS = "In this window, those are the Project settings on the left."
 
 
 class MainWindow(QMainWindow):
@@ -48,15 +54,20 @@ class MainWindow(QMainWindow):
         self.opener = Opener(self, document, background, self.saver)
         self.exports = Exports(self, document, background)
         self.suite_files = SuiteFiles(self, document, background)
+        self.editor = Editor(self, background)
+        SourceWatch(document, background)
         self.banner = Banner()
         self.start = StartPage(self.opener)
         self.settings = SettingsPanel(document)
+        self.project_settings = ProjectSettingsPanel(document)
         self.circuit = CircuitPanel(document, background)
         self.canvas = self.circuit.view
+        self.source = SourcePanel(document, background, self.editor)
         self.score = ScorePanel(document, self.runner, background)
         self.mutants = MutantsPanel(document, background)
         self.filters = FilterBar(document, self.mutants)
         self.inspector = Inspector(document, self.runner, background)
+        self.project_inspector = ProjectInspector(document, self.runner, background, self.editor)
         self.suite = SuitePanel(document, background)
         self.survivors = SurvivorsPanel(document, self.runner, background)
         self.matrix = MatrixPanel(document, self.runner, background)
@@ -64,6 +75,7 @@ class MainWindow(QMainWindow):
         self.plots = PlotsPanel(document, background)
         self.progress = ProgressStrip(self.runner)
         self.tabs = QTabWidget(documentMode=True)
+        self.views = QTabWidget(documentMode=True)
         self.pages = QStackedWidget()
         self.splitters: dict[str, QSplitter] = {}
         self._arrange()
@@ -84,9 +96,17 @@ class MainWindow(QMainWindow):
         self.filters.search.setFocus()
         self.filters.search.selectAll()
 
+    def go_to_circuit(self) -> None:
+        self.views.setCurrentWidget(self.circuit)
+        self.canvas.setFocus()
+
+    def go_to_source(self) -> None:
+        self.views.setCurrentWidget(self.source)
+        self.source.view.setFocus()
+
     def export_mutants(self) -> None:
         model, selected = self.mutants.model, self.mutants.selected_rows()
-        if model.campaign is not None:
+        if isinstance(model.campaign, Campaign):
             ask_to_export_mutants(self, self.background, model.campaign, model.rows, selected)
 
     def offer_recovery(self) -> None:
@@ -133,7 +153,7 @@ class MainWindow(QMainWindow):
             return
         remembered = QSettings()
         remembered.setValue("layout/window", self.saveGeometry())
-        if self.document.circuit:  # until then the splitters have never been laid out
+        if self.document.shown:  # until then the splitters have never been laid out
             for name, splitter in self.splitters.items():
                 remembered.setValue(f"layout/{name}", splitter.saveState())
         self.background.close()
@@ -142,7 +162,14 @@ class MainWindow(QMainWindow):
     def _arrange(self) -> None:
         listing = column(self.filters, self.mutants, spacing=0)
         listing.setStretch(1, 1)
-        self._mutants_tab = self._split("mutants", as_widget(listing), self.inspector, (460, 540))
+        inspectors = as_widget(column(self.inspector, self.project_inspector))
+        settings = as_widget(column(self.settings, self.project_settings))
+        self.project_inspector.hide()
+        self.project_settings.hide()
+        self._mutants_tab = self._split("mutants", as_widget(listing), inspectors, (500, 500))
+        self.views.setAccessibleName("What is mutated")
+        self.views.addTab(self.circuit, "Circuit")
+        self.views.addTab(self.source, "Source")
         self.tabs.setAccessibleName("Results")
         for title, page in (
             ("Mutants", self._mutants_tab),
@@ -153,10 +180,9 @@ class MainWindow(QMainWindow):
             ("Study", self.study),
         ):
             self.tabs.addTab(page, title)
-        top = self._split("top", self.circuit, self.score, (700, 300))
-        work = self._split("work", top, self.tabs, (255, 395))
-        work.setOrientation(Qt.Orientation.Vertical)
-        whole = self._split("whole", self.settings, work, (250, 1030))
+        top = self._split("top", self.views, self.score, (700, 300))
+        work = self._split("work", top, self.tabs, (310, 340), Qt.Orientation.Vertical)
+        whole = self._split("whole", settings, work, (250, 1030))
         whole.setStretchFactor(1, 1)
         self.pages.addWidget(self.start)
         self.pages.addWidget(whole)
@@ -166,9 +192,14 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(self.progress)
 
     def _split(
-        self, name: str, first: QWidget, second: QWidget, sizes: tuple[int, int]
+        self,
+        name: str,
+        first: QWidget,
+        second: QWidget,
+        sizes: tuple[int, int],
+        orientation: Qt.Orientation = Qt.Orientation.Horizontal,
     ) -> QSplitter:
-        splitter = self.splitters[name] = QSplitter(childrenCollapsible=False)
+        splitter = self.splitters[name] = QSplitter(orientation, childrenCollapsible=False)
         splitter.addWidget(first)
         splitter.addWidget(second)
         splitter.setSizes(list(sizes))
@@ -182,14 +213,17 @@ class MainWindow(QMainWindow):
         self.saver.noticed.connect(self.banner.show_notice)
         self.opener.noticed.connect(self.banner.show_notice)
         self.runner.noticed.connect(self.banner.show_notice)
+        self.runner.project_failed.connect(self._show_project_error)
         self.survivors.group_chosen.connect(self._list_group)
         self.document.opened.connect(self._show_workbench)
         self.document.results_changed.connect(self._mark_place)
         self.runner.started.connect(self.banner.hide)
-        self.mutants.mutant_chosen.connect(self.inspector.show_mutant)
+        self.mutants.mutant_chosen.connect(self._show_mutant)
         self.mutants.selection_changed.connect(self._mark_place)
         self.circuit.expand_asked.connect(lambda expand: self.opener.reload(expand=expand))
         self.circuit.place_clicked.connect(self._list_place)
+        self.source.line_chosen.connect(self._list_line)
+        self.source.file_chosen.connect(self.filters.choose_file)
 
     def _restore_layout(self) -> None:
         remembered = QSettings()
@@ -210,10 +244,35 @@ class MainWindow(QMainWindow):
         self.statusBar().clearMessage()
         self.banner.show_error(error)
 
+    def _show_project_error(self, error: BaseException) -> None:
+        self.statusBar().clearMessage()
+        self.banner.show_error_with_output(error, _FLAGS_ARE_SETTINGS)
+
     def _show_workbench(self) -> None:
+        is_project = self.document.is_project
+        for of_circuit, of_project in (
+            (self.settings, self.project_settings),
+            (self.inspector, self.project_inspector),
+        ):
+            of_circuit.setHidden(is_project)
+            of_project.setHidden(not is_project)
+        for page in (self.suite, self.matrix, self.study):
+            if is_project and self.tabs.currentWidget() is page:
+                self.tabs.setCurrentWidget(self._mutants_tab)
+            self.tabs.setTabVisible(self.tabs.indexOf(page), not is_project)
+        self.views.tabBar().setHidden(is_project)
+        self.views.setTabEnabled(self.views.indexOf(self.circuit), not is_project)
         self.banner.hide()
         self.pages.setCurrentIndex(1)
-        self.canvas.setFocus()
+        if is_project:
+            self.go_to_source()
+        else:
+            self.go_to_circuit()
+
+    def _show_mutant(self, mutant: AnyMutant | None) -> None:
+        self.inspector.show_mutant(mutant if isinstance(mutant, Mutant) else None)
+        self.project_inspector.show_mutant(None if isinstance(mutant, Mutant) else mutant)
+        self.source.show_mutant(mutant)
 
     def _show_title(self) -> None:
         if title := self.saver.title:
@@ -224,6 +283,11 @@ class MainWindow(QMainWindow):
     def _list_place(self, position: int | None, gap: int | None) -> None:
         self.tabs.setCurrentWidget(self._mutants_tab)
         self.filters.choose_place(position, gap)
+
+    def _list_line(self, file: str, line: int | None) -> None:
+        if line is not None:
+            self.tabs.setCurrentWidget(self._mutants_tab)
+        self.filters.choose_line(file, line)
 
     def _list_group(self, group: Group) -> None:
         self.tabs.setCurrentWidget(self._mutants_tab)

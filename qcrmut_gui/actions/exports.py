@@ -18,9 +18,10 @@ from qcrmut_engine import (
     write_pytest,
 )
 from qcrmut_engine.frontend.exports import command_line
+from qcrmut_engine.frontend.projects import project_command_line
 from qcrmut_gui.actions.dialogs import ask_to_save, ask_to_write
 from qcrmut_gui.document.background import Background
-from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.document import AnyCampaign, Document
 
 CSV_FILES = ("CSV (*.csv)",)
 SUITE_FILES = ("Suite (*.json)",)
@@ -34,7 +35,7 @@ class Exports:
         self._export_campaign("Export CSV", CSV_FILES, "mutants", write_csv)
 
     def listed_csv(self, selection: Selection) -> None:
-        def write(campaign: Campaign, path: Path) -> None:
+        def write(campaign: AnyCampaign, path: Path) -> None:
             write_csv(campaign, path, campaign.select(selection))
 
         self._export_campaign("Export the listed mutants", CSV_FILES, "listed", write)
@@ -48,6 +49,9 @@ class Exports:
         self._export_campaign("Export the report", ("Web page (*.html)",), "report", write)
 
     def command(self) -> None:
+        if project := self._document.project.state:
+            self._copy(project_command_line(project.folder, project.settings))
+            return
         circuit, settings = self._document.circuit, self._document.settings
         assert circuit is not None
 
@@ -56,19 +60,15 @@ class Exports:
             rows = campaign.select(Selection(status="dismissed"))
             dismissed = {mutant.id: mutant.note or "" for mutant in campaign.mutants(rows)}
 
-        def copy(command: str) -> None:
-            QGuiApplication.clipboard().setText(command)
-            self._background.said.emit(f"Copied: {command}")
-
         def save_and_copy(path: Path) -> None:
             try:
                 save_suite(settings.tests(circuit), path)
-                copy(command_line(circuit, settings, path, dismissed))
+                self._copy(command_line(circuit, settings, path, dismissed))
             except InputError as error:
                 self._background.failed.emit(error)
 
         if settings.suite is None:
-            copy(command_line(circuit, settings, dismissed=dismissed))
+            self._copy(command_line(circuit, settings, dismissed=dismissed))
         else:
             title = "Save your tests for the command to read"
             ask_to_save(self._window, title, SUITE_FILES, f"{circuit.name}-suite", save_and_copy)
@@ -89,12 +89,17 @@ class Exports:
         write = partial(write_pytest, circuit, settings, workers=self._background.run_workers)
         self._ask("Export for pytest", ("Python (*.py)",), f"test_{circuit.name}", write)
 
+    def _copy(self, command: str) -> None:
+        QGuiApplication.clipboard().setText(command)
+        self._background.said.emit(f"Copied: {command}")
+
     def _export_campaign(
         self, title: str, filters: Sequence[str], kind: str, write: Callable[..., object]
     ) -> None:
-        campaign = self._document.campaign
+        campaign = self._document.any_campaign
         assert campaign is not None
-        self._ask(title, filters, f"{campaign.circuit.name}-{kind}", partial(write, campaign))
+        name = campaign.circuit.name if isinstance(campaign, Campaign) else campaign.folder.name
+        self._ask(title, filters, f"{name}-{kind}", partial(write, campaign))
 
     def _ask(
         self, title: str, filters: Sequence[str], stem: str, write: Callable[[Path], object]

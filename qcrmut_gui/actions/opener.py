@@ -1,5 +1,6 @@
-"""Opening files, remembering them, and following them when they change on disk."""
+"""Opening files and folders, remembering them, and following a file that changes on disk."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,11 +12,13 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
 from qcrmut_engine import ChoiceNeeded, Circuit, InputError, ParametersNeeded, examples, load
 from qcrmut_engine.frontend.editing import carry_locks
-from qcrmut_gui.actions.dialogs import OPENABLE_FILES, Form, ask_to_open
+from qcrmut_engine.frontend.projects import example_project
+from qcrmut_gui.actions.dialogs import OPENABLE_FILES, Form, ask_for_folder, ask_to_open
 from qcrmut_gui.actions.saver import Saver
 from qcrmut_gui.document import campaign_file
 from qcrmut_gui.document.background import Background, JobQueue
 from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.project import ProjectState, read_project
 
 _RECENT_FILES = 8
 _QUIET_MILLISECONDS = 300  # editors save in several steps
@@ -64,6 +67,9 @@ class Opener(QObject):
         title = "Open a circuit or a campaign (a Python file is run)"
         ask_to_open(self._window, title, OPENABLE_FILES, self.open)
 
+    def ask_for_project(self) -> None:
+        ask_for_folder(self._window, "Open a project folder", self.open)
+
     def open(self, path: Path) -> None:
         """Unsaved work is asked about only once the file has proved good."""
 
@@ -72,7 +78,9 @@ class Opener(QObject):
             self._saver.start_from(path.absolute())
             self._remember(path.absolute())
 
-        if campaign_file.is_campaign_file(path):
+        if os.path.isdir(path):  # noqa: PTH112  # which never raises
+            self._read_project(path, lambda new: self._confirm(partial(self._show_project, new)))
+        elif campaign_file.is_campaign_file(path):
             self.read_campaign(path, show)
         else:
             self._load(Request(path), lambda new: self._confirm(partial(self._show, new)))
@@ -90,11 +98,16 @@ class Opener(QObject):
         # To follow its source would be to run a file that the user has not chosen.
         self._unwatch()
         self.queue.drop()
-        self._document.restore(found.shown, found.results, found.notes)
+        if isinstance(found.shown, ProjectState):
+            self._document.open_project(found.shown, found.results)
+        else:
+            self._document.restore(found.shown, found.results, found.notes)
 
     def reload(self, **changes: Any) -> None:
-        """Read the open circuit's file again, perhaps in another way."""
-        if (circuit := self._document.circuit) and (source := circuit.source):
+        """Read the open circuit's file again, perhaps in another way; or a project's settings."""
+        if folder := self._document.project.folder:
+            self._read_project(folder, self._replace_settings)
+        elif (circuit := self._document.circuit) and (source := circuit.source):
             self._watch(source.path)
             request = Request(source.path, source.circuit, source.params, source.expand)
             self._load(replace(request, **changes), self._replace)
@@ -111,6 +124,21 @@ class Opener(QObject):
     def _confirm(self, then: Callable[[], None], again: Callable[[], None] | None = None) -> None:
         self._background.said.emit("")
         self._saver.confirm(then, again)
+
+    def _read_project(self, folder: Path, then: Callable[[ProjectState], None]) -> None:
+        self._background.said.emit(f"Opening {folder.name}…")
+        self.queue.drop()
+        self.queue.start(lambda _: read_project(folder), then)
+
+    def _show_project(self, project: ProjectState) -> None:
+        self._unwatch()
+        self.queue.drop()
+        self._document.open_project(project)
+        self._remember(project.folder)
+
+    def _replace_settings(self, project: ProjectState) -> None:
+        self._document.project.set_settings("Reload", **vars(project.settings))
+        self._background.said.emit("The settings are now those of pyproject.toml.")
 
     def _load(self, request: Request, then: Callable[[Circuit], None]) -> None:
         self._background.said.emit(f"Opening {request.path.name}…")
@@ -186,7 +214,7 @@ class Opener(QObject):
         self.noticed.emit("\n".join((words, *circuit.notices)))
 
     def _remember(self, path: Path) -> None:
-        if all(path != example.path for example in examples()):
+        if path not in (example_project().resolve(), *(example.path for example in examples())):
             paths = dict.fromkeys(map(str, [path, *recent_files()]))
             QSettings().setValue("recent", list(paths)[:_RECENT_FILES])
             self.recent_changed.emit()

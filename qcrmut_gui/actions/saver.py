@@ -60,6 +60,8 @@ class Saver(QObject):
     def title(self) -> str:
         if self.path:
             return self.path.name
+        if folder := self._document.project.folder:
+            return folder.name
         if (circuit := self._document.circuit) is None:
             return ""
         return circuit.source.path.name if circuit.source else circuit.name
@@ -151,16 +153,16 @@ class Saver(QObject):
 
     def _snapshot(self) -> Snapshot:
         document = self._document
-        assert document.circuit is not None
-        shown = document.circuit, document.settings
-        return Snapshot(self.title, self.path, shown, document.campaign, bool(self.unsaved))
+        shown = document.shown
+        assert shown is not None
+        return Snapshot(self.title, self.path, shown, document.any_campaign, bool(self.unsaved))
 
     def _changed(self) -> None:
         self._soon.start()
         self.state_changed.emit()
 
     def _update_recovery(self) -> None:
-        if self._document.circuit:
+        if self._document.shown:
             self.recovery.wanted = self._snapshot()
             self._queue.start(lambda _: self.recovery.update(), self._warn_if_unsafe)
 
@@ -171,6 +173,6 @@ class Saver(QObject):
 
     def close(self, *, keep: bool) -> None:
         """Call it once no thread is left. With `keep`, the next start offers what is unsaved."""
-        if self._document.circuit:
+        if self._document.shown:
             self.recovery.wanted = self._snapshot()
         self.recovery.close(keep=keep)

@@ -10,13 +10,18 @@ from qcrmut_engine import (
     Campaign,
     Circuit,
     InputError,
+    ProjectCampaign,
     Selection,
     Settings,
     open_campaign,
+    open_project,
     save_campaign,
+    save_project,
 )
 from qcrmut_engine.frontend.editing import detach, draft_of
-from qcrmut_gui.document.document import Results, State, would_give
+from qcrmut_engine.frontend.projects import detach_project, is_project_file
+from qcrmut_gui.document.document import AnyCampaign, Results, State, would_give
+from qcrmut_gui.document.project import ProjectState
 
 SUFFIX = ".qcrmut"
 _HEADER = b"SQLite format 3\0"
@@ -26,7 +31,7 @@ _HEADER = b"SQLite format 3\0"
 class SavedWork:
     """`results` is None if nothing has been run. `notes` are by mutant id."""
 
-    shown: State
+    shown: State | ProjectState
     results: Results | None
     notes: dict[str, str]
 
@@ -44,6 +49,8 @@ def is_campaign_file(path: Path) -> bool:
 
 
 def read(path: Path) -> SavedWork:
+    if is_project_file(path):
+        return _read_project(path)
     campaign = open_campaign(path)
     detach(campaign)  # only Save changes the user's file
     dismissed = campaign.mutants(campaign.select(Selection(status="dismissed")))
@@ -55,8 +62,19 @@ def read(path: Path) -> SavedWork:
     return SavedWork(shown, Results.of(campaign), notes)
 
 
-def write(path: Path, campaign: Campaign | None, shown: State) -> None:
-    if campaign is not None:
+def _read_project(path: Path) -> SavedWork:
+    campaign = open_project(path)
+    detach_project(campaign)
+    shown = ProjectState(campaign.folder, campaign.settings, campaign.notes)
+    return SavedWork(shown, Results.of(campaign) if campaign.tests else None, campaign.notes)
+
+
+def write(path: Path, campaign: AnyCampaign | None, shown: State | ProjectState) -> None:
+    if isinstance(shown, ProjectState):
+        project = campaign if isinstance(campaign, ProjectCampaign) else shown.new_campaign()
+        save_project(copy.copy(project), path)
+        return
+    if isinstance(campaign, Campaign):
         # Saving attaches the copy, so the campaign itself stays with its recovery file.
         save_campaign(copy.copy(campaign), path, draft=draft_beside(campaign, shown))
         return

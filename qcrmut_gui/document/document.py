@@ -1,4 +1,4 @@
-"""What the user has open: a circuit, its settings, and the latest campaign. Edits can be undone."""
+"""What the user has open: a circuit or a project, its settings, and the latest campaign."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QUndoStack
 
 from qcrmut_engine import (
     Campaign,
@@ -15,6 +15,7 @@ from qcrmut_engine import (
     Lock,
     Mutant,
     Plan,
+    ProjectCampaign,
     Settings,
     Summary,
     Tally,
@@ -22,9 +23,17 @@ from qcrmut_engine import (
     plan,
 )
 from qcrmut_engine.frontend.editing import has_same_mutants
+from qcrmut_engine.frontend.projects import ProjectMutant, ProjectSummary
+from qcrmut_gui.document.edits import Edit
+from qcrmut_gui.document.project import Project, ProjectState
 
 _NO_INPUTS: dict[str, Any] = dict.fromkeys(("inputs", "input_qubits", "measure", "test_file"))
+_CIRCUIT_TALLIES = ("operator", "gate", "qubit", "position", "gap")
+_PROJECT_TALLIES = ("operator", "gate", "file")
 State = tuple[Circuit, Settings]
+AnyCampaign = Campaign | ProjectCampaign
+AnyMutant = Mutant | ProjectMutant
+NOTHING_OPEN = "Open a circuit or a project first."
 T = TypeVar("T")
 
 
@@ -38,7 +47,7 @@ def would_give(campaign: Campaign, circuit: Circuit, settings: Settings) -> bool
     )
 
 
-def retry_without_file(campaign: Campaign, work: Callable[[], T]) -> T:
+def retry_without_file(campaign: AnyCampaign, work: Callable[[], T]) -> T:
     """A campaign lets go of a recovery file that fails, and then the work goes on without it."""
     attached = campaign.path is not None
     try:
@@ -58,19 +67,20 @@ def for_any_circuit(settings: Settings) -> Settings:
 class Results:
     """A campaign, with its counts at one moment."""
 
-    campaign: Campaign
-    summary: Summary
-    tallies: dict[str, dict[Any, Tally]]
+    campaign: AnyCampaign
+    summary: Summary | ProjectSummary
+    tallies: Mapping[str, Mapping[Any, Tally]]
 
     @classmethod
-    def of(cls, campaign: Campaign) -> "Results":
-        tallies = {
-            by: campaign.tallies(by) for by in ("operator", "gate", "qubit", "position", "gap")
-        }
+    def of(cls, campaign: AnyCampaign) -> "Results":
+        kinds = _CIRCUIT_TALLIES if isinstance(campaign, Campaign) else _PROJECT_TALLIES
+        tallies = {by: campaign.tallies(by) for by in kinds}
         return cls(campaign, campaign.summary(), tallies)
 
 
 class Document(QObject):
+    """Edits can be undone. While a project is open, `circuit` and `campaign` are None."""
+
     opened = Signal()
     circuit_changed = Signal()
     changed = Signal()  # the circuit, the settings, or what is wrong with them
@@ -82,6 +92,8 @@ class Document(QObject):
         self.undo_stack = QUndoStack(self)
         self.circuit: Circuit | None = None
         self.settings = Settings()
+        self.project = Project(self, self.undo_stack)
+        self.project.changed.connect(self.changed)
         self.plan: Plan | None = None
         self.results: Results | None = None
         self.same_mutants = False  # as the campaign before this one
@@ -90,14 +102,34 @@ class Document(QObject):
         self._typos: dict[str, str] = {}
 
     @property
-    def campaign(self) -> Campaign | None:
+    def is_project(self) -> bool:
+        return self.project.folder is not None
+
+    @property
+    def shown(self) -> State | ProjectState | None:
+        return (self.circuit, self.settings) if self.circuit else self.project.state
+
+    @property
+    def any_campaign(self) -> AnyCampaign | None:
         return self.results.campaign if self.results else None
+
+    @property
+    def campaign(self) -> Campaign | None:
+        campaign = self.any_campaign
+        return campaign if isinstance(campaign, Campaign) else None
+
+    @property
+    def project_campaign(self) -> ProjectCampaign | None:
+        campaign = self.any_campaign
+        return campaign if isinstance(campaign, ProjectCampaign) else None
 
     @property
     def problem(self) -> str | None:
         """Why a campaign cannot be run, if it cannot."""
+        if self.is_project:
+            return self.project.problem
         if self.circuit is None:
-            return "Open a circuit first."
+            return NOTHING_OPEN
         if self.plan and not self.plan.budget["total"]:
             return self.plan.notices[0]
         return next(
@@ -111,6 +143,8 @@ class Document(QObject):
 
     @property
     def stale(self) -> bool:
+        if self.project_campaign is not None:
+            return not self.project.would_give(self.project_campaign)
         if self.campaign is None or self.circuit is None:
             return False
         return not would_give(self.campaign, self.circuit, self.settings)
@@ -118,29 +152,41 @@ class Document(QObject):
     @property
     def worth_saving(self) -> dict[str, object]:
         """What would take effort to make again, by kind, as values to compare. None if none."""
-        results = self.results
+        results, campaign = self.results, self.campaign
+        verdicts = results and (results.campaign, results.summary.pending)
+        if self.is_project:
+            return {"results": verdicts, "dismissals": dict(self.project.notes) or None}
         tests = [getattr(self.settings, name) for name in ("suite", *_NO_INPUTS)]
         return {
-            "results": results and (results.campaign, results.summary.pending),
+            "results": verdicts,
             "placeholders": (self.circuit and self.circuit.locks) or None,
             "tests": tests if any(tests) else None,
-            "dismissals": (results and self.dismissed(results.campaign.circuit)) or None,
+            "dismissals": (campaign and self.dismissed(campaign.circuit)) or None,
         }
 
     def open(self, circuit: Circuit, settings: Settings | None = None) -> None:
         """Start afresh. Settings that name qubits belong to the last circuit, and are dropped."""
-        self.undo_stack.clear()
-        self.show_results(None)
-        self._typos.clear()
-        self.circuit = None
+        self._close()
         self.apply(circuit, settings or for_any_circuit(self.settings))
         self.opened.emit()
 
+    def open_project(self, state: ProjectState, results: Results | None = None) -> None:
+        self._close()
+        self.project.open(state)
+        self.opened.emit()
+        self.show_results(results)
+
+    def _close(self) -> None:
+        self.undo_stack.clear()
+        self.show_results(None)
+        self._typos.clear()
+        self.circuit = self.plan = None
+        self.project.close()
+
     def restore(self, shown: State, results: Results | None, notes: Mapping[str, str]) -> None:
         """Open a stored campaign. Edits made since its run come as one step that can be undone."""
-        circuit, settings = (
-            (results.campaign.circuit, results.campaign.settings) if results else shown
-        )
+        run = results.campaign if results else None
+        circuit, settings = (run.circuit, run.settings) if isinstance(run, Campaign) else shown
         jobs = self.settings.jobs  # which suit this machine, and are not stored
         self.open(circuit, replace(settings, jobs=jobs))
         self._dismissed[circuit] = dict(notes)
@@ -160,7 +206,7 @@ class Document(QObject):
         before = (self.circuit, self.settings)
         after = (circuit or self.circuit, settings or self.settings)
         if after != before:
-            self.undo_stack.push(_Edit(self, text, before, after, typed))
+            self.undo_stack.push(Edit(text, lambda state: self.apply(*state), before, after, typed))
 
     def set_locks(self, text: str, locks: Iterable[Lock]) -> None:
         assert self.circuit is not None
@@ -174,10 +220,13 @@ class Document(QObject):
         suite = None if tests is None else tuple(tests)
         self.edit(text, settings=replace(self.settings, suite=suite, **_NO_INPUTS | more))
 
-    def dismiss(self, campaign: Campaign, mutant: Mutant, note: str | None) -> None:
-        """A dismissal holds for later runs too, while the circuit stays the same."""
+    def dismiss(self, campaign: AnyCampaign, mutant: AnyMutant, note: str | None) -> None:
+        """A dismissal holds for later runs too: of a circuit, while that stays the same."""
         retry_without_file(campaign, lambda: campaign.dismiss(mutant.row, note))
-        notes = self._dismissed.setdefault(campaign.circuit, {})
+        if isinstance(campaign, Campaign):
+            notes = self._dismissed.setdefault(campaign.circuit, {})
+        else:
+            notes = self.project.notes
         notes.pop(mutant.id, None)
         if note is not None:
             notes[mutant.id] = note
@@ -194,9 +243,10 @@ class Document(QObject):
             self.changed.emit()
 
     def show_results(self, results: Results | None) -> None:
-        before = self.campaign
+        before, any_before = self.campaign, self.any_campaign
         self.results = results
-        if self.campaign is not before:
+        if self.any_campaign is not any_before:
+            self.project.set_changed_on_disk(())
             self.same_mutants = bool(
                 before and self.campaign and has_same_mutants(self.campaign, before)
             )
@@ -214,27 +264,3 @@ class Document(QObject):
         if new_circuit:
             self.circuit_changed.emit()
         self.changed.emit()
-
-
-class _Edit(QUndoCommand):
-    def __init__(
-        self, document: Document, text: str, before: State, after: State, typed: str
-    ) -> None:
-        super().__init__(text)
-        self._document, self._before, self._after, self._typed = document, before, after, typed
-
-    def id(self) -> int:
-        return 1 if self._typed else -1
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Edit) or other._typed != self._typed:
-            return False
-        self._after = other._after
-        self.setObsolete(self._after == self._before)
-        return True
-
-    def redo(self) -> None:
-        self._document.apply(*self._after)
-
-    def undo(self) -> None:
-        self._document.apply(*self._before)

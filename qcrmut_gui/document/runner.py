@@ -9,15 +9,25 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from qcrmut_engine import Campaign, InputError, Limits, Strengthened, Test, strengthen
+from qcrmut_engine import (
+    Campaign,
+    InputError,
+    Limits,
+    ProjectCampaign,
+    Strengthened,
+    Test,
+    strengthen,
+)
 from qcrmut_engine.frontend.editing import is_quick_to_explain
 from qcrmut_engine.frontend.wording import describe_strengthening, format_percent, plural
 from qcrmut_gui.document.background import Background, Callback, Job, JobQueue
-from qcrmut_gui.document.document import Document, Results, retry_without_file
+from qcrmut_gui.document.document import AnyCampaign, Document, Results, retry_without_file
+from qcrmut_gui.document.project import ProjectState
 from qcrmut_gui.document.recovery import Recovery
 
 BUSY = "Wait for the run to end, or cancel it."
 TESTS_ARE_PYTEST = "The tests are your pytest file's. Change them there."
+FOR_A_CIRCUIT = "This is for a circuit, and a project is open."
 _REPORT_SECONDS = 0.25
 
 
@@ -37,6 +47,7 @@ class Runner(QObject):
     state_changed = Signal()
     progressed = Signal(object)
     noticed = Signal(str)
+    project_failed = Signal(object)  # the error, which may quote pytest at length
 
     def __init__(self, document: Document, background: Background, recovery: Recovery) -> None:
         super().__init__(document)
@@ -62,6 +73,8 @@ class Runner(QObject):
 
     @property
     def why_not_extend(self) -> str | None:
+        if self._document.is_project:
+            return FOR_A_CIRCUIT
         return TESTS_ARE_PYTEST if self._document.settings.test_file else self._why_not_current
 
     @property
@@ -80,11 +93,15 @@ class Runner(QObject):
         """Run a new campaign, or the rest of a cancelled one that still fits the document."""
         document = self._document
         circuit, settings = document.circuit, document.settings
-        if circuit is None or document.problem or self.running:
+        if document.problem or self.running:
             return
         if self._held:
             self._once_released = self.run
             return
+        if project := document.project.state:
+            self._run_project(project)
+            return
+        assert circuit is not None
         unfinished = document.campaign if self.can_resume else None
         dismissed = document.dismissed(circuit)
 
@@ -97,6 +114,17 @@ class Runner(QObject):
             return campaign
 
         self._start_judging("Drawing mutants", make, self._document.show_results)
+
+    def _run_project(self, project: ProjectState) -> None:
+        unfinished = self._document.project_campaign if self.can_resume else None
+
+        def work(job: Job) -> Results:
+            if unfinished is None or unfinished.changed_sources():
+                return self._judge_project(project.new_campaign(), job)
+            unfinished.settings = project.settings  # they may differ in time and workers
+            return self._judge_project(unfinished, job)
+
+        self._start("Reading the sources", work, self._show_results)
 
     def hold(self, then: Callable[[], object]) -> None:
         """Call back once no verdicts arrive. A run that this stops goes on after `release`."""
@@ -117,9 +145,8 @@ class Runner(QObject):
 
     def add_tests(self, tests: Sequence[Test]) -> None:
         """Add them to the suite, and run only the mutants that they can affect."""
-        before = self._document.results
-        assert before is not None
-        campaign = before.campaign
+        before, campaign = self._document.results, self._document.campaign
+        assert before is not None and campaign is not None
         added = [test for test in tests if test not in campaign.tests]
 
         def done(after: Results) -> None:
@@ -136,7 +163,7 @@ class Runner(QObject):
         self._start_judging("Adding tests", lambda: campaign.extended(added), done)
 
     def explain(self) -> None:
-        if campaign := self._document.campaign:
+        if campaign := self._document.any_campaign:
             self._start("Explaining", partial(self._explain, campaign), self._document.show_results)
 
     def strengthen(self, limits: Limits) -> None:
@@ -180,10 +207,10 @@ class Runner(QObject):
         """Show a change to the campaign that came from outside a run."""
 
         def show(results: Results) -> None:
-            if results.campaign is self._document.campaign:
+            if results.campaign is self._document.any_campaign:
                 self._document.show_results(results)
 
-        if campaign := self._document.campaign:
+        if campaign := self._document.any_campaign:
             self._counting.start(lambda _: Results.of(campaign), show)
 
     def cancel(self) -> None:
@@ -194,6 +221,8 @@ class Runner(QObject):
         # Not `run`, which would draw afresh if the settings were edited during the run.
         if campaign := self._document.campaign:
             self._start_judging("Resuming", lambda: campaign, self._document.show_results)
+        elif project := self._document.project_campaign:
+            self._start("Resuming", partial(self._judge_project, project), self._show_results)
 
     def _busy_changed(self, busy: bool) -> None:
         if not busy:
@@ -209,7 +238,8 @@ class Runner(QObject):
 
     def _start(self, stage: str, work: Callable[[Job], Any], done: Callback) -> None:
         self.started.emit()  # first, so that the work finds the recovery file up to date
-        self._queue.start(work, done, progress=self._report)
+        failed = self.project_failed.emit if self._document.is_project else None
+        self._queue.start(work, done, failed=failed, progress=self._report)
         self.progressed.emit(Progress(stage))
 
     def _judge(self, make: Callable[[], Campaign], job: Job) -> Results:
@@ -223,34 +253,73 @@ class Runner(QObject):
         job.reported.emit(results)
         return self._explain(campaign, job)
 
-    def _stream(self, campaign: Campaign, job: Job) -> None:
+    def _judge_project(self, campaign: ProjectCampaign, job: Job) -> Results:
+        with campaign:  # whose processes end with this block
+            stage = "Running the tests on the original"
+            job.reported.emit(Progress(stage))
+            campaign.prepare(job.cancel, lambda *steps: job.reported.emit(_steps(stage, *steps)))
+            job.reported.emit(Results.of(campaign))
+            job.reported.emit(Progress("Starting the workers"))
+            with self._recovery.streaming(campaign):
+                retry_without_file(campaign, partial(self._stream, campaign, job))
+            if job.cancel.is_set():
+                return Results.of(campaign)
+            job.reported.emit(Results.of(campaign))
+            return self._explain(campaign, job)
+
+    def _stream(self, campaign: AnyCampaign, job: Job) -> None:
         done = len(campaign) - campaign.summary().pending
         report = _Reporter(job, "Running", campaign)
-        with contextlib.closing(campaign.stream(self._workers, job.cancel)) as batches:
+        if isinstance(campaign, Campaign):
+            batches = campaign.stream(self._workers, job.cancel)
+        else:
+            batches = campaign.stream(job.cancel)
+        with contextlib.closing(batches):
             for rows in batches:
                 done += len(rows)
                 report(done, len(campaign))
 
-    def _explain(self, campaign: Campaign, job: Job) -> Results:
+    def _explain(self, campaign: AnyCampaign, job: Job) -> Results:
         report = _Reporter(job, "Explaining survivors", campaign)
-        retry_without_file(
-            campaign,
-            partial(campaign.explain, workers=self._workers, cancel=job.cancel, progress=report),
-        )
+        explain = partial(campaign.explain, cancel=job.cancel, progress=report)
+        if isinstance(campaign, Campaign):
+            explain = partial(explain, workers=self._workers)
+        retry_without_file(campaign, explain)
         return Results.of(campaign)
 
     def _report(self, report: Progress | Results) -> None:
         if isinstance(report, Results):
-            self._document.show_results(report)
+            # Before its first results, a project's run has nothing that a save must wait for.
+            self._judging |= self._document.is_project
+            self._show_results(report)
         else:
             self.progressed.emit(report)
+
+    def _show_results(self, results: Results) -> None:
+        campaign = results.campaign
+        is_new = campaign is not self._document.any_campaign
+        self._document.show_results(results)
+        if is_new and isinstance(campaign, ProjectCampaign):
+            self._bring_notes_up_to_date(campaign)
+            if campaign.notices:
+                self.noticed.emit("\n".join(campaign.notices))
+
+    def _bring_notes_up_to_date(self, campaign: ProjectCampaign) -> None:
+        """The last campaign stays on show while the original runs, and may get a dismissal."""
+        notes = self._document.project.notes
+        for mutant_id, _ in campaign.notes.items() ^ notes.items():
+            retry_without_file(campaign, partial(campaign.dismiss, mutant_id, notes.get(mutant_id)))
+
+
+def _steps(stage: str, done: int, total: int) -> Progress:
+    return Progress(stage, done, total, counted=False)
 
 
 class _Reporter:
     """Passes progress, and the campaign's counts, to the window a few times a second."""
 
     def __init__(
-        self, job: Job, stage: str, campaign: Campaign | None = None, *, counted: bool = True
+        self, job: Job, stage: str, campaign: AnyCampaign | None = None, *, counted: bool = True
     ) -> None:
         self._counted = counted
         self._job, self._stage, self._campaign = job, stage, campaign
@@ -265,7 +334,7 @@ class _Reporter:
             return
         since, before = self._first
         rate = (done - before) / (now - since) if now > since else None
-        if self._campaign:
+        if self._campaign is not None:
             self._job.reported.emit(Results.of(self._campaign))
         self._job.reported.emit(Progress(self._stage, done, total, rate, self._counted))
         # Counting a million verdicts takes a while, so it gets a tenth of the time at most.

@@ -12,6 +12,7 @@ APP_ICON = resource("qcrmut.svg")
 
 _PATHS = {
     "open": "M3 19V5h6l2 3h8v3M3 19l3-8h16l-3 8z",
+    "project": "M3 19V5h6l2 3h10v11zM10 11.5l-2 2 2 2M14 11.5l2 2-2 2",
     "examples": "M4 4h6v6H4zM14 4h6v6h-6zM4 14h6v6H4zM14 14h6v6h-6z",
     "save": "M4 4h13l3 3v13H4zM8 4v5h7V4M8 20v-7h8v7",
     "undo": "M8 5L3 10l5 5M3 10h12a5 5 0 0 1 0 10h-3",

@@ -2,15 +2,17 @@
 
 import traceback
 
-from PySide6.QtGui import QAction, QColor, QGuiApplication, QPainter, QPaintEvent, Qt
+from PySide6.QtGui import QAction, QColor, QGuiApplication, QPainter, QPaintEvent, Qt, QTextCursor
 from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine import QCRMutError
 from qcrmut_gui.look.icons import icon
+from qcrmut_gui.look.plain_text import PlainText
 from qcrmut_gui.look.theme import colors
-from qcrmut_gui.look.widgets import Label, button, row, tool
+from qcrmut_gui.look.widgets import Label, button, column, row, tool
 
 _MOST_LINES, _MOST_CHARACTERS = 6, 700
+_OUTPUT_LINES = 9
 _A_BUG = "This is a bug in QCRMut, and your work is still here. Please report it with the details."
 
 
@@ -29,9 +31,13 @@ class Banner(QWidget):
         dismiss = QAction(icon("close"), "Dismiss", self)
         dismiss.triggered.connect(self.hide)
         self.dismiss = tool(dismiss)
-        layout = row(self.heading, self.message, self.copy, self.dismiss, spacing=10)
+        self.output = PlainText("What the program said", wrap=True)
+        self.output.setMinimumHeight(2 * self.output.fontMetrics().lineSpacing())
+        self.way_out = Label(wrap=True)
+        line = row(self.heading, self.message, self.copy, self.dismiss, spacing=10)
+        line.setStretch(1, 1)
+        layout = column(line, self.output, self.way_out, spacing=4)
         layout.setContentsMargins(14, 5, 6, 5)
-        layout.setStretch(1, 1)
         self.setLayout(layout)
         self.hide()
 
@@ -46,6 +52,25 @@ class Banner(QWidget):
             details = "".join(traceback.format_exception(error))
             self._show("Unexpected error", "error", text, details)
 
+    def show_error_with_output(self, error: BaseException, about_flags: str) -> None:
+        """For a message that may quote a program between its first and its last paragraph.
+
+        `about_flags` follows a way out that names the command line's flags.
+        """
+        cause, _, rest = str(error).partition("\n\n")
+        output, _, way_out = rest.rpartition("\n\n")
+        if not (output and isinstance(error, QCRMutError)):
+            self.show_error(error)
+            return
+        self._show("Error", "error", cause, str(error))
+        self.output.show_text(output)
+        lines = min(output.count("\n") + 2, _OUTPUT_LINES)
+        self.output.setMaximumHeight(lines * self.output.fontMetrics().lineSpacing() + 10)
+        self.output.show()
+        self.way_out.say(f"{way_out} {about_flags}" if " --" in way_out else way_out)
+        self.copy.show()
+        self.output.moveCursor(QTextCursor.MoveOperation.End)  # where a traceback has its cause
+
     def paintEvent(self, event: QPaintEvent) -> None:
         color = QColor(getattr(colors(self.palette()), self._tone))
         with QPainter(self) as painter:
@@ -59,5 +84,7 @@ class Banner(QWidget):
         self.heading.say(heading, tone)
         self.message.setText(shown if shown == text else f"{shown}…")
         self.copy.setVisible(bool(details) or shown != text)
+        self.output.hide()
+        self.way_out.hide()
         self.show()
         self.update()

@@ -7,7 +7,10 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from qcrmut_engine import InputError
 from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.project import Project
 from qcrmut_gui.look.widgets import ComboBox, allow, tooltip
+
+SettingsOwner = Document | Project
 
 
 class TextField(QLineEdit):
@@ -15,19 +18,20 @@ class TextField(QLineEdit):
 
     def __init__(
         self,
-        document: Document,
+        document: SettingsOwner,
         field: str,
         title: str,
         parse: Callable[[str], Any],
         show: Callable[[Any], str] = str,
         *,
         empty: str = "",
+        when_empty: object = None,
         tip: str = "",
     ) -> None:
-        """`empty` says what no text means, for a field that may be None."""
+        """`empty` says what no text means, for a field that may be `when_empty`."""
         super().__init__(placeholderText=empty)
         self._document, self._field, self._title = document, field, title
-        self._parse, self._show = parse, show
+        self._parse, self._show, self._when_empty = parse, show, when_empty
         self._shown: Any = object()
         self.setAccessibleName(title)
         self.setToolTip(tooltip(tip))
@@ -55,7 +59,8 @@ class TextField(QLineEdit):
     def _apply(self, text: str) -> None:
         before, text = self._shown, text.strip()
         try:
-            self._shown = self._parse(text) if text or not self.placeholderText() else None
+            is_empty = not text and self.placeholderText()
+            self._shown = self._when_empty if is_empty else self._parse(text)
             self._document.set_settings(
                 f"Change {self._title.lower()}", typed=True, **{self._field: self._shown}
             )

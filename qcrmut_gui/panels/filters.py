@@ -1,6 +1,6 @@
 """The filters above the mutant table, each with its counts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QButtonGroup, QLineEdit, QWidget
 
 from qcrmut_engine import Tally
+from qcrmut_engine.frontend.projects import ProjectTally
 from qcrmut_gui.document.document import Document
 from qcrmut_gui.look.icons import icon
 from qcrmut_gui.look.widgets import STRETCH, ComboBox, ShortLabel, allow, chip, column, row, tool
@@ -16,12 +17,19 @@ from qcrmut_gui.panels.mutants import MutantsPanel
 _STATUSES = {
     "done": "All",
     "survived": "Survived",
+    "not-covered": "Not covered",
     "killed": "Killed",
     "dismissed": "Dismissed",
     "error": "Errors",
     "pending": "Pending",
 }
-_EVERY = {"operator": "All operators", "gate": "All gates", "qubit": "All qubits"}
+_EVERY = {
+    "operator": "All operators",
+    "gate": "All gates",
+    "qubit": "All qubits",
+    "file": "All files",
+}
+_SELECTED_BY = {"file": "place"}  # where a selection has another name for it
 
 
 class FilterBar(QWidget):
@@ -51,13 +59,18 @@ class FilterBar(QWidget):
         ]
         self.group = chip("")
         self.group.setToolTip("Click to list the mutants of every group again")
-        self.group.clicked.connect(lambda: mutants.select(reason=None, place=None))
+        self.group.clicked.connect(lambda: mutants.select(reason=None, place=None, line=None))
+        self.line = chip("")
+        self.line.setToolTip("Click to list the mutants of every line again")
+        self.line.clicked.connect(lambda: self.choose_line(None, None))
         first = row(*self.statuses.values(), STRETCH, self.count, *map(tool, self.steps), spacing=2)
         second = row(*self.boxes.values(), self.search, spacing=4)
         second.setStretchFactor(self.search, 1)
-        third = row(self.place, self.group, STRETCH, spacing=4)
+        second.setStretchFactor(self.boxes["file"], 1)
+        third = row(self.place, self.group, self.line, STRETCH, spacing=4)
         self.setLayout(column(first, second, third, margin=4, spacing=3))
         document.results_changed.connect(self._show)
+        document.opened.connect(self._show)
         mutants.selection_changed.connect(self._show)
         mutants.refreshed.connect(self._show_count)
         self._show()
@@ -69,6 +82,20 @@ class FilterBar(QWidget):
         same = (now.position, now.gap) == (position, gap)
         self._mutants.select(position=None if same else position, gap=None if same else gap)
 
+    def choose_line(self, file: str | None, line: int | None) -> None:
+        """Filter by a line of the source, or stop doing so if it is the one already chosen."""
+        now = self._mutants.selection
+        place = file if self._document.is_project else now.place
+        if line is not None and (now.place, now.line) != (place, line):
+            self._mutants.select(place=place, line=line, position=None, gap=None)
+        elif now.line is not None:
+            self._mutants.keep_current()
+            self._mutants.select(line=None, place=now.place if now.reason else None)
+
+    def choose_file(self, file: str | None) -> None:
+        if self._document.is_project:
+            self._mutants.select(place=file, line=None)
+
     def _step(self, picture: str, text: str, keys: str, by: int) -> QAction:
         action = QAction(icon(picture), text, self, shortcut=QKeySequence(keys))
         action.triggered.connect(lambda: self._mutants.step(by))
@@ -78,7 +105,11 @@ class FilterBar(QWidget):
         self._mutants.select(status=status)
 
     def _choose(self, field: str, line: int) -> None:
-        self._mutants.select(**{field: self.boxes[field].itemData(line)})
+        chosen = self.boxes[field].itemData(line)
+        if field == "file":
+            self.choose_file(chosen)
+        else:
+            self._mutants.select(**{field: chosen})
 
     def _show(self) -> None:
         results, selection = self._document.results, self._mutants.selection
@@ -93,13 +124,19 @@ class FilterBar(QWidget):
                 status in ("done", "survived", "killed", selection.status) or count > 0
             )
         for field, box in self.boxes.items():
+            box.setVisible(field != ("qubit" if self._document.is_project else "file"))
             if not box.view().isVisible():
-                self._fill(box, field, results.tallies[field] if results else {})
+                self._fill(box, field, results.tallies.get(field, {}) if results else {})
+        self.line.setVisible(selection.line is not None)
+        self.line.setChecked(True)
+        self.line.setText(f"Line {selection.line} ✕")
         self.place.setVisible((selection.position, selection.gap) != (None, None))
         self.place.setChecked(True)
         self.group.setVisible(selection.reason is not None)
         self.group.setChecked(True)
-        self.group.setText(f"{selection.reason}, {selection.place} ✕")
+        # A project's place is a file, which its own box shows.
+        place = "" if self._document.is_project else f", {selection.place}"
+        self.group.setText(f"{selection.reason}{place} ✕")
         self.place.setText(
             f"Gate {selection.position} ✕" if selection.gap is None else f"Gap {selection.gap} ✕"
         )
@@ -112,8 +149,10 @@ class FilterBar(QWidget):
         box.addItem(_EVERY[field], None)
         for key, tally in tallies.items():
             name = campaign.circuit.qubit_labels[key] if campaign and field == "qubit" else key
+            if field == "file":
+                name = _short_name(key, tallies)
             box.addItem(f"{name} ({_count(tally, selection.status):,})", key)
-        box.choose(getattr(selection, field))
+        box.choose(getattr(selection, _SELECTED_BY.get(field, field)))
 
     def _show_count(self) -> None:
         count = self._mutants.model.rowCount()
@@ -123,11 +162,20 @@ class FilterBar(QWidget):
             allow(step, None if count else "No mutant is listed.", tip)
 
 
+def _short_name(path: str, paths: Iterable[str]) -> str:
+    """Without its folders, unless another file has that name too."""
+    name = path.rpartition("/")[2]
+    is_shared = any(other != path and f"/{other}".endswith(f"/{name}") for other in paths)
+    return path if is_shared else name
+
+
 def _count(tally: Tally, status: str | None) -> int:
+    not_covered = tally.not_covered if isinstance(tally, ProjectTally) else 0
     counts = {
+        "not-covered": not_covered,
         "survived": tally.survived,
         "killed": tally.killed,
         "error": tally.errors,
         "pending": tally.pending,
     }
-    return counts.get(status or "", tally.survived + tally.killed + tally.errors)
+    return counts.get(status or "", tally.survived + not_covered + tally.killed + tally.errors)

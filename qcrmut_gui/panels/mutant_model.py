@@ -1,31 +1,49 @@
 """The rows of the mutant table. Only those on screen are ever made."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
-from qcrmut_engine import Campaign, Mutant
+from qcrmut_engine import Mutant, ProjectCampaign
+from qcrmut_gui.document.document import AnyCampaign, AnyMutant
 from qcrmut_gui.look.theme import colors
 from qcrmut_gui.look.widgets import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
-COLUMNS = {
-    "status": "Status",
-    "position": "Mutation",
-    "reason": "Reason",
-    "operator": "Operator",
-    "gate": "Gate",
-    "killed_by": "Killed by",
-    "p_value": "p-value",
-}
-"""What each column is sorted by, and its title."""
+
+
+class Column(NamedTuple):
+    sort: str
+    title: str
+    digits: int  # its width
+
+
+CIRCUIT_COLUMNS = (
+    Column("status", "Status", 12),
+    Column("position", "Mutation", 34),
+    Column("reason", "Reason", 15),
+    Column("operator", "Operator", 9),
+    Column("gate", "Gate", 6),
+    Column("killed_by", "Killed by", 15),
+    Column("p_value", "p-value", 9),
+)
+PROJECT_COLUMNS = (
+    Column("status", "Status", 14),
+    Column("position", "Mutation", 28),
+    Column("position", "Line", 16),
+    Column("reason", "Reason", 18),
+    Column("operator", "Operator", 13),
+    Column("gate", "Gate", 9),
+    Column("killed_by", "Killed by", 40),
+)
 
 STATUSES = {
     "survived": ("▲ Survived", "survived"),
+    "not-covered": ("○ Not covered", "warning"),
     "killed": ("✓ Killed", "killed"),
     "timeout": ("✓ Timed out", "killed"),
     "error": ("✗ Error", "error"),
@@ -49,27 +67,31 @@ class MutantModel(QAbstractTableModel):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self._widget = parent
-        self.campaign: Campaign | None = None
-        self._pages: dict[int, list[tuple[Mutant, Sequence[str]]]] = {}
+        self.campaign: AnyCampaign | None = None
+        self.columns: Sequence[Column] = CIRCUIT_COLUMNS
+        self._pages: dict[int, list[tuple[AnyMutant, Sequence[str]]]] = {}
         self.rows = np.empty(0, np.int64)
 
-    def show_rows(self, campaign: Campaign | None, rows: np.ndarray) -> None:
+    def show_rows(self, campaign: AnyCampaign | None, rows: np.ndarray) -> None:
         self.beginResetModel()
         self.campaign, self.rows, self._pages = campaign, rows, {}
+        if campaign is not None:
+            is_project = isinstance(campaign, ProjectCampaign)
+            self.columns = PROJECT_COLUMNS if is_project else CIRCUIT_COLUMNS
         self.endResetModel()
 
-    def mutant(self, line: int) -> Mutant:
+    def mutant(self, line: int) -> AnyMutant:
         return self._line(line)[0]
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
 
     def columnCount(self, parent: Index = _ROOT) -> int:
-        return len(COLUMNS)
+        return len(self.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if role == _DISPLAY and orientation == Qt.Orientation.Horizontal:
-            return list(COLUMNS.values())[section]
+            return self.columns[section].title
         return None
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
@@ -82,7 +104,7 @@ class MutantModel(QAbstractTableModel):
             return tooltip(self._line(index.row())[1][index.column()])
         return None
 
-    def _line(self, line: int) -> tuple[Mutant, Sequence[str]]:
+    def _line(self, line: int) -> tuple[AnyMutant, Sequence[str]]:
         page, place = divmod(line, _PAGE)
         if page not in self._pages:
             assert self.campaign is not None
@@ -93,14 +115,13 @@ class MutantModel(QAbstractTableModel):
         return self._pages[page][place]
 
 
-def _cells(mutant: Mutant) -> Sequence[str]:
-    reason = mutant.explanation.reason if mutant.explanation else ""
-    return (
-        STATUSES[mutant.status][0],
-        mutant.description,
-        reason if mutant.note is None else "dismissed",
-        mutant.mutation.operator,
-        mutant.mutation.gate,
-        mutant.killed_by or "",
-        format_p(mutant.p_value),
-    )
+def _cells(mutant: AnyMutant) -> Sequence[str]:
+    found = mutant.explanation.reason if mutant.explanation else ""
+    reason = found if mutant.note is None else "dismissed"
+    start, killer = (STATUSES[mutant.status][0], mutant.description), mutant.killed_by or ""
+    if isinstance(mutant, Mutant):
+        mutation = mutant.mutation
+        return *start, reason, mutation.operator, mutation.gate, killer, format_p(mutant.p_value)
+    patch = mutant.patch
+    line = f"{patch.file.rpartition('/')[2]}:{patch.line}"
+    return *start, line, reason, patch.operator, patch.gate, killer

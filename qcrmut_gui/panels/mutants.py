@@ -8,14 +8,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QStackedWidget, QTableView, QWidget
 
-from qcrmut_engine import Campaign, Mutant, Selection
+from qcrmut_engine import Selection
 from qcrmut_gui.document.background import Background, JobQueue
-from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.document import AnyCampaign, AnyMutant, Document
 from qcrmut_gui.look.widgets import column, empty_message
-from qcrmut_gui.panels.mutant_model import COLUMNS, MutantModel
+from qcrmut_gui.panels.mutant_model import MutantModel
 
 EVERYTHING = Selection(status="done")
-_WIDTHS = (12, 34, 15, 9, 6, 15, 9)  # in digits
 _DESCRIPTION = 1
 _NONE = -1
 _MOST_RESELECTED = 500  # selected rows that stay so through a refresh
@@ -24,7 +23,7 @@ _MOST_RESELECTED = 500  # selected rows that stay so through a refresh
 class MutantsPanel(QWidget):
     """Rows are chosen in a thread, since there may be millions."""
 
-    mutant_chosen = Signal(object)  # a Mutant, or None
+    mutant_chosen = Signal(object)  # a mutant, or None
     selection_changed = Signal()
     refreshed = Signal()
 
@@ -33,17 +32,19 @@ class MutantsPanel(QWidget):
         self._document = document
         self._queue = JobQueue(background)
         self.selection = EVERYTHING
-        self.current: Mutant | None = None
+        self.current: AnyMutant | None = None
         self._picked = _NONE  # the campaign's row; until there is one, the first is on show
-        self._current_campaign: Campaign | None = None
-        self._refreshing = False
+        self._current_campaign: AnyCampaign | None = None
+        self._refreshing = self._of_project = False
         self.model = MutantModel(self)
         self.table = self._make_table()
+        self._size_columns()
         self.empty = empty_message("")
         self._stack = QStackedWidget()
         self._stack.addWidget(self.empty)
         self._stack.addWidget(self.table)
         self.setLayout(column(self._stack, spacing=0))
+        document.opened.connect(self._sort_afresh)
         document.campaign_changed.connect(self._start_afresh)
         document.results_changed.connect(self._refresh)
         self._start_afresh()
@@ -55,6 +56,11 @@ class MutantsPanel(QWidget):
         self.table.scrollToTop()
         self.selection_changed.emit()
         self._refresh()
+
+    def keep_current(self) -> None:
+        """The mutant on show stays so through changes of filter, as if the user had picked it."""
+        if self.current:
+            self._picked = self.current.row
 
     def step(self, by: int) -> None:
         """Go to the next or the previous row, round the ends."""
@@ -70,11 +76,21 @@ class MutantsPanel(QWidget):
         return self.model.rows[chosen]
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_description()
+
+    def _size_columns(self) -> None:
         digit = self.fontMetrics().horizontalAdvance("0")
-        room = self.width() - self.table.verticalScrollBar().sizeHint().width() - digit * _WIDTHS[0]
+        for section, each in enumerate(self.model.columns):
+            self.table.setColumnWidth(section, each.digits * digit)
+        self._fit_description()
+
+    def _fit_description(self) -> None:
+        digit = self.fontMetrics().horizontalAdvance("0")
+        widths = [each.digits for each in self.model.columns]
+        room = self.width() - self.table.verticalScrollBar().sizeHint().width() - digit * widths[0]
         # Further columns come into view only while they leave the description enough room.
-        for digits in _WIDTHS[2:]:
-            if room - digit * digits < digit * _WIDTHS[_DESCRIPTION]:
+        for digits in widths[2:]:
+            if room - digit * digits < digit * widths[_DESCRIPTION]:
                 break
             room -= digit * digits
         self.table.setColumnWidth(_DESCRIPTION, room)
@@ -97,15 +113,20 @@ class MutantsPanel(QWidget):
         header.setStretchLastSection(True)
         header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         table.setSortingEnabled(True)
-        for section, digits in enumerate(_WIDTHS):
-            header.resizeSection(section, digits * self.fontMetrics().horizontalAdvance("0"))
         header.sortIndicatorChanged.connect(
             lambda section, order: self.select(
-                sort=list(COLUMNS)[section], descending=order == Qt.SortOrder.DescendingOrder
+                sort=self.model.columns[section].sort,
+                descending=order == Qt.SortOrder.DescendingOrder,
             )
         )
         table.selectionModel().currentRowChanged.connect(self._show_current)
         return table
+
+    def _sort_afresh(self) -> None:
+        """A circuit and a project have different columns."""
+        if self._of_project != self._document.is_project:
+            self._of_project = self._document.is_project
+            self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
 
     def _start_afresh(self) -> None:
         self._queue.drop()
@@ -120,20 +141,23 @@ class MutantsPanel(QWidget):
         self._show_rows(None, np.empty(0, np.int64))
 
     def _refresh(self) -> None:
-        if (campaign := self._document.campaign) is not None:
+        if (campaign := self._document.any_campaign) is not None:
             selection = self.selection
             self._queue.start(
                 lambda _: campaign.select(selection), lambda rows: self._show_rows(campaign, rows)
             )
 
-    def _show_rows(self, campaign: Campaign | None, rows: np.ndarray) -> None:
+    def _show_rows(self, campaign: AnyCampaign | None, rows: np.ndarray) -> None:
         table = self.table
         bars = table.verticalScrollBar(), table.horizontalScrollBar()
         scrolled = [bar.value() for bar in bars]
         lines = [index.row() for index in table.selectionModel().selectedRows()]
         chosen = self.model.rows[lines[:_MOST_RESELECTED]]
         self._refreshing = True
+        columns = self.model.columns
         self.model.show_rows(campaign, rows)
+        if self.model.columns is not columns:
+            self._size_columns()
         if len(rows):
             kept = np.flatnonzero(rows == self._picked)
             table.selectRow(int(kept[0]) if len(kept) else 0)

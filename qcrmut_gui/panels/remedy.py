@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine import Campaign, Mutant
-from qcrmut_gui.actions.dialogs import Form
+from qcrmut_gui.actions.dismissing import ABOUT_DISMISSING, dismiss_or_take_back
 from qcrmut_gui.document.background import Background, JobQueue
 from qcrmut_gui.document.document import Document, retry_without_file
 from qcrmut_gui.document.runner import Runner
@@ -23,7 +23,7 @@ class Remedy(QWidget):
         self.words = Label(wrap=True)
         self.words.setMinimumWidth(60)
         self.add = button("Add this test", self._add)
-        self.dismiss = button("Dismiss…", self._dismiss)
+        self.dismiss = button("Dismiss…", self._dismiss, ABOUT_DISMISSING)
         line = row(self.words, self.add, self.dismiss)
         line.setStretch(0, 1)
         self.setLayout(column(line))
@@ -60,9 +60,6 @@ class Remedy(QWidget):
         tip = f"Add it, and run the survivors again. {FROM_THE_ORIGINAL}"
         allow(self.add, self._runner.why_not_extend, tip)
         self.dismiss.setText("Dismiss…" if mutant.note is None else "Take back")
-        self.dismiss.setToolTip(
-            "A dismissed mutant stays in reports, and leaves the adjusted score"
-        )
 
     def _explain(self, campaign: Campaign, line: int) -> None:
         explain = partial(campaign.explain, [line], workers=self._background.run_workers)
@@ -76,19 +73,5 @@ class Remedy(QWidget):
             self._runner.add_tests([why.test])
 
     def _dismiss(self) -> None:
-        mutant, campaign = self._mutant, self._document.campaign
-        assert mutant is not None and campaign is not None
-
-        def apply(note: str | None) -> None:
-            self._document.dismiss(campaign, mutant, note)
-            self._runner.recount()
-
-        if mutant.note is not None:
-            apply(None)
-            return
-        note = QLineEdit(placeholderText="Why it does not matter")
-        words = f"{mutant.description}.\nIt stays in reports, and leaves the adjusted score."
-        fields = {"Note": note}
-        Form(
-            self, "Dismiss the mutant", words, fields, "Dismiss", lambda: apply(note.text().strip())
-        )
+        assert self._mutant is not None
+        dismiss_or_take_back(self, self._document, self._runner, self._mutant)

@@ -12,6 +12,9 @@ from qcrmut_gui.look.widgets import STRETCH, Label, ShortLabel, column, row, too
 from qcrmut_gui.panels.chart import LIVE_PAUSE, ChartView
 
 _BEFORE_A_RUN = "Press Run to put small faults into the circuit and see how many its tests catch."
+_BEFORE_A_PROJECT_RUN = (
+    "Press Run to put small faults into the source and see how many its tests catch."
+)
 _WAITING = "The score comes with a campaign's first verdicts."
 
 
@@ -34,7 +37,8 @@ class ScorePanel(QWidget):
         self._show_words()
 
     def _clear_plot(self) -> None:
-        self.plot.clear(_WAITING if self._runner.running else _BEFORE_A_RUN)
+        before = _BEFORE_A_PROJECT_RUN if self._document.is_project else _BEFORE_A_RUN
+        self.plot.clear(_WAITING if self._runner.running else before)
 
     def _show_words(self) -> None:
         results = self._document.results
@@ -51,14 +55,15 @@ class ScorePanel(QWidget):
         stopped = summary and summary.pending and not self._runner.running
         state = "Stopped" if stopped else None
         self.state.say("Stale" if self._document.stale else state)
+        subject = "sources" if self._document.is_project else "circuit"
         self.state.setToolTip(
-            "The circuit or the settings have changed since this run. Run again."
+            f"The {subject} or the settings have changed since this run. Run again."
             if self._document.stale
             else "Resume runs the mutants that are left."
         )
 
     def _show_plot(self) -> None:
-        if campaign := self._document.campaign:
+        if campaign := self._document.any_campaign:
             self.plot.show_chart(
                 lambda: score_chart(campaign), pause=LIVE_PAUSE if self._runner.running else 0
             )

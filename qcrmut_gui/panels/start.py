@@ -1,4 +1,4 @@
-"""The first page: examples, recent files, and a place to drop a file."""
+"""The first page: examples, recent files, and a place to drop a file or a folder."""
 
 from functools import partial
 from pathlib import Path
@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QIcon, QKeyEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractButton, QFrame, QGridLayout, QLabel, QScrollArea, QWidget
 
 from qcrmut_engine import examples
+from qcrmut_engine.frontend.projects import example_project
 from qcrmut_gui.actions.opener import Opener, recent_files
 from qcrmut_gui.look.icons import APP_ICON
 from qcrmut_gui.look.theme import colors
@@ -73,7 +74,7 @@ class StartPage(QScrollArea):
         logo = QLabel()
         logo.setPixmap(QIcon(str(APP_ICON)).pixmap(QSize(56, 56), self.devicePixelRatioF()))
         pitch = Label(
-            "Put small faults into a quantum circuit, and see which ones its tests miss.",
+            "Put small faults into a circuit or a project, and see which ones its tests miss.",
             tone="muted",
             scale=1.15,
         )
@@ -88,13 +89,30 @@ class StartPage(QScrollArea):
         )
         drop = Card("Open a circuit…", formats, dashed=True)
         drop.clicked.connect(self._opener.ask)
+        about = Label(
+            "Or drop it here: Qiskit code with its own pytest or unittest tests, "
+            "which are scored as they are.",
+            tone="muted",
+            wrap=True,
+        )
+        folder = Card("Open a project folder…", about, dashed=True)
+        folder.clicked.connect(self._opener.ask_for_project)
+        summary = Label(
+            "A small library with weak tests of its own. See on its source what they miss.",
+            tone="muted",
+            wrap=True,
+        )
+        project = Card("Example project", summary)
+        project.clicked.connect(partial(self._open, example_project()))
         cards = []
         for example in examples():
             cards.append(Card(example.title, Label(example.summary, tone="muted", wrap=True)))
             cards[-1].clicked.connect(partial(self._open, example.path))
-        page = column(
-            STRETCH, heading, drop, *_section("Try an example", cards), margin=16, spacing=10
-        )
+        ways = row(drop, folder)
+        for number in range(ways.count()):
+            ways.setStretch(number, 1)
+        title, grid = _section("Try an example", cards)
+        page = column(STRETCH, heading, ways, title, column(project, grid), margin=16, spacing=10)
         cards = []
         for path in recent_files()[: 2 * _COLUMNS]:
             cards.append(Card(path.name, ShortLabel(str(path.parent), tone="muted")))

@@ -47,7 +47,7 @@ class SurvivorsPanel(QScrollArea):
 
     def _refresh(self) -> None:
         if self.isVisible():
-            campaign = self._document.campaign
+            campaign = self._document.any_campaign
             self._queue.start(lambda _: campaign.groups() if campaign else [], self._show)
 
     def _show(self, groups: list[Group]) -> None:
@@ -69,18 +69,21 @@ class SurvivorsPanel(QScrollArea):
             self.setWidget(empty_message("No survivor is left to explain." if results else _ABOUT))
 
     def _card(self, group: Group) -> QWidget:
+        of_project = self._document.is_project
         named = "; ".join(test.name for test in group.tests[:_NAMED_TESTS])
         more = len(group.tests) - _NAMED_TESTS
         words = column(Label(group.sentence, bold=True, wrap=True), spacing=1)
-        if group.reason not in ("too-few-shots", "unknown"):  # their sentences differ by mutant
+        # The sentences of these differ by mutant.
+        if not of_project and group.reason not in ("too-few-shots", "unknown"):
             words.addWidget(Label(Explanation(group.reason).sentence, tone="muted", wrap=True))
         if named:  # on a line of its own, since wrapping would cut an input such as ++++ in two
             rest = f"; and {more} more" if more > 0 else ""
-            words.addWidget(ShortLabel(f"Not in the suite yet: {named}{rest}.", tone="muted"))
+            lead = "It shows with" if of_project else "Not in the suite yet:"
+            words.addWidget(ShortLabel(f"{lead} {named}{rest}.", tone="muted"))
         show = button("Show", partial(self.group_chosen.emit, group), "List these mutants")
         line = row(words, show, margin=7)
         line.setStretch(0, 1)
-        if group.tests:
+        if group.tests and not of_project:
             text = "Add this test" if len(group.tests) == 1 else f"Add {len(group.tests)} tests"
             add = button(text, partial(self._runner.add_tests, group.tests))
             allow(add, self._runner.why_not_extend, FROM_THE_ORIGINAL)

@@ -1,17 +1,19 @@
 """A text diff, with its changed lines tinted."""
 
-from PySide6.QtGui import QColor, QFontDatabase, QSyntaxHighlighter, QTextCharFormat
-from PySide6.QtWidgets import QFrame, QPlainTextEdit
+from PySide6.QtGui import QColor, QSyntaxHighlighter, QTextCharFormat
+
+from qcrmut_gui.look.plain_text import PlainText
 
 
-class TextDiff(QPlainTextEdit):
+class TextDiff(PlainText):
     def __init__(self) -> None:
-        super().__init__(readOnly=True, tabChangesFocus=True)
-        self.setAccessibleName("Text diff")
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
-        self.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        super().__init__("Text diff")
         self._tint = _Tint(self.document())
+
+    def show_change(self, diff: str) -> None:
+        """A unified diff of one file, from its first hunk on."""
+        _, mark, rest = diff.partition("\n@@")
+        self.show_text((f"@@{rest}" if mark else diff).rstrip("\n"))
 
 
 class _Tint(QSyntaxHighlighter):
