@@ -116,6 +116,9 @@ def check(scratch: Path) -> None:
 
     summary = installed("qcrmut", "run", "example:ghz", "--json", "--html", "report.html")
     check_campaign("qcrmut", json.loads(summary))
+    options = ("--operators", "delete", "--json", "--html", "project.html")
+    summary = installed("qcrmut", "project", "example:project", *options)
+    check_campaign("qcrmut project", json.loads(summary))
 
     driver = shutil.copy(ROOT / "packaging" / "drive_window.py", scratch)
     command = scripts / ("qcrmut-gui.exe" if os.name == "nt" else "qcrmut-gui")

@@ -10,16 +10,17 @@ from typing import Annotated
 import typer
 
 from qcrmut_engine.campaign.plan import plan
-from qcrmut_engine.cli import saved_campaigns, studies, suites, terminal
-from qcrmut_engine.cli.options import File, Options
-from qcrmut_engine.cli.outputs import Exit, Explain, Json, Outputs, run_and_report
-from qcrmut_engine.cli.shared_options import in_panel, with_options
+from qcrmut_engine.cli import projects, saved_campaigns, studies, suites, terminal
+from qcrmut_engine.cli.options import EXAMPLE_PROJECT, File, Options
+from qcrmut_engine.cli.outputs import CircuitOutputs, Exit, Explain, Json, Save, run_and_report
+from qcrmut_engine.cli.shared_options import with_options
 from qcrmut_engine.errors import BaselineError, QCRMutError
 from qcrmut_engine.loading.examples import examples
 from qcrmut_engine.storage.file import check_replaceable
 from qcrmut_engine.storage.saving import save_campaign
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.add_typer(projects.commands)
 app.add_typer(suites.commands)
 app.add_typer(saved_campaigns.commands)
 app.add_typer(studies.commands)
@@ -54,14 +55,12 @@ def _plan(file: File, options: Options, json: Json = False) -> None:
 
 
 @app.command("run")
-@with_options(outputs=Outputs, options=Options)
+@with_options(outputs=CircuitOutputs, options=Options)
 def _run(
     file: File,
     options: Options,
-    outputs: Outputs,
-    save: Annotated[
-        Path | None, in_panel("Output")("F.qcrmut", "Save the campaign as it runs.")
-    ] = None,
+    outputs: CircuitOutputs,
+    save: Save = None,
     explain: Explain = None,
 ) -> None:
     """Run a campaign, and show which mutants survive and why."""
@@ -81,6 +80,7 @@ def _examples() -> None:
     """List the bundled circuits. Use one in place of a file, as example:ghz."""
     for example in examples():
         terminal.say(f"example:{example.name:<20} {example.summary}")
+    terminal.say(f"{EXAMPLE_PROJECT:<28} An adder with weak tests, for qcrmut project.")
 
 
 def main(arguments: list[str] | None = None) -> None:

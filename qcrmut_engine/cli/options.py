@@ -24,7 +24,7 @@ from qcrmut_engine.suite.specification import load_specification
 
 T = TypeVar("T")
 
-
+EXAMPLE_PROJECT = "example:project"
 _circuit, _mutants, _tests, _running = map(in_panel, ("Circuit", "Mutants", "Tests", "Running"))
 _noise = in_panel("Noise")
 _OTHER_OPERATORS = [name for name in OPERATORS if name not in GATE_OPERATORS]
@@ -114,19 +114,19 @@ class Options:
 
     def settings(self) -> Settings:
         chosen: dict[str, Any] = {
-            "seed": _parsed(self.seed, parse_seed),
+            "seed": parsed(self.seed, parse_seed),
             "mutants": self.mutants,
             "exhaustive": self.exhaustive,
             "precision": self.precision,
             "reduction": not self.no_reduction,
             "min_share": self.min_share,
-            "operators": _parsed(self.operators, _words),
-            "angles": _parsed(self.angles, lambda text: [*map(parse_angle, text.split(","))]),
-            "gates": _parsed(self.gates, _words),
-            "arities": _parsed(self.arities, parse_numbers),
-            "qubits": _parsed(self.qubits, parse_numbers),
-            "positions": _parsed(self.positions, parse_numbers),
-            "test_file": _parsed(self.tests, os.path.abspath),
+            "operators": parsed(self.operators, words),
+            "angles": parsed(self.angles, lambda text: [*map(parse_angle, text.split(","))]),
+            "gates": parsed(self.gates, words),
+            "arities": parsed(self.arities, parse_numbers),
+            "qubits": parsed(self.qubits, parse_numbers),
+            "positions": parsed(self.positions, parse_numbers),
+            "test_file": parsed(self.tests, os.path.abspath),
             "gate_error": self.gate_error,
             "readout_error": self.readout_error,
             "noise": not self.no_noise,
@@ -134,9 +134,9 @@ class Options:
             "blocks": not self.no_blocks,
             "sampler": self.sampler,
             "inputs": self.inputs,
-            "input_qubits": _parsed(self.input_qubits, parse_numbers),
-            "measure": _parsed(self.measure, parse_numbers),
-            "suite": _parsed(self.suite, load_suite),
+            "input_qubits": parsed(self.input_qubits, parse_numbers),
+            "measure": parsed(self.measure, parse_numbers),
+            "suite": parsed(self.suite, load_suite),
             "judge": self.judge,
             "alpha": self.alpha,
             "shots": self.shots,
@@ -181,7 +181,7 @@ class Options:
         except ParametersNeeded as error:
             wanted = " ".join(f"--param {name}=VALUE" for name in error.names[:4])
             raise InputError(f"{error} Use {wanted}.") from error
-        circuit = circuit.lock(*_parsed(self.lock, parse_numbers) or ())
+        circuit = circuit.lock(*parsed(self.lock, parse_numbers) or ())
         circuit = circuit.with_locks([*circuit.locks, *map(_placeholder, self.placeholder or ())])
         for text in self.fillings or ():
             name, file = _assignment(text, "--fillings", "oracle=oracles.py")
@@ -195,6 +195,10 @@ def _located(path: Path) -> Path:
     is_example = name != str(path) and not os.path.lexists(path)
     if not is_example and path.suffix.lower() == ".qcrmut":
         raise InputError(f"{path.name} is a saved campaign. Use qcrmut resume or qcrmut report.")
+    if str(path) == EXAMPLE_PROJECT or path.is_dir():
+        raise InputError(
+            f"{path} is a folder. Choose a file in it, or score its own tests with qcrmut project."
+        )
     if not is_example:
         return path
     paths = {example.name: example.path for example in examples()}
@@ -220,9 +224,9 @@ def _placeholder(text: str) -> Lock:
     return Lock(name, gap=int(gap), qubits=parse_numbers(numbers))
 
 
-def _parsed(text: str | None, parse: Callable[[str], T]) -> T | None:
+def parsed(text: str | None, parse: Callable[[str], T]) -> T | None:
     return None if text is None else parse(text)
 
 
-def _words(text: str) -> list[str]:
+def words(text: str) -> list[str]:
     return text.lower().replace(",", " ").split()

@@ -16,6 +16,7 @@ from qcrmut_engine.cli.shared_options import in_panel
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import check_writable
 from qcrmut_engine.improving.matrix import KillMatrix, kill_matrix
+from qcrmut_engine.project.campaign import ProjectCampaign
 from qcrmut_engine.reports.charts import picture_format
 from qcrmut_engine.reports.csv_files import write_csv, write_matrix_csv, write_operator_csv
 from qcrmut_engine.reports.html import write_html
@@ -27,6 +28,7 @@ _WORTH_A_WARNING_SECONDS = 600
 _output = in_panel("Output")
 
 Json = Annotated[bool, _output(None, "Print one JSON object, and nothing else.", "--json")]
+Save = Annotated[Path | None, _output("F.qcrmut", "Save the campaign as it runs.")]
 Explain = Annotated[
     bool | None,
     _output(None, "Explain the survivors. Default: if it is quick.", "--explain/--no-explain"),
@@ -48,42 +50,29 @@ class Outputs:
     csv: Annotated[Path | None, _output("F", "Write a row for each mutant.")] = None
     summary_csv: Annotated[Path | None, _output("F", "Write a row for each operator.")] = None
     html: Annotated[Path | None, _output("F", "Write a report as one web page.")] = None
-    matrix: Annotated[
-        Path | None, _output("F", "Write the kill matrix: .csv, .png, .svg or .pdf.")
-    ] = None
     fail_under: Annotated[
         float | None, _output("PERCENT", "Exit with 1 if the adjusted score is lower.")
     ] = None
 
+    def targets(self) -> list[Path | None]:
+        return [self.csv, self.summary_csv, self.html]
+
     def check(self, source: Path, *more: Path | None) -> None:
-        check_targets(source, self.csv, self.summary_csv, self.html, self.matrix, *more)
-        if self.matrix and self.matrix.suffix.lower() != ".csv":
-            picture_format(self.matrix)
+        check_targets(source, *self.targets(), *more)
         if self.fail_under is not None and not 0 <= self.fail_under <= 100:
             raise InputError(
                 f"--fail-under takes a percentage from 0 to 100, not {self.fail_under}."
             )
 
-    def write(self, campaign: Campaign, workers: Workers | None) -> None:
-        """With no workers, only what takes no more simulation."""
-        if self.json:
-            terminal.show_json(campaign.summary().to_dict())
-        else:
-            terminal.show_results(campaign)
+    def write_files(self, campaign: Campaign | ProjectCampaign) -> None:
         if self.csv:
             write_csv(campaign, self.csv)
         if self.summary_csv:
             write_operator_csv(campaign, self.summary_csv)
         if self.html:
             write_html(campaign, self.html)
-        if self.matrix and workers:
-            matrix = matrix_with_progress(campaign, workers)
-            if self.matrix.suffix.lower() == ".csv":
-                write_matrix_csv(matrix, self.matrix)
-            else:
-                matrix_chart(matrix).save(self.matrix)
 
-    def exit_if_under(self, campaign: Campaign) -> None:
+    def exit_if_under(self, campaign: Campaign | ProjectCampaign) -> None:
         if self.fail_under is None:
             return
         summary = campaign.summary()
@@ -98,6 +87,35 @@ class Outputs:
         raise typer.Exit(Exit.SCORE_TOO_LOW)
 
 
+@dataclass(frozen=True)
+class CircuitOutputs(Outputs):
+    matrix: Annotated[
+        Path | None, _output("F", "Write the kill matrix: .csv, .png, .svg or .pdf.")
+    ] = None
+
+    def targets(self) -> list[Path | None]:
+        return [*super().targets(), self.matrix]
+
+    def check(self, source: Path, *more: Path | None) -> None:
+        super().check(source, *more)
+        if self.matrix and self.matrix.suffix.lower() != ".csv":
+            picture_format(self.matrix)
+
+    def write(self, campaign: Campaign, workers: Workers | None) -> None:
+        """With no workers, only what takes no more simulation."""
+        if self.json:
+            terminal.show_json(campaign.summary().to_dict())
+        else:
+            terminal.show_results(campaign)
+        self.write_files(campaign)
+        if self.matrix and workers:
+            matrix = matrix_with_progress(campaign, workers)
+            if self.matrix.suffix.lower() == ".csv":
+                write_matrix_csv(matrix, self.matrix)
+            else:
+                matrix_chart(matrix).save(self.matrix)
+
+
 def check_targets(source: Path, *targets: Path | None) -> None:
     paths = [path for path in targets if path]
     for path in paths:
@@ -109,18 +127,22 @@ def check_targets(source: Path, *targets: Path | None) -> None:
             )
 
 
-def run_and_report(campaign: Campaign, outputs: Outputs, explain: bool | None) -> None:
+def run_and_report(campaign: Campaign, outputs: CircuitOutputs, explain: bool | None) -> None:
     with Workers() as workers:
         try:
             run_with_progress(campaign, workers, explain)
         except KeyboardInterrupt:
             workers.close()
             outputs.write(campaign, None)
-            if campaign.path:
-                terminal.show_notices(f"Interrupted. `qcrmut resume` goes on with {campaign.path}.")
+            say_how_to_resume(campaign.path)
             raise
         outputs.write(campaign, workers)
     outputs.exit_if_under(campaign)
+
+
+def say_how_to_resume(saved: Path | None) -> None:
+    if saved:
+        terminal.show_notices(f"Interrupted. `qcrmut resume` goes on with {saved}.")
 
 
 def run_with_progress(campaign: Campaign, workers: Workers, explain: bool | None) -> None:

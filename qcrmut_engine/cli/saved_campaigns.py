@@ -1,17 +1,23 @@
 """The commands that work on a saved campaign."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.selection import Selection
-from qcrmut_engine.circuits.notation import plural
+from qcrmut_engine.circuits.notation import parse_duration, plural
 from qcrmut_engine.cli import terminal
-from qcrmut_engine.cli.outputs import Explain, Outputs, run_and_report
+from qcrmut_engine.cli.options import parsed
+from qcrmut_engine.cli.outputs import CircuitOutputs, Explain, run_and_report
+from qcrmut_engine.cli.project_outputs import ProjectOutputs, run_and_report_project
+from qcrmut_engine.cli.project_terminal import show_project_mutant
 from qcrmut_engine.cli.shared_options import with_options
 from qcrmut_engine.errors import InputError
+from qcrmut_engine.project.campaign import ProjectCampaign
+from qcrmut_engine.project.saving import is_project_file, open_project
 from qcrmut_engine.reports.mutant_files import export_mutants
 from qcrmut_engine.storage.saving import detach, open_campaign
 from qcrmut_engine.workers.local import Workers
@@ -24,30 +30,74 @@ MutantId = Annotated[str, typer.Argument(metavar="ID", help="A mutant's id, as i
 _STATUSES = ("survived", "killed", "error", "pending", "dismissed")
 
 
+@dataclass(frozen=True)
+class SavedOutputs(ProjectOutputs, CircuitOutputs):
+    """Those of both kinds of campaign, since only the file says which it is."""
+
+    def open(self, file: Path) -> Campaign | ProjectCampaign:
+        self.check(file)
+        campaign = _open(file)
+        if isinstance(campaign, ProjectCampaign):
+            _refuse(campaign, file, matrix=self.matrix)
+            self.check_spares(campaign.folder)
+        else:
+            _refuse(campaign, file, stryker=self.stryker, annotations=self.annotations)
+        return campaign
+
+
+def _open(file: Path) -> Campaign | ProjectCampaign:
+    return open_project(file) if is_project_file(file) else open_campaign(file)
+
+
+def _refuse(campaign: Campaign | ProjectCampaign, file: Path, **options: object) -> None:
+    """For the options that only the other kind of campaign has."""
+    own, other = (
+        ("circuit", "project") if isinstance(campaign, Campaign) else ("project", "circuit")
+    )
+    for name, value in options.items():
+        if value:
+            raise InputError(
+                f"--{name} is for a {other}, and {file.name} is a {own}'s campaign. Leave it out."
+            )
+
+
 @commands.command()
-@with_options(outputs=Outputs)
+@with_options(outputs=SavedOutputs)
 def resume(
     file: Saved,
-    outputs: Outputs,
+    outputs: SavedOutputs,
     explain: Explain = None,
     jobs: Annotated[int | None, typer.Option(metavar="N", help="Worker processes.")] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask cluster.")
     ] = None,
+    time: Annotated[
+        str | None,
+        typer.Option(metavar="60s", help="For a project: start no mutant after so long."),
+    ] = None,
 ) -> None:
     """Run the mutants of a saved campaign that have no verdict yet."""
-    outputs.check(file)
-    campaign = open_campaign(file)
-    campaign.settings = replace(campaign.settings, jobs=jobs, scheduler=scheduler)
-    run_and_report(campaign, outputs, explain)
+    campaign = outputs.open(file)
+    if isinstance(campaign, ProjectCampaign):
+        _refuse(campaign, file, scheduler=scheduler)
+        campaign.settings = replace(campaign.settings, jobs=jobs, time=parsed(time, parse_duration))
+        run_and_report_project(campaign, outputs, explain)
+    else:
+        _refuse(campaign, file, time=time)
+        campaign.settings = replace(campaign.settings, jobs=jobs, scheduler=scheduler)
+        run_and_report(campaign, outputs, explain)
 
 
 @commands.command()
-@with_options(outputs=Outputs)
-def report(file: Saved, outputs: Outputs) -> None:
+@with_options(outputs=SavedOutputs)
+def report(file: Saved, outputs: SavedOutputs) -> None:
     """Show or export the results of a saved campaign."""
-    outputs.check(file)
-    campaign = open_campaign(file)
+    campaign = outputs.open(file)
+    if isinstance(campaign, ProjectCampaign):
+        terminal.show_notices(*campaign.notices)
+        outputs.write_project(campaign)
+        outputs.exit_if_project_is_under(campaign)
+        return
     with Workers() as workers:
         outputs.write(campaign, workers)
     outputs.exit_if_under(campaign)
@@ -63,14 +113,27 @@ def show(
     json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Show one mutant: its change, its verdict, and the test that would kill it."""
-    campaign = open_campaign(file)
-    detach(campaign)  # looking changes nothing
+    campaign = _open(file)
     row = campaign.find(mutant)
+    if isinstance(campaign, ProjectCampaign):
+        _show_patch(campaign, row, code, json)
+        return
+    detach(campaign)  # looking changes nothing
     if code:
         print(circuit_code(campaign.mutant(row).mutation.apply(campaign.circuit), code), end="")
         return
     campaign.explain([row])
     terminal.show_mutant(campaign, campaign.mutant(row), json)
+
+
+def _show_patch(campaign: ProjectCampaign, row: int, code: str | None, as_json: bool) -> None:
+    mutant = campaign.mutant(row)
+    if code is None:
+        show_project_mutant(campaign, mutant, as_json)
+    elif code == "python":
+        print(mutant.patch.apply(campaign.sources[mutant.patch.file]), end="")
+    else:
+        raise InputError("A project's mutant is a patched Python file. Use --code python.")
 
 
 @commands.command()
@@ -82,7 +145,7 @@ def dismiss(
     ] = None,
 ) -> None:
     """Leave a mutant of a saved campaign out of the adjusted score."""
-    campaign = open_campaign(file)
+    campaign = _open(file)
     campaign.dismiss(campaign.find(mutant), note)
     terminal.say(f"{mutant} is not dismissed." if note is None else f"{mutant} is dismissed.")
 
@@ -104,7 +167,12 @@ def export(
     """Write the mutants of a saved campaign as files, with an index."""
     if status not in (None, *_STATUSES):
         raise InputError(f"There is no status '{status}'. Choose from {', '.join(_STATUSES)}.")
-    campaign = open_campaign(file)
+    campaign = _open(file)
+    if isinstance(campaign, ProjectCampaign):
+        raise InputError(
+            f"{file.name} is a project's campaign, whose mutants are patches and not circuits. "
+            "qcrmut report --csv lists them, and qcrmut show --code python prints a patched file."
+        )
     rows = set(campaign.select(Selection(status=status)).tolist())
     if mutants:
         rows &= {campaign.find(mutant) for mutant in mutants}

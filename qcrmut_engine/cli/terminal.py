@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
@@ -37,8 +38,14 @@ def _console(*, stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
-def say(text: str = "", style: str | None = None, *, stderr: bool = False) -> None:
-    _console(stderr=stderr).print(text, style=style, soft_wrap=True)
+def say(text: str = "", style: str | None = None, *, stderr: bool = False, indent: int = 0) -> None:
+    """Text with an `indent` is wrapped, to keep it."""
+    console = _console(stderr=stderr)
+    if indent:
+        margin = " " * indent
+        width = max(console.width, 2 * indent)
+        text = textwrap.fill(text, width, initial_indent=margin, subsequent_indent=margin)
+    console.print(text, style=style, soft_wrap=True)
 
 
 def show_error(message: str) -> None:
@@ -141,12 +148,20 @@ def show_mutant(campaign: Campaign, mutant: Mutant, as_json: bool) -> None:
     if as_json:
         show_json(facts | vars(mutant.mutation))
         return
+    show_facts(facts)
+    show_diff(text_diff(campaign.circuit, mutant.mutation).splitlines())
+
+
+def show_facts(facts: Mapping[str, object]) -> None:
     for name, value in facts.items():
         if value is not None:
             say(f"{name.replace('_', ' '):<15} {value}")
     say()
-    for line in text_diff(campaign.circuit, mutant.mutation).splitlines():
-        say(line, {"+": "yellow", "-": "blue"}.get(line[0]))
+
+
+def show_diff(lines: Iterable[str], indent: int = 0) -> None:
+    for line in lines:
+        say(" " * indent + line, {"+": "yellow", "-": "blue"}.get(line[0]))
 
 
 def show_strengthening(result: Strengthened) -> None:

@@ -1,6 +1,5 @@
 """A campaign as one self-contained web page."""
 
-import base64
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,21 +15,18 @@ from qcrmut_engine.campaign.results import Mutant
 from qcrmut_engine.campaign.settings import noise_of
 from qcrmut_engine.circuits.headings import count_gates
 from qcrmut_engine.circuits.notation import format_angle, format_numbers, plural
-from qcrmut_engine.files import PathLike, replacing
-from qcrmut_engine.reports.charts import darkened
+from qcrmut_engine.files import PathLike
+from qcrmut_engine.project.campaign import ProjectCampaign
 from qcrmut_engine.reports.command import command_line
-from qcrmut_engine.reports.csv_files import operator_tallies
 from qcrmut_engine.reports.heat_map import heat_map
-from qcrmut_engine.reports.plots import score_chart
-from qcrmut_engine.reports.templating import render
+from qcrmut_engine.reports.page import MOST_LINES, write_page
+from qcrmut_engine.reports.project_html import write_project_html
 from qcrmut_engine.reports.text_diff import text_diff
-from qcrmut_engine.reports.wording import describe_score, format_percent
 from qcrmut_engine.suite.file import save_suite
 from qcrmut_engine.workers.local import Workers
 
 _MOST_DIFFS = 6  # in a group
 _MOST_EQUIVALENT_DIFFS = 2
-_MOST_LINES = 200  # in a table
 _REMEDIES = {
     "equivalent": "None is possible. The adjusted score leaves them out.",
     "too-few-shots": "Give the tests more shots, or use the exact judge.",
@@ -51,52 +47,41 @@ class _Survivors:
     examples: list[tuple[Mutant, list[str]]]
 
 
-def write_html(campaign: Campaign, path: PathLike, *, workers: Workers | None = None) -> None:
+def write_html(
+    campaign: Campaign | ProjectCampaign, path: PathLike, *, workers: Workers | None = None
+) -> None:
     """Write the report. With `workers`, its plots are drawn in one of them."""
-    table, summary = table_of(campaign), campaign.summary()
+    if isinstance(campaign, ProjectCampaign):
+        write_project_html(campaign, path, workers)
+        return
+    table, circuit = table_of(campaign), campaign.circuit
     notes, status = table.findings.notes, table.verdicts["status"]
     dismissed = list(campaign.mutants(sorted(notes)))
     kills = np.bincount(table.verdicts["test"][status == KILLED], minlength=len(campaign.baselines))
     failed = np.flatnonzero((status == ERROR) | (status == TIMEOUT))
-    page = render(
+    write_page(
         "report.html",
-        campaign=campaign,
-        circuit=campaign.circuit,
-        instructions=count_gates(campaign.circuit.body),
-        summary=summary,
-        verdict=describe_score(summary),
-        operators=operator_tallies(summary),
-        plots=_plots(campaign, workers) if summary.score is not None else [],
+        campaign,
+        path,
+        (None, "qubit", "gate"),
+        workers,
+        name=circuit.name,
+        notices=(*circuit.notices, *campaign.plan.notices),
+        circuit=circuit,
+        instructions=count_gates(circuit.body),
         heat=heat_map(campaign),
         survivors=_survivors(campaign),
         remedies=_REMEDIES,
         dismissed=dismissed,
-        failed=list(campaign.mutants(failed[:_MOST_LINES])),
+        failed=[(mutant, mutant.error) for mutant in campaign.mutants(failed[:MOST_LINES])],
         failures=len(failed),
         tests=list(zip(campaign.baselines, kills.tolist(), strict=False)),
         settings=_settings(campaign),
         command=command_line(
-            campaign.circuit, campaign.settings, dismissed={m.id: m.note or "" for m in dismissed}
+            circuit, campaign.settings, dismissed={m.id: m.note or "" for m in dismissed}
         ),
         suite=_suite(campaign),
-        most_lines=_MOST_LINES,
-        percent=format_percent,
-        plural=plural,
-        data_url=_data_url,
     )
-    with replacing(path) as scratch:
-        scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
-
-
-def _plots(campaign: Campaign, workers: Workers | None) -> list[tuple[str, bool, str, str]]:
-    """Each one's title, whether it takes a whole row, and its light and dark pictures."""
-    plots = []
-    for by in (None, "qubit", "gate"):
-        chart, wide = score_chart(campaign, by), by == "gate"
-        size = 1000 if wide else 480
-        svg = chart.picture(size, 250, kind="svg", bare=True, workers=workers).decode()
-        plots.append((chart.title, wide, svg, darkened(svg)))
-    return plots
 
 
 def _survivors(campaign: Campaign) -> list[_Survivors]:
@@ -150,7 +135,3 @@ def _suite(campaign: Campaign) -> str | None:
         path = Path(folder) / "suite.json"
         save_suite(campaign.settings.suite, path)
         return path.read_text(encoding="utf-8")
-
-
-def _data_url(kind: str, text: str) -> str:
-    return f"data:{kind};base64,{base64.b64encode(text.encode()).decode()}"

@@ -5,7 +5,7 @@ from functools import cache
 import jinja2
 
 
-def render(name: str, **values: object) -> str:
+def render(name: str, /, **values: object) -> str:
     return _environment().get_template(f"{name}.jinja").render(values)
 
 

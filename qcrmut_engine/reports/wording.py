@@ -24,7 +24,8 @@ def describe_score(summary: Summary | ProjectSummary) -> str:
     else:
         mutants = plural(scored(summary), "mutant")
         score = format_percent(summary.score)
-        sentences = [f"The tests killed {summary.killed:,} of {mutants} ({score})."]
+        unreached = f", and never reach {not_covered(summary):,}" if not_covered(summary) else ""
+        sentences = [f"The tests killed {summary.killed:,} of {mutants} ({score}){unreached}."]
         estimate = summary.estimate
         if estimate and estimate.low < estimate.high:
             value, low, high = map(format_percent, (estimate.value, estimate.low, estimate.high))
@@ -34,8 +35,6 @@ def describe_score(summary: Summary | ProjectSummary) -> str:
             )
         elif estimate:
             sentences.append("That is every possible mutant.")
-    if not_covered(summary):
-        sentences.append(f"No test reaches {not_covered(summary):,} of them.")
     if summary.adjusted_score is not None and summary.adjusted_score != summary.score:
         left_out = "equivalent and dismissed" if summary.dismissed else "equivalent"
         sentences.append(f"Without {left_out} mutants: {format_percent(summary.adjusted_score)}.")
