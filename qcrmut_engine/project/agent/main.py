@@ -28,6 +28,7 @@ from types import ModuleType
 from typing import Any
 
 _POLL_SECONDS = 0.002
+_WATCHED_POLL_SECONDS = 0.2  # where the child's end wakes us, and only its limit is polled for
 
 
 def beside(name: str) -> ModuleType:
@@ -92,11 +93,18 @@ class Server:
 
     def _wait(self, child: int, limit: float) -> str:
         deadline, ending = time.monotonic() + limit, "ended"
+        try:
+            ends, pause = [os.pidfd_open(child)], _WATCHED_POLL_SECONDS
+        except (AttributeError, OSError):  # before Python 3.9 or Linux 5.3
+            ends, pause = [], _POLL_SECONDS
         while not os.waitpid(child, os.WNOHANG)[0]:
-            caller_left = select.select([self._requests], [], [], _POLL_SECONDS)[0]
+            ready = select.select([self._requests.fileno(), *ends], [], [], pause)[0]
+            caller_left = self._requests.fileno() in ready
             if caller_left or time.monotonic() > deadline:
                 os.kill(child, signal.SIGKILL)
                 ending = "timeout"
+        for end in ends:
+            os.close(end)
         with contextlib.suppress(OSError):
             os.killpg(child, signal.SIGKILL)  # whatever its tests left running
         return ending
