@@ -15,14 +15,20 @@ from qcrmut_engine.arrays import Mask, groups
 from qcrmut_engine.circuits.blocks import may_jump, with_inner
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.instruction import Instruction
-from qcrmut_engine.execution.matrices import Amplitudes, gate_matrices, matrix_of, on_qubits
+from qcrmut_engine.execution.matrices import (
+    Amplitudes,
+    Local,
+    change_between,
+    gate_matrices,
+    matrix_of,
+    on_qubits,
+)
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.mutation.operators import inserts, on_measurements
 from qcrmut_engine.mutation.space import Space
 
 _EQUAL = 1e-10
 _WIDEST_FOLLOWED = 6
-Local = tuple[Amplitudes, tuple[int, ...]]  # a matrix, and its qubits
 
 
 def equivalent(space: Space, records: NDArray[np.void]) -> Mask:
@@ -56,7 +62,9 @@ def _changes_that_are(
             rows, chosen = rows[same_qubits], chosen[same_qubits]
         for row, mutation in zip(edits[rows].tolist(), space.mutations(chosen), strict=True):
             new = mutation.added(space.circuit)
-            found[row] = any(kind(_change(old, new, before=side)[0]) for side in (False, True))
+            found[row] = any(
+                kind(change_between(old, new, before=side)[0]) for side in (False, True)
+            )
     return found
 
 
@@ -95,7 +103,7 @@ def stays_diagonal(circuit: Circuit, filling: str | None, mutation: Mutation) ->
     else:
         later, earlier = circuit.body[at + mutation.removes :], circuit.body[:at]
     for items, before in ((later, False), (earlier[::-1], True)):
-        matrix, qubits = _change(old, new, before=before)
+        matrix, qubits = change_between(old, new, before=before)
         met = (part for item in items for part in circuit.filled(item, filling))
         if _is_diagonal(matrix) and _all_permute(met, set(qubits)):
             return True
@@ -142,22 +150,10 @@ def only_phases(
     """
     old, new = mutation.removed(circuit), mutation.added(circuit)
     later = (item for step in steps[mutation.position + mutation.removes :] for item in step)
-    if _ends_diagonal(_change(old, new), later, backwards=False):
+    if _ends_diagonal(change_between(old, new), later, backwards=False):
         return True
     earlier = (item for step in reversed(steps[: mutation.position]) for item in reversed(step))
-    return _ends_diagonal(_change(old, new, before=True), earlier, backwards=True)
-
-
-def _change(old: Instruction | None, new: Instruction | None, *, before: bool = False) -> Local:
-    """D with G′ = D·G, or with G′ = G·D if it is to act `before`."""
-    qubits = tuple({qubit: None for item in (old, new) if item for qubit in item.qubits})
-    was, now = (
-        on_qubits(matrix_of(item), item.qubits, qubits)
-        if item
-        else np.eye(2 ** len(qubits), dtype=complex)
-        for item in (old, new)
-    )
-    return (was.conj().T @ now if before else now @ was.conj().T), qubits
+    return _ends_diagonal(change_between(old, new, before=True), earlier, backwards=True)
 
 
 def _ends_diagonal(change: Local, gates: Iterable[Instruction], *, backwards: bool) -> bool:

@@ -1,7 +1,7 @@
 """What one test expects: its distribution, its shots, and the bins of its chi-square."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -34,25 +34,36 @@ def rounded_for_drawing(probabilities: Floats) -> Floats:
 
 
 class Expectation:
-    """`outcomes` are the possible ones, and `probabilities` theirs."""
+    """`outcomes` are the possible ones, and `probabilities` theirs.
+
+    With `names`, an outcome is a place among those, which may be too wide for a dense array.
+    """
 
     def __init__(
-        self, distribution: Floats, shots: int | None, most_shots: int = MOST_SHOTS
+        self,
+        distribution: Floats,
+        shots: int | None,
+        most_shots: int = MOST_SHOTS,
+        names: Sequence[int] | None = None,
     ) -> None:
         self.size = len(distribution)
         self.bits = self.size.bit_length() - 1
         self.outcomes = np.flatnonzero(distribution >= ZERO)
         self.probabilities = distribution[self.outcomes]
         self.shots = shots or shots_for(float(self.probabilities.min()), most_shots)
-        self._names: list[int] | None = None
+        self.names = names
 
     @classmethod
     def listed(cls, probabilities: Mapping[int, float], shots: int | None) -> "Expectation":
-        """For outcomes too wide for a dense array. `outcomes` are then places in the mapping."""
-        expectation = cls(np.array(list(probabilities.values()), np.float64), shots)
-        names = list(probabilities)
-        expectation._names = [names[place] for place in expectation.outcomes.tolist()]
-        return expectation
+        return cls(
+            np.array(list(probabilities.values()), np.float64), shots, names=[*probabilities]
+        )
+
+    def with_shots(self, shots: int) -> "Expectation":
+        return Expectation(self.dense(), shots, names=self.names)
+
+    def bit_string(self, outcome: int) -> str:
+        return format(outcome, f"0{self.bits}b")
 
     def dense(self) -> Floats:
         distribution = np.zeros(self.size)
@@ -92,7 +103,8 @@ class Expectation:
 
     @cached_property
     def features(self) -> Features:
-        return Features(bits_of(self._names or self.outcomes))
+        named = self.names and [self.names[place] for place in self.outcomes.tolist()]
+        return Features(bits_of(named or self.outcomes))
 
     @cached_property
     def feature_shares(self) -> Floats:

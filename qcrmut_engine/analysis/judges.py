@@ -22,7 +22,6 @@ SAME_DISTRIBUTION = 1e-9
 # Parts of α, where features are tested: the chi-square; then single bits, and parities.
 BINS_WEIGHT, FAMILY_WEIGHTS = 0.5, (0.4, 0.1)
 Counts = NDArray[np.int64]
-_ROUND_SHOTS = np.array([step * 10**power for power in range(1, 19) for step in (1, 2, 5)])
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from qcrmut_engine.arrays import Floats, Mask
 
 SURE = 0.999  # the promise is 99%; the rest is a margin for the one bound that is approximate
 _SURE_DEVIATIONS = math.sqrt(-2 * math.log(1 - SURE))  # the z at which e^(−z²/2) = 1 − SURE
-_ROUND_SHOTS = np.array([step * 10**power for power in range(19) for step in (1, 2, 5)])
+ROUND_SHOTS = np.array([step * 10**power for power in range(19) for step in (1, 2, 5)])
 
 
 def kill_chance(distributions: Floats, expectation: Expectation, judge: Judge) -> Floats:
@@ -54,18 +54,17 @@ def shots_to_kill(distributions: Floats, expectation: Expectation, judge: Judge)
     """
     found = np.zeros(len(distributions), np.int64)
     changed = differs(distributions, expectation)
-    more = _ROUND_SHOTS[expectation.shots < _ROUND_SHOTS]
+    more = ROUND_SHOTS[expectation.shots < ROUND_SHOTS]
     if judge.name == "exact":
         return np.where(changed, more[0], found)
     possible, impossible = expectation.split(distributions)
     apart = _hellinger(possible, expectation.probabilities).sum(axis=1)
     # n shots tell two distributions apart with a chance of at most α + √(n Σ(√q − √p)²).
     hopeless_below = max(SURE - judge.threshold, 0) ** 2
-    dense = expectation.dense()
     for shots in more[more <= MOST_SHOTS].tolist():
         hopeful = shots * (apart + impossible) >= hopeless_below
         if len(rows := np.flatnonzero(changed & (found == 0) & hopeful)):
-            sure = sure_to_kill(distributions[rows], Expectation(dense, shots), judge)
+            sure = sure_to_kill(distributions[rows], expectation.with_shots(shots), judge)
             found[rows[sure]] = shots
     if len(rows := np.flatnonzero(changed & (found == 0))):
         needed = _estimated_shots(possible[rows], impossible[rows], expectation, judge)
@@ -191,7 +190,7 @@ def _estimated_shots(
         per_shot = 4 * (_hellinger(shares, expected) + _hellinger(1 - shares, 1 - expected))
         wanted = (np.sqrt(2 * _feature_limits(expectation, judge)) + scipy.special.ndtri(SURE)) ** 2
         rates.append((per_shot / wanted).max(axis=1))
-    return rounded_for_drawing(1 / np.maximum(np.max(rates, axis=0), 1 / _ROUND_SHOTS[-1]))
+    return rounded_for_drawing(1 / np.maximum(np.max(rates, axis=0), 1 / ROUND_SHOTS[-1]))
 
 
 def _hellinger(actual: Floats, expected: Floats) -> Floats:

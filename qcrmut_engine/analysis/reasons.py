@@ -12,6 +12,7 @@ REASONS = (
     "unmeasured-qubit",
     "phase-blind",
     "basis-blind",
+    "correlation-blind",
     "unknown",
 )
 
@@ -23,6 +24,8 @@ _SENTENCES = {
     "measurement to see.",
     "basis-blind": "It changes the state, yet not what any basis input gives in Z. "
     "It takes a superposed input or an X or Y measurement to see.",
+    "correlation-blind": "It changes only how many bits go together. "
+    "The outcomes are too many to list, and no small group of bits shows it.",
 }
 
 

@@ -1,5 +1,6 @@
 """A test with a given distribution: what its rounding allows, and whether the original meets it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,19 +19,25 @@ class Specified:
     """`given` is the specification as written, and mutants are judged against `expectation`."""
 
     def __init__(
-        self, test: Test, original: Floats, shots: int | None, most_shots: int = MOST_SHOTS
+        self,
+        test: Test,
+        original: Floats,
+        shots: int | None,
+        most_shots: int = MOST_SHOTS,
+        names: Sequence[int] | None = None,
     ) -> None:
         assert test.expected is not None
-        self._listed = np.array([int(outcome, 2) for outcome in test.expected])
+        self._names, self._bits = names or range(len(original)), len(next(iter(test.expected)))
+        self._listed = np.array([self._names.index(int(outcome, 2)) for outcome in test.expected])
         self._values, self.rounding = listed_values(test)
         written = np.zeros(len(original))
         written[self._listed] = self._values
-        self.given = Expectation(written, test.shots or shots, most_shots)
+        self.given = Expectation(written, test.shots or shots, most_shots, names)
         if not differs(original[None], self.given)[0]:
             self.rounding = 0.0
         if not self.rounding:  # an exact zero is as impossible as an unlisted outcome
             self._listed, self._values = self.given.outcomes, self.given.probabilities
-        self._original = Expectation(original, self.given.shots)
+        self._original = Expectation(original, self.given.shots, names=names)
         self._original_is_within = bool(self._within(original[None])[0])
         self.expectation = self._original
         if not self._original_is_within:
@@ -38,7 +45,7 @@ class Specified:
             closest[self._listed] = closest_within(
                 self._values, self.rounding, original[self._listed]
             )
-            self.expectation = Expectation(closest, self.given.shots)
+            self.expectation = Expectation(closest, self.given.shots, names=names)
 
     def meets(self, distributions: Floats) -> Mask:
         """The rows that pass without a draw: the original's equals, and those within rounding."""
@@ -78,7 +85,7 @@ class Specified:
         actual, expected = original[outcome], self.given.dense()[outcome]
         digits = next((n for n in range(3, 12) if f"{actual:.{n}g}" != f"{expected:.{n}g}"), 12)
         return (
-            f"outcome {outcome:0{self.given.bits}b} has probability {actual:.{digits}g}, "
+            f"outcome {self._names[outcome]:0{self._bits}b} has probability {actual:.{digits}g}, "
             f"and the test expects {expected:.{digits}g}"
         )
 

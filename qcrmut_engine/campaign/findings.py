@@ -26,6 +26,7 @@ _FAULTS = {
     "unmeasured-qubit": ("fault", " on unmeasured qubits"),
     "phase-blind": ("phase fault", ""),
     "basis-blind": ("fault", " that no basis input shows in Z"),
+    "correlation-blind": ("fault", " that no small group of bits shows"),
     "unknown": ("survivor", " of unknown cause"),
 }
 

@@ -7,11 +7,16 @@ import loky
 import psutil
 
 from qcrmut_engine.campaign.settings import Settings
-from qcrmut_engine.execution.exact import ExactExecutor
-from qcrmut_engine.execution.executor import PAST_FIRST_TEST, Cost, Executor, Workload
+from qcrmut_engine.execution.executor import (
+    KEPT_OUTCOMES,
+    PAST_FIRST_TEST,
+    Cost,
+    Executor,
+    Workload,
+)
 from qcrmut_engine.execution.table import choose_executor, exact_executor, executor_refusal
+from qcrmut_engine.execution.tensors.executor import MpsExecutor
 
-KEPT_OUTCOMES = 1 << 24  # of all of a worker's expectations together
 _NO_EXACT_JUDGE = (
     "The exact judge needs exact distributions, and this circuit is too wide for its noise, "
     "or has too many measurements to follow. Use the chi2 judge."
@@ -37,9 +42,9 @@ class Forecast:
         return self.executor.cost(self.workload, self.mutants_per_site)
 
     @cached_property
-    def exact(self) -> type[ExactExecutor] | None:
+    def exact(self) -> type[Executor] | None:
         """What gives exact distributions: the executor itself, or another beside real shots."""
-        if issubclass(self.executor, ExactExecutor):
+        if self.executor.exact:
             return self.executor
         return exact_executor(self.workload)
 
@@ -73,13 +78,14 @@ class Forecast:
             return refusal
         if settings.judge == "exact" and not self.exact and not settings.test_file:
             return _NO_EXACT_JUDGE
+        if mutants and (obstacle := self.executor.obstacle(workload)):
+            return f"{obstacle} Choose the auto executor, or a part of the circuit."
         total = psutil.virtual_memory().total
         machine = f"of memory, and this machine has {format_bytes(total)} in all."
         if not settings.scheduler and not self.workers_that_fit():
             return (
                 f"Simulating {workload.circuit.num_qubits} qubits needs about "
-                f"{format_bytes(self.worker_bytes)} {machine} "
-                "Use fewer qubits (each one less halves it), or a scheduler with larger workers."
+                f"{format_bytes(self.worker_bytes)} {machine} {self._way_to_fit()}"
             )
         most = total // 2 // _MUTANT_BYTES
         if mutants > most:
@@ -89,6 +95,13 @@ class Forecast:
                 f"Run at most {most:,} mutants."
             )
         return None
+
+    def _way_to_fit(self) -> str:
+        smaller = "Use fewer qubits (each one less halves it), or a scheduler with larger workers."
+        if not MpsExecutor.can_run(self.workload):
+            return f"Only static, noise-free circuits run on matrix product states. {smaller}"
+        obstacle = MpsExecutor.obstacle(self.workload)
+        return f"{obstacle} {smaller}" if obstacle else f"Choose the {MpsExecutor.name} executor."
 
 
 def forecast_for(settings: Settings, workload: Workload, mutants: int, space: int) -> Forecast:

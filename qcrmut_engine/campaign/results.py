@@ -9,6 +9,8 @@ from qcrmut_engine.analysis.scores import Estimate
 from qcrmut_engine.campaign.plan import Plan
 from qcrmut_engine.mutation.mutation import Mutation
 
+ANY_BIT = "·"
+
 
 @dataclass(frozen=True)
 class Mutant:
@@ -41,7 +43,9 @@ class Mutant:
 class Baseline:
     """What a test expects: the likeliest of its `outcomes` possible ones.
 
-    `seconds` is what the original took, where time limits follow from it.
+    `seconds` is what the original took, where time limits follow from it. Where the outcomes are
+    too many to be `listed`, there are at least `outcomes`, and `expected` has one group of bits,
+    with `·` for each of the others.
     """
 
     name: str
@@ -49,6 +53,7 @@ class Baseline:
     outcomes: int
     expected: Mapping[str, float]
     seconds: float = 0
+    listed: bool = True
 
 
 @dataclass(frozen=True)

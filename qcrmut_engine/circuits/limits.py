@@ -6,7 +6,7 @@ from qiskit.circuit import ControlFlowOp, Operation
 from qcrmut_engine.errors import InputError
 
 FILE_BYTES = 50_000_000
-QUBITS = 64
+QUBITS = 1_000
 CLBITS = 10_000
 INSTRUCTIONS = 200_000
 """Those inside definitions and blocks count too, once for each use."""

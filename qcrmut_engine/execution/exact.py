@@ -25,6 +25,8 @@ class Outputs(ABC):
 class ExactExecutor(Executor):
     """A distribution adds up to less than 1 where a `while` loop may never end."""
 
+    exact = True
+
     @abstractmethod
     def original(self, test: int) -> Floats: ...
 

@@ -10,6 +10,7 @@ from qcrmut_engine.execution.noise import Noise
 from qcrmut_engine.suite.test import Test
 
 AMPLITUDE_BYTES = 16
+KEPT_OUTCOMES = 1 << 24  # of all of a worker's expectations together
 PAST_FIRST_TEST = 0.3  # the usual share of mutants that the first test does not kill
 _STATES_IN_FLIGHT = 12  # checkpoints, and the copies that a simulation and a judge make
 
@@ -64,6 +65,7 @@ class Executor(ABC):
     name: ClassVar[str]  # what the user chooses; executors that share one are one to the user
     summary: ClassVar[str]
     runs: ClassVar[str]  # `can_run`, in words
+    exact: ClassVar[bool] = False  # whether it knows the probabilities, and not only shots
     by_site: ClassVar[bool] = False  # whether it is quicker with a site's mutants in one batch
     holds_the_gil: ClassVar[bool] = False  # so that it would freeze a window in the same process
     one_by_one: ClassVar[bool] = False  # whether each mutant and test is a run of its own
@@ -75,6 +77,16 @@ class Executor(ABC):
     @staticmethod
     @abstractmethod
     def can_run(workload: Workload) -> bool: ...
+
+    @classmethod
+    def suits(cls, workload: Workload) -> bool:
+        """Whether `auto` may choose it, for a workload that it can run."""
+        return True
+
+    @classmethod
+    def obstacle(cls, workload: Workload) -> str | None:
+        """Why it would fail on a workload of a kind that it can run, if it would."""
+        return None
 
     @classmethod
     @abstractmethod

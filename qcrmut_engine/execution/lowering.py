@@ -53,7 +53,7 @@ def lower(instructions: Iterable[Instruction]) -> Iterator[Instruction]:
                 f"'{item.name}' has no definition, and lies inside another gate or a filling. "
                 "Define it, or move it to the circuit itself, where it is a placeholder."
             )
-        elif _is_wide_mcx(operation):
+        elif is_wide_mcx(operation):
             yield Instruction(MCXGate(operation.num_ctrl_qubits), item.qubits)
         elif _best_as_matrix(operation):
             yield Instruction(matrix_gate(operation.to_matrix()), item.qubits)
@@ -66,7 +66,7 @@ def matrix_gate(matrix: NDArray[np.complex128]) -> UnitaryGate:
     return UnitaryGate(np.array(matrix, complex, order="C"), check_input=False)
 
 
-def _is_wide_mcx(operation: Operation) -> bool:
+def is_wide_mcx(operation: Operation) -> bool:
     return (
         type(operation) is MCXGate and operation.num_qubits > 3 and not has_open_control(operation)
     )

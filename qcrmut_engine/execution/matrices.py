@@ -11,6 +11,7 @@ from qcrmut_engine.circuits.gates import GATES, GateType
 from qcrmut_engine.circuits.instruction import Instruction
 
 Amplitudes = NDArray[np.complex128]
+Local = tuple[Amplitudes, tuple[int, ...]]  # a matrix, and its qubits
 
 
 def matrix_of(item: Instruction) -> Amplitudes:
@@ -62,3 +63,17 @@ def apply_matrix(matrix: Amplitudes, qubits: tuple[int, ...], states: Amplitudes
     moved = states.reshape(count, *[2] * width).transpose(axes)
     result = (matrix @ moved.reshape(len(matrix), -1)).reshape(moved.shape)
     return result.transpose(np.argsort(axes)).reshape(count, size)
+
+
+def change_between(
+    old: Instruction | None, new: Instruction | None, *, before: bool = False
+) -> Local:
+    """D with G′ = D·G, or with G′ = G·D if it is to act `before`."""
+    qubits = tuple({qubit: None for item in (old, new) if item for qubit in item.qubits})
+    was, now = (
+        on_qubits(matrix_of(item), item.qubits, qubits)
+        if item
+        else np.eye(2 ** len(qubits), dtype=complex)
+        for item in (old, new)
+    )
+    return (was.conj().T @ now if before else now @ was.conj().T), qubits

@@ -6,9 +6,11 @@ from qcrmut_engine.execution.exact import ExactExecutor
 from qcrmut_engine.execution.executor import Executor, Workload
 from qcrmut_engine.execution.fast import NarrowFastExecutor, WideFastExecutor
 from qcrmut_engine.execution.shots import ShotExecutor
+from qcrmut_engine.execution.tensors.executor import MpsExecutor
 from qcrmut_engine.execution.user_tests import PytestExecutor
 
 EXECUTORS: tuple[type[Executor], ...] = (
+    MpsExecutor,
     AerExecutor,
     NarrowFastExecutor,
     WideFastExecutor,
@@ -34,8 +36,11 @@ def choose_executor(
     choice, and `executor_refusal` says why.
     """
     able = [kind for kind in EXECUTORS if kind.can_run(workload)]
-    exact: list[type[Executor]] = [kind for kind in able if issubclass(kind, ExactExecutor)]
-    able = [kind for kind in able if kind.name == name] or exact or able
+    if not (named := [kind for kind in able if kind.name == name]):
+        able = [kind for kind in able if kind.suits(workload)]
+    able = named or [kind for kind in able if kind.exact] or able
+    if len(able) == 1:
+        return able[0]
     seconds = {kind: mutants * kind.cost(workload, per_site).per_mutant for kind in able}
     quickest = min(able, key=seconds.__getitem__)
     return quickest if seconds[able[0]] - seconds[quickest] > worth_saving else able[0]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcrmut_engine.arrays import Floats, Indices, Mask, groups
+from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.execution.dynamic.executors import BranchExecutor
 from qcrmut_engine.execution.exact import ExactExecutor, Outputs
 from qcrmut_engine.execution.executor import Workload
@@ -30,15 +31,18 @@ class UnitaryExecutor(ExactExecutor):
         super().__init__(workload)
         self._workload = workload
         self.steps = cache(lambda filling: lower_body(workload.circuit, filling))
-        if self.circuit.overwritten:
-            self.tests = tuple(map(self._as_reset, workload.tests))
+        self.tests = tuple(as_reset(test, self.circuit) for test in workload.tests)
 
     @abstractmethod
     def gate_outputs(self, space: Space, records: NDArray[np.void]) -> Outputs: ...
 
     def outputs(self, space: Space, records: NDArray[np.void]) -> Outputs:
         measurement = on_measurements(records)
-        conditions = [self.before_reset(records), measurement & deletes(records), measurement]
+        conditions = [
+            before_reset(self.circuit, records),
+            measurement & deletes(records),
+            measurement,
+        ]
         kinds = np.select(
             conditions, [_BEFORE_RESET, _DELETED_MEASUREMENT, _INSERTED_MEASUREMENT], _GATE
         )
@@ -46,13 +50,6 @@ class UnitaryExecutor(ExactExecutor):
             return self.gate_outputs(space, records)
         parts = [(rows, self._outputs(kind, space, records[rows])) for kind, rows in groups(kinds)]
         return _Combined(parts)
-
-    def before_reset(self, records: NDArray[np.void]) -> Mask:
-        """Which act on a qubit before its leading reset. It then no longer leads."""
-        last_reset = np.full(self.width + 1, -1)  # the extra entry is for the padding
-        for position in self.circuit.leading_resets:
-            last_reset[list(self.circuit.body[position].qubits)] = position
-        return records["position"] <= last_reset[records["qubits"]].max(axis=1)
 
     @cached_property
     def _branching(self) -> ExactExecutor:
@@ -68,10 +65,22 @@ class UnitaryExecutor(ExactExecutor):
         records["operator"] = INSERT  # their gate is Z
         return _InsertedMeasurements(self, self.gate_outputs(space, records))
 
-    def _as_reset(self, test: Test) -> Test:
-        qubits = reversed(range(self.width))
-        letters = ("0" if q in self.circuit.overwritten else test.input[~q] for q in qubits)
-        return replace(test, input="".join(letters))
+
+def before_reset(circuit: Circuit, records: NDArray[np.void]) -> Mask:
+    """Which act on a qubit before its leading reset. It then no longer leads."""
+    last_reset = np.full(circuit.num_qubits + 1, -1)  # the extra entry is for the padding
+    for position in circuit.leading_resets:
+        last_reset[list(circuit.body[position].qubits)] = position
+    return records["position"] <= last_reset[records["qubits"]].max(axis=1)
+
+
+def as_reset(test: Test, circuit: Circuit) -> Test:
+    """With 0 in its input wherever a leading reset would put that."""
+    if not circuit.overwritten:
+        return test
+    qubits = reversed(range(circuit.num_qubits))
+    letters = ("0" if q in circuit.overwritten else test.input[~q] for q in qubits)
+    return replace(test, input="".join(letters))
 
 
 class _Combined(Outputs):

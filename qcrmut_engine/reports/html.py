@@ -33,6 +33,7 @@ _REMEDIES = {
     "missing-input": "Test more inputs.",
     "unmeasured-qubit": "Measure more qubits.",
     "phase-blind": "Test with superposed inputs, or measure in the X or Y basis.",
+    "correlation-blind": "Measure fewer qubits, or in another basis, so that outcomes are fewer.",
     "basis-blind": "Test with superposed inputs, or measure in the X or Y basis.",
     "unknown": "Read the change, and write a test for it or dismiss it.",
 }

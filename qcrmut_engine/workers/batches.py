@@ -18,6 +18,10 @@ from qcrmut_engine.workers.pool import Pool, T, wait_for_any
 _GROWTH = 8  # the most by which one batch may be larger than the last
 
 
+class RowError(Exception):
+    """Says, as a sentence, why some row of a batch can have no result."""
+
+
 @dataclass(frozen=True)
 class Failure:
     """Why one row has no result."""
@@ -142,4 +146,4 @@ def _describe(error: BaseException, limit: float) -> str:
         return f"It was still running after {limit:.1f} seconds, and was stopped."
     if isinstance(error, BrokenExecutor):
         return "The worker process died on it, perhaps for lack of memory."
-    return f"{type(error).__name__}: {error}"
+    return str(error) if isinstance(error, RowError) else f"{type(error).__name__}: {error}"

@@ -1,6 +1,7 @@
 """What every kind of evaluator offers, and the setup that a worker makes one from."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -8,7 +9,7 @@ import cloudpickle
 import numpy as np
 
 from qcrmut_engine.analysis.equivalence import equivalent, undone_by_resets
-from qcrmut_engine.analysis.expectation import ZERO, rounded_for_drawing
+from qcrmut_engine.analysis.expectation import ZERO, Expectation, rounded_for_drawing
 from qcrmut_engine.analysis.judges import Judge
 from qcrmut_engine.analysis.verdicts import KILLED, SURVIVED, TIMEOUT, Verdicts
 from qcrmut_engine.arrays import Floats, Indices, Mask
@@ -160,6 +161,28 @@ def likeliest(values: Floats, count: int) -> Indices:
 def by_bit_string(outcomes: Indices, values: Floats, bits: int) -> dict[str, float]:
     names = (format(outcome, f"0{bits}b") for outcome in outcomes.tolist())
     return dict(zip(names, values.tolist(), strict=True))
+
+
+def baseline_of(
+    test: Test, expectation: Expectation, shown: int, name: Callable[[int], str]
+) -> Baseline:
+    places = likeliest(expectation.probabilities, shown)
+    outcomes, values = expectation.outcomes[places], expectation.probabilities[places]
+    expected = dict(zip(map(name, outcomes.tolist()), values.tolist(), strict=True))
+    return Baseline(test.name, expectation.shots, len(expectation.outcomes), expected)
+
+
+def shown_outcomes(
+    expected: Floats, observed: Floats, name: Callable[[int], str], *, drawn: bool
+) -> tuple[dict[str, float], dict[str, float]]:
+    """Both, on the outcomes that are likeliest in either."""
+    # One sight of an impossible outcome kills, so those are shown however rare they are.
+    impossible = (expected == 0) & (observed >= ZERO) & drawn
+    weights = np.maximum(expected, observed) + impossible / SHOWN_OUTCOMES
+    shown = likeliest(weights, SHOWN_OUTCOMES).tolist()
+    return {name(at): float(expected[at]) for at in shown}, {
+        name(at): float(observed[at]) for at in shown
+    }
 
 
 def baseline_failure(number: int, test: Test, cause: str, noisy: bool) -> BaselineError:

@@ -1,30 +1,28 @@
 """Evaluating mutants by counts that are drawn from their exact distributions."""
 
-from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from qcrmut_engine.analysis.equivalence import only_phases, out_of_sight
 from qcrmut_engine.analysis.expectation import MOST_SHOTS, ZERO, Expectation, rounded_for_drawing
 from qcrmut_engine.analysis.judges import SAME_DISTRIBUTION, drawn_counts
 from qcrmut_engine.analysis.power import sure_to_kill
 from qcrmut_engine.analysis.specified import Specified
 from qcrmut_engine.arrays import Floats, Indices, Mask
 from qcrmut_engine.campaign.evaluators.evaluator import (
-    SHOWN_OUTCOMES,
     EvaluatorSetup,
     MutantBatch,
     SuiteEvaluator,
     baseline_failure,
-    by_bit_string,
-    likeliest,
+    baseline_of,
+    shown_outcomes,
 )
-from qcrmut_engine.campaign.forecast import KEPT_OUTCOMES
+from qcrmut_engine.campaign.evaluators.unseen import Unseen
 from qcrmut_engine.campaign.results import Baseline, Observation
 from qcrmut_engine.circuits.readout import may_loop
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.execution.exact import ExactExecutor
+from qcrmut_engine.execution.executor import KEPT_OUTCOMES
 from qcrmut_engine.execution.unitary import UnitaryExecutor
 from qcrmut_engine.seeds import mix, uniforms
 
@@ -76,14 +74,7 @@ class ExactEvaluator(SuiteEvaluator):
         drawn = p_value is not None
         if drawn:
             observed = mutant.counts(0, observed / observed.sum(), test) / expectation.shots
-        expected = expectation.dense()
-        # One sight of an impossible outcome kills, so those are shown however rare they are.
-        impossible = (expected == 0) & (observed >= ZERO) & drawn
-        weights = np.maximum(expected, observed) + impossible / SHOWN_OUTCOMES
-        shown = likeliest(weights, SHOWN_OUTCOMES)
-        sides = (
-            by_bit_string(shown, side[shown], expectation.bits) for side in (expected, observed)
-        )
+        sides = shown_outcomes(expectation.dense(), observed, expectation.bit_string, drawn=drawn)
         verdict = bool(failed.any()), drawn, p_value, self.judge.threshold
         return [Observation(*verdict, expectation.shots, *sides)]
 
@@ -107,10 +98,7 @@ class ExactEvaluator(SuiteEvaluator):
         if specified and (cause := specified.failure(self.judge)):
             raise baseline_failure(number, test, cause, self.noise is not None)
         expectation = specified.given if specified else self.original(number)
-        places = likeliest(expectation.probabilities, shown)
-        outcomes, values = expectation.outcomes[places], expectation.probabilities[places]
-        expected = by_bit_string(outcomes, values, expectation.bits)
-        return Baseline(test.name, expectation.shots, len(expectation.outcomes), expected)
+        return baseline_of(test, expectation, shown, expectation.bit_string)
 
 
 class ExactBatch(MutantBatch):
@@ -118,7 +106,12 @@ class ExactBatch(MutantBatch):
         super().__init__(evaluator, indices)
         self.evaluator = evaluator
         self.outputs = evaluator.executor.outputs(evaluator.space, self.records)
-        self._proofs: dict[tuple[object, ...], bool] = {}
+
+    @cached_property
+    def unseen(self) -> Unseen:
+        """For a static circuit."""
+        assert isinstance(self.evaluator.executor, UnitaryExecutor)
+        return Unseen(self, self.evaluator.circuit, self.evaluator.executor.steps)
 
     def may_differ(self, rows: Indices, number: int) -> Indices:
         """These rows, less those known to give what the original does under the test."""
@@ -127,19 +120,7 @@ class ExactBatch(MutantBatch):
             return self.outputs.may_differ(rows[~self.equivalent[rows]], number)
         if circuit.num_qubits < _WORTH_PROVING:
             return self.outputs.may_differ(rows, number)
-        in_z = test.basis is None and not test.input.strip("01")
-        measured = test.measured_on(circuit)
-        return rows[[not self.unseen(row, test.filling, measured, in_z) for row in rows.tolist()]]
-
-    def unseen(self, row: int, filling: str | None, measured: tuple[int, ...], in_z: bool) -> bool:
-        """For a static circuit: whether it is proved that no such test shows the mutant.
-
-        With `in_z`, only tests that give a basis input and measure in Z count.
-        """
-        key = (row, filling, measured, in_z)
-        if key not in self._proofs:
-            self._proofs[key] = self._prove_unseen(*key)
-        return self._proofs[key]
+        return rows[[not self.unseen.under(row, test) for row in rows.tolist()]]
 
     def judged(self, rows: Indices, test: int) -> tuple[Indices, Mask, Floats]:
         evaluator = self.evaluator
@@ -205,23 +186,3 @@ class ExactBatch(MutantBatch):
         keys = mix(evaluator.keys(self.keys[rows], evaluator.tests[test]), _HANG_STREAM)
         all_end = (1 - rounded_for_drawing(1 - ending)) ** evaluator.expectation(test).shots
         return may_hang & (uniforms(keys) > all_end)
-
-    def _prove_unseen(
-        self, row: int, filling: str | None, measured: tuple[int, ...], in_z: bool
-    ) -> bool:
-        circuit, executor, mutation = (
-            self.evaluator.circuit,
-            self.evaluator.executor,
-            self.mutations[row],
-        )
-        assert isinstance(executor, UnitaryExecutor)
-        if mutation.deletes_final_measurement(circuit):
-            return False
-        if circuit.overwritten and executor.before_reset(self.records[[row]])[0]:
-            return bool(self.equivalent[row])
-        if mutation.gate == "measure":  # which is a Z half of the time
-            mutation = replace(mutation, operator="insert", gate="z")
-        steps = executor.steps(filling)
-        if out_of_sight(steps, mutation, mutation.removed(circuit), measured):
-            return True
-        return in_z and only_phases(steps, mutation, circuit)

@@ -14,6 +14,8 @@ from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.evaluators.candidates import Candidates, candidates_for
 from qcrmut_engine.campaign.evaluators.evaluator import Evaluator
 from qcrmut_engine.campaign.evaluators.exact import ExactBatch, ExactEvaluator
+from qcrmut_engine.campaign.evaluators.wide.evaluator import WideEvaluator
+from qcrmut_engine.campaign.evaluators.wide.explaining import explain_wide
 from qcrmut_engine.execution.unitary import UnitaryExecutor
 from qcrmut_engine.suite.test import Test
 
@@ -22,6 +24,8 @@ _NO_TRACE = 1e-12  # what rounding leaves of the distance between equal distribu
 
 def explain_survivors(own: Evaluator, indices: Indices, drawn: Mask) -> list[Explanation]:
     """For survivors not yet proved equivalent. Only those `drawn` can differ under the suite."""
+    if isinstance(own, WideEvaluator):
+        return explain_wide(own, indices, drawn)
     assert isinstance(own, ExactEvaluator)
     candidates = candidates_for(own)
     mutants = ExactBatch(candidates.evaluator, indices)
@@ -111,7 +115,7 @@ def _proved_unseen_in_z(mutants: ExactBatch) -> Mask:
 
     def proved(row: int, filling: str | None) -> bool:
         if isinstance(evaluator.executor, UnitaryExecutor):
-            return mutants.unseen(row, filling, tuple(range(circuit.num_qubits)), in_z=True)
+            return mutants.unseen.proved(row, filling, tuple(range(circuit.num_qubits)), in_z=True)
         if evaluator.noise and evaluator.noise.errors.disturb_states:
             return False
         return stays_diagonal(circuit, filling, mutants.mutations[row])

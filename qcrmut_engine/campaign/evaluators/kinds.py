@@ -5,8 +5,11 @@ from qcrmut_engine.campaign.evaluators.exact import ExactEvaluator
 from qcrmut_engine.campaign.evaluators.real_shots import RealShotEvaluator
 from qcrmut_engine.campaign.evaluators.two_sample import TwoSampleEvaluator
 from qcrmut_engine.campaign.evaluators.user_tests import PytestEvaluator
+from qcrmut_engine.campaign.evaluators.wide.evaluator import WideEvaluator
 from qcrmut_engine.execution.exact import ExactExecutor
 from qcrmut_engine.execution.shots import ShotExecutor
+from qcrmut_engine.execution.table import exact_executor
+from qcrmut_engine.execution.tensors.executor import MpsExecutor
 from qcrmut_engine.execution.user_tests import PytestExecutor
 
 
@@ -14,8 +17,10 @@ def evaluator_for(setup: EvaluatorSetup) -> Evaluator:
     executor = setup.forecast.executor(setup.forecast.workload)
     if isinstance(executor, ExactExecutor):
         return ExactEvaluator(setup, executor)
+    if isinstance(executor, MpsExecutor):
+        return WideEvaluator(setup, executor)
     if isinstance(executor, ShotExecutor):
-        if exact := setup.forecast.exact:
+        if exact := exact_executor(setup.forecast.workload):
             return RealShotEvaluator(setup, exact(setup.forecast.workload), executor)
         return TwoSampleEvaluator(setup, executor)
     assert isinstance(executor, PytestExecutor)

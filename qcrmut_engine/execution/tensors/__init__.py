@@ -1,0 +1,1 @@
+"""The `mps` executor: matrix product states, for wide circuits with little entanglement."""
