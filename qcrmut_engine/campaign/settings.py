@@ -29,7 +29,7 @@ class Settings:
     """The fields are the command line's options of the same names; `test_file` is `--tests`.
 
     `noise` says whether to use the noise model of the circuit's module, and `blocks` whether to
-    mutate inside `if`, `switch` and loops.
+    mutate inside `if`, `switch` and loops. `time` is the seconds after which a run stops.
     """
 
     seed: int | float = 1
@@ -61,6 +61,7 @@ class Settings:
     executor: str = AUTO
     jobs: int | None = None
     scheduler: str | None = None
+    time: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -91,6 +92,10 @@ class Settings:
         _require(
             self.precision is None or (_finite(self.precision) and 0.01 <= self.precision <= 50),
             f"The precision must be from 0.01 to 50 points, not {self.precision}.",
+        )
+        _require(
+            self.time is None or (_finite(self.time) and self.time > 0),
+            f"The time limit must be seconds, over 0, not {self.time}.",
         )
         _one_of("sampler", self.sampler, SAMPLERS)
         _require(
