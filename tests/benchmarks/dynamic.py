@@ -8,7 +8,6 @@ import argparse
 import time
 from pathlib import Path
 
-import numpy as np
 from qiskit.transpiler import generate_preset_pass_manager
 from qiskit_aer import AerSimulator
 
@@ -16,33 +15,17 @@ from qcrmut_engine import Workers, load
 from qcrmut_engine.campaign.campaign import setup_of
 from qcrmut_engine.circuits.noise_json import read_noise_model
 from qcrmut_engine.execution.shots import MOST_REAL_SHOTS
-from qcrmut_engine.framework.building import prepare_and_measure
 from tests.benchmarks.executors import timed
+from tests.benchmarks.plain_loop import extrapolated_seconds
 from tests.circuits import example
 
 
 def plain_seconds(campaign, count, patience):
-    """For a mutant: Aer's time for one test, times the tests that the plain loop would run.
-
-    A survivor meets every test, which can take minutes. So `count` mutants at random are
-    timed on their first test for up to `patience` seconds, and the verdicts give the rest.
-    """
     noise = setup_of(campaign).forecast.workload.noise
     model = noise and read_noise_model(noise.model)
     simulator = AerSimulator(max_parallel_threads=1, fusion_enable=False, noise_model=model)
     passes = generate_preset_pass_manager(0, simulator)
-    shots = [min(baseline.shots, MOST_REAL_SHOTS) for baseline in campaign.baselines]
-    rows = np.random.default_rng(1).permutation(len(campaign))[:count]
-    started, done = time.perf_counter(), 0
-    for mutant in campaign.mutants(rows):
-        run = prepare_and_measure(mutant.mutation.apply(campaign.circuit), campaign.tests[0])
-        assert simulator.run(passes.run(run), shots=shots[0]).result().get_counts()
-        done += 1
-        if time.perf_counter() - started > patience:
-            break
-    a_run = (time.perf_counter() - started) / done
-    runs = [len(shots) if m.status == "survived" else m.test + 1 for m in campaign.mutants()]
-    return a_run * np.mean(runs)
+    return extrapolated_seconds(campaign, simulator, passes, MOST_REAL_SHOTS, count, patience)
 
 
 def main():

@@ -10,6 +10,7 @@ from qiskit_aer import AerSimulator
 
 from qcrmut_engine.analysis.expectation import Expectation
 from qcrmut_engine.analysis.judges import p_value
+from qcrmut_engine.framework.building import prepare_and_measure
 
 
 def prepared(circuit, test):
@@ -48,3 +49,23 @@ def seconds_per_mutant(campaign, count):
             ):
                 break
     return (time.perf_counter() - started) / count
+
+
+def extrapolated_seconds(campaign, simulator, passes, most_shots, count, patience):
+    """For a mutant: Aer's time for one test, times the tests that the plain loop would run.
+
+    A survivor meets every test, which can take minutes. So `count` mutants at random are
+    timed on their first test for up to `patience` seconds, and the verdicts give the rest.
+    """
+    shots = [min(baseline.shots, most_shots) for baseline in campaign.baselines]
+    rows = np.random.default_rng(1).permutation(len(campaign))[:count]
+    started, done = time.perf_counter(), 0
+    for mutant in campaign.mutants(rows):
+        run = prepare_and_measure(mutant.mutation.apply(campaign.circuit), campaign.tests[0])
+        assert simulator.run(passes.run(run), shots=shots[0]).result().get_counts()
+        done += 1
+        if time.perf_counter() - started > patience:
+            break
+    a_run = (time.perf_counter() - started) / done
+    runs = [len(shots) if m.status == "survived" else m.test + 1 for m in campaign.mutants()]
+    return a_run * np.mean(runs)

@@ -14,7 +14,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from qcrmut_engine import Campaign, InputError, Settings, Test, Workers, plan
+from qcrmut_engine import (
+    Campaign,
+    InputError,
+    Settings,
+    Test,
+    Workers,
+    open_campaign,
+    plan,
+    save_campaign,
+)
 from qcrmut_engine.campaign import dispatch
 from qcrmut_engine.workers.batches import BatchPolicy, Failure, run_batches
 from tests.circuits import circuit_of, circuits, ghz, random_test
@@ -84,6 +93,21 @@ def test_fast_aer_and_dask_agree_on_every_verdict(workers, cluster, circuit, see
         for where in ({"executor": "fast"}, {"executor": "aer"}, {"scheduler": cluster[0]})
     )
     assert fast == aer == dask
+
+
+@pytest.mark.slow
+def test_a_wide_campaign_is_the_same_on_dask_and_after_a_resume(workers, cluster, tmp_path):
+    circuit = circuit_of(26, "ry(1) q;" + "".join(f"cx q[{q}],q[{q + 1}];" for q in range(25)))
+    chosen = Settings(mutants=24, inputs="random:5")
+    stopped = Campaign(circuit, chosen)
+    save_campaign(stopped, tmp_path / "wide.qcrmut")
+    with contextlib.closing(stopped.stream(workers)) as batches:
+        next(batches)
+    resumed = open_campaign(tmp_path / "wide.qcrmut")
+    assert resumed.summary().pending
+    assert not resumed.baselines[0].listed
+    on_dask = Campaign(circuit, replace(chosen, scheduler=cluster[0])).run()
+    assert verdicts(resumed.run(workers)) == verdicts(on_dask)
 
 
 @pytest.mark.slow
