@@ -30,6 +30,7 @@ class Settings:
 
     `noise` says whether to use the noise model of the circuit's module, and `blocks` whether to
     mutate inside `if`, `switch` and loops. `time` is the seconds after which a run stops.
+    Qubits have their wires' own numbers, also where other wires are set aside.
     """
 
     seed: int | float = 1

@@ -56,7 +56,8 @@ def _marks(circuit: Circuit) -> list[_Mark]:
     def marks_in(block: Block) -> Iterator[_Mark]:
         for position, item in enumerate(block.body, block.start):
             # The qubits of control flow change with what it holds.
-            looks = item.name if item.blocks else (item.name, item.qubits, item.angles)
+            wires = circuit.wires.numbers_of(item.qubits)
+            looks = item.name if item.blocks else (item.name, wires, item.angles)
             yield _Mark(looks, position, position + 1)
             for number in range(len(item.blocks)):
                 inner = blocks[position, number]

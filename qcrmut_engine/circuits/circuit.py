@@ -37,9 +37,17 @@ from qcrmut_engine.circuits.instruction import (
     laid_over,
     read_instructions,
 )
-from qcrmut_engine.circuits.noise_json import write_noise_model
+from qcrmut_engine.circuits.narrowing import (
+    kept_wires,
+    narrow_registers,
+    narrowing_notice,
+    on_kept_wires,
+    with_classical_part,
+)
+from qcrmut_engine.circuits.noise_json import noise_on_wires, write_noise_model
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.circuits.placeholders import Lock, apply_lock
+from qcrmut_engine.circuits.wires import Wires
 from qcrmut_engine.errors import InputError
 
 if TYPE_CHECKING:
@@ -70,7 +78,10 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
-    """An immutable circuit. Get one from `load` or `Circuit.from_qiskit`."""
+    """An immutable circuit. Get one from `load` or `Circuit.from_qiskit`.
+
+    Its qubits are the kept `wires`, counted from 0. Only `to_qiskit` has those set aside.
+    """
 
     name: str
     registers: QuantumCircuit  # no instructions: only the bits, registers and global phase
@@ -81,6 +92,7 @@ class Circuit:
     notices: tuple[str, ...] = ()
     source: Source | None = None
     noise_model: str | None = None  # as `write_noise_model` gives it
+    narrowed_to: Wires | None = None  # only if some are set aside
 
     @classmethod
     def from_qiskit(
@@ -91,18 +103,30 @@ class Circuit:
         lines: Sequence[int | None] | None = None,
         noise_model: "NoiseModel | None" = None,
         inner_lines: Sequence[int | None] = (),
+        keep: Iterable[int] = (),
     ) -> "Circuit":
         """Wrap a Qiskit circuit.
 
         `fillings` maps a name to a circuit where there is one placeholder, and otherwise to
         {placeholder name: circuit}. `lines` gives the source line of each item of `circuit.data`,
-        and `inner_lines` that of each item in their blocks, depth first.
+        and `inner_lines` that of each item in their blocks, depth first. Of more than 16
+        wires, those that nothing touches are set aside, unless they are in `keep`.
         """
         if not circuit.num_qubits:
             raise InputError("The circuit has no qubits. Declare at least one.")
         limits.check_circuit(circuit)
         _check_bound(circuit, "The circuit")
         items = read_instructions(without_gate_conditions(circuit))
+        wires = kept_wires(circuit, items, keep)
+        limits.check_used_qubits(len(wires.numbers))
+        items = [replace(item, line=lines[at] if lines else None) for at, item in enumerate(items)]
+        registers = empty_like(circuit)
+        noise = None if noise_model is None else write_noise_model(noise_model)
+        if wires.narrowed:
+            items = list(on_kept_wires(with_inner_origins(items, 0, inner_lines), wires.index))
+            inner_lines = [item.line for item in inside(items)]
+            registers = narrow_registers(registers, wires)
+            noise = noise and noise_on_wires(noise, wires.index)
         final = _final_measurements(items, circuit)
         loaded: list[Instruction] = []
         position = 0
@@ -110,21 +134,23 @@ class Circuit:
             if at in final:
                 continue
             if not all(map(math.isfinite, item.angles)):
-                where = f" on line {lines[at]}" if lines and lines[at] else ""
+                where = f" on line {item.line}" if item.line else ""
                 raise InputError(
                     f"Gate {position}, {item.label}{where}, needs finite angles. Correct it."
                 )
             origin = () if item.kind == "barrier" else (position,)
             position += len(origin)
-            loaded.append(replace(item, line=lines[at] if lines else None, origin=origin))
+            loaded.append(replace(item, origin=origin))
         names = {item.name for item in with_inner(loaded) if item.kind == "placeholder"}
         return cls(
             circuit.name,
-            empty_like(circuit),
+            registers,
             with_inner_origins(loaded, len(final), inner_lines),
             tuple((items[at].qubits[0], items[at].clbits[0]) for at in sorted(final)),
             {str(key): _by_placeholder(key, each, names) for key, each in (fillings or {}).items()},
-            noise_model=None if noise_model is None else write_noise_model(noise_model),
+            notices=(narrowing_notice(wires),) if wires.narrowed else (),
+            noise_model=noise,
+            narrowed_to=wires if wires.narrowed else None,
         )._checked()
 
     def with_locks(self, locks: Iterable[Lock]) -> "Circuit":
@@ -160,19 +186,36 @@ class Circuit:
         return int(self.registers.num_qubits)
 
     @cached_property
+    def wires(self) -> Wires:
+        return self.narrowed_to or Wires(tuple(range(self.num_qubits)))
+
+    @cached_property
+    def full_registers(self) -> QuantumCircuit:
+        """`registers`, with every wire that was declared."""
+        declared = self.wires.declared
+        return self.registers if declared is None else with_classical_part(declared, self.registers)
+
+    @cached_property
     def qubit_labels(self) -> tuple[str, ...]:
-        return self._labels(self.registers.qubits, "q")
+        wires = self.wires
+        if wires.physical:
+            return tuple(f"${number}" for number in wires.numbers)
+        labels = _labels(self.full_registers, self.full_registers.qubits, "q")
+        return tuple(labels[number] for number in wires.numbers)
+
+    def wire_label(self, number: int) -> str:
+        return self.qubit_labels[self.wires.index[number]]
 
     @cached_property
     def clbit_labels(self) -> tuple[str, ...]:
-        return self._labels(self.registers.clbits, "c")
+        return _labels(self.registers, self.registers.clbits, "c")
 
     @cached_property
     def instructions(self) -> tuple[Instruction, ...]:
         """The body with its barriers, in order."""
         instructions = list(self.loaded)
         for lock in self.locks:
-            instructions = apply_lock(instructions, lock, self.num_qubits, self._loaded_numbering)
+            instructions = apply_lock(instructions, lock, self.wires, self._loaded_numbering)
         return tuple(instructions)
 
     @cached_property
@@ -215,10 +258,16 @@ class Circuit:
     @cached_property
     def measured(self) -> tuple[int, ...]:
         """The qubits measured at the end, in the order of their bits; all, if nothing is."""
+        if self.measures_nothing:
+            return tuple(range(self.num_qubits))
         in_order = sorted(self.measurements, key=lambda pair: pair[1])
-        if in_order or any(isinstance(item.operation, Measure) for item in self.loaded):
-            return tuple(dict.fromkeys(qubit for qubit, _ in in_order))
-        return tuple(range(self.num_qubits))
+        return tuple(dict.fromkeys(qubit for qubit, _ in in_order))
+
+    @cached_property
+    def measures_nothing(self) -> bool:
+        """Outside blocks, that is."""
+        in_body = any(isinstance(item.operation, Measure) for item in self.loaded)
+        return not (self.measurements or in_body)
 
     @cached_property
     def fillings(self) -> Fillings:
@@ -279,19 +328,12 @@ class Circuit:
 
     def to_qiskit(self, filling: str | None = None) -> QuantumCircuit:
         """The whole circuit. Placeholders with nothing to put in them stay as opaque gates."""
-        circuit = self.registers.copy_empty_like(self.name)
+        circuit, numbers = self.full_registers.copy_empty_like(self.name), self.wires.numbers
         for item in self.instructions:
-            append_instructions(circuit, self.filled(item, filling, keep_empty=True))
+            append_instructions(circuit, self.filled(item, filling, keep_empty=True), numbers)
         for qubit, clbit in self.measurements:
-            circuit.measure(qubit, clbit)
+            circuit.measure(numbers[qubit], clbit)
         return circuit
-
-    def _labels(self, bits: Sequence[Bit], letter: str) -> tuple[str, ...]:
-        homes = (self.registers.find_bit(bit).registers for bit in bits)
-        return tuple(
-            f"{home[0][0].name}[{home[0][1]}]" if home else f"{letter}[{index}]"
-            for index, home in enumerate(homes)
-        )
 
     def _checked(self) -> "Circuit":
         placeholders = self.placeholders  # which also applies the locks, and so checks them
@@ -299,6 +341,14 @@ class Circuit:
             for target, circuit in filling.items():
                 _check_filling(name, circuit, target, placeholders)
         return self
+
+
+def _labels(registers: QuantumCircuit, bits: Sequence[Bit], letter: str) -> tuple[str, ...]:
+    homes = (registers.find_bit(bit).registers for bit in bits)
+    return tuple(
+        f"{home[0][0].name}[{home[0][1]}]" if home else f"{letter}[{index}]"
+        for index, home in enumerate(homes)
+    )
 
 
 def empty_like(circuit: QuantumCircuit) -> QuantumCircuit:
@@ -314,10 +364,14 @@ def empty_like(circuit: QuantumCircuit) -> QuantumCircuit:
     return empty
 
 
-def append_instructions(circuit: QuantumCircuit, instructions: Iterable[Instruction]) -> None:
+def append_instructions(
+    circuit: QuantumCircuit, instructions: Iterable[Instruction], numbers: Sequence[int] = ()
+) -> None:
+    """`numbers` gives each qubit's wire in `circuit`, if that has the full width."""
     qubits, clbits = circuit.qubits, circuit.clbits
+    places = numbers or range(len(qubits))
     for item in instructions:
-        wires = [qubits[at] for at in item.qubits], [clbits[at] for at in item.clbits]
+        wires = [qubits[places[at]] for at in item.qubits], [clbits[at] for at in item.clbits]
         circuit._append(CircuitInstruction(item.operation, *wires))  # Qiskit's documented fast path
 
 

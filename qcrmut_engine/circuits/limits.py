@@ -7,6 +7,8 @@ from qcrmut_engine.errors import InputError
 
 FILE_BYTES = 50_000_000
 QUBITS = 1_000
+WIRES = 10_000
+"""Those that are set aside count too."""
 CLBITS = 10_000
 INSTRUCTIONS = 200_000
 """Those inside definitions and blocks count too, once for each use."""
@@ -16,11 +18,18 @@ LOAD_MEMORY_BYTES = 2_000_000_000
 
 
 def check_bits(qubits: int, clbits: int = 0) -> None:
-    for count, limit, noun in ((qubits, QUBITS, "qubits"), (clbits, CLBITS, "classical bits")):
+    for count, limit, noun in ((qubits, WIRES, "qubits"), (clbits, CLBITS, "classical bits")):
         if count > limit:
             raise InputError(
                 f"The circuit has {count:,} {noun}, and the limit is {limit:,}. Use a smaller one."
             )
+
+
+def check_used_qubits(count: int) -> None:
+    if count > QUBITS:
+        raise InputError(
+            f"The circuit uses {count:,} qubits, and the limit is {QUBITS:,}. Use a smaller one."
+        )
 
 
 def check_instructions(count: int) -> None:

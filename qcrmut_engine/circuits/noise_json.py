@@ -1,6 +1,7 @@
 """An Aer noise model as JSON text. Aer's own `from_dict` is deprecated, and pickle runs code."""
 
 import json
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -41,6 +42,28 @@ def write_noise_model(model: "NoiseModel") -> str:
         else:
             record.setdefault("left_out", []).append(type(extra).__name__)
     return json.dumps(record, default=lambda value: np.asarray(value).tolist())
+
+
+def noise_on_wires(text: str, index: Mapping[int, int]) -> str:
+    """A written model for only these wires, each as its qubit in `index`.
+
+    `elsewhere` has the name and width of each gate with errors on other wires.
+    """
+    record = json.loads(text)
+    errors, elsewhere = [], dict[str, int]()
+    for error in record["errors"]:
+        if places := error.get("gate_qubits"):
+            kept = [[index[n] for n in place] for place in places if index.keys() >= set(place)]
+            if not kept:
+                if error["type"] != "roerror":
+                    elsewhere |= dict.fromkeys(error["operations"], len(places[0]))
+                continue
+            error["gate_qubits"] = kept
+        errors.append(error)
+    for times in record.get("relaxations", ()):
+        for key in ("t1", "t2", "excited"):
+            times[key] = [value for number, value in enumerate(times[key]) if number in index]
+    return json.dumps(record | {"errors": errors, "elsewhere": elsewhere})
 
 
 def read_noise_model(text: str) -> "NoiseModel":

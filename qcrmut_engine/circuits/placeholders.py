@@ -12,6 +12,7 @@ from qiskit.circuit import Instruction as QiskitInstruction
 from qcrmut_engine.circuits.blocks import Block, Edit, Numbering, edited_block, with_inner
 from qcrmut_engine.circuits.gates import is_gate_name
 from qcrmut_engine.circuits.instruction import Instruction
+from qcrmut_engine.circuits.wires import Wires
 from qcrmut_engine.errors import InputError
 
 
@@ -71,7 +72,7 @@ class Lock:
 
 
 def apply_lock(
-    instructions: list[Instruction], lock: Lock, num_qubits: int, loaded: Numbering
+    instructions: list[Instruction], lock: Lock, wires: Wires, loaded: Numbering
 ) -> list[Instruction]:
     """The instructions, barriers included, with the lock's placeholder in them."""
     check_name(lock.name)
@@ -94,7 +95,7 @@ def apply_lock(
         raise InputError(f"There is no gap {gap}. Choose one from {_ranges(loaded, gaps=True)}.")
     block = loaded.block_of(gap)
     return _edited(
-        instructions, block, loaded, lambda held: _insert_empty(held, lock, block.start, num_qubits)
+        instructions, block, loaded, lambda held: _insert_empty(held, lock, block.start, wires)
     )
 
 
@@ -141,13 +142,13 @@ def _edited(
 
 
 def _insert_empty(
-    instructions: list[Instruction], lock: Lock, first_gap: int, num_qubits: int
+    instructions: list[Instruction], lock: Lock, first_gap: int, wires: Wires
 ) -> list[Instruction]:
-    qubits = lock.qubits or tuple(range(num_qubits))
-    if len(set(qubits)) < len(qubits) or not all(0 <= qubit < num_qubits for qubit in qubits):
-        raise InputError(
-            f"Placeholder '{lock.name}' needs distinct qubits between 0 and {num_qubits - 1}."
-        )
+    numbers = lock.qubits or wires.numbers
+    if len(set(numbers)) < len(numbers) or not all(0 <= n < wires.total for n in numbers):
+        choices = f"from {wires.listed}" if wires.narrowed else f"between 0 and {wires.total - 1}"
+        raise InputError(f"Placeholder '{lock.name}' needs distinct qubits {choices}.")
+    qubits = wires.checked(f"qubits of placeholder '{lock.name}'", tuple(map(int, numbers)))
     after = {p + 1: at + 1 for at, item in enumerate(instructions) for p in item.origin}
     made = Instruction(Gate(lock.name, len(qubits), []), qubits, lock=lock.name)
     at = 0 if lock.gap in (None, first_gap) else after[lock.gap]

@@ -24,9 +24,10 @@ def readout(circuit: Circuit, measured: tuple[int, ...] | None) -> tuple[Bit, ..
     """An outcome's bits from the right: qubits measured at the end, and bits recorded before it.
 
     Left to the circuit, they are in the order of Qiskit's counts, without bits never written.
+    `measured` holds wires' numbers, as a test does, and the result holds qubits.
     """
     if measured is not None or not circuit.dynamic:
-        qubits = circuit.measured if measured is None else measured
+        qubits = circuit.measured if measured is None else circuit.wires.qubits_of(measured)
         return tuple(("qubit", qubit) for qubit in qubits)
     bits: dict[int, Bit] = {c: ("clbit", c) for item in circuit.body for c in _written_clbits(item)}
     stores = (item.operation for item in circuit.body if isinstance(item.operation, Store))

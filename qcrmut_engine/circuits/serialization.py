@@ -16,6 +16,7 @@ from qcrmut_engine.circuits.circuit import Circuit, Source, append_instructions,
 from qcrmut_engine.circuits.instruction import read_instructions
 from qcrmut_engine.circuits.placeholders import Lock
 from qcrmut_engine.circuits.portable import portable_circuit
+from qcrmut_engine.circuits.wires import Wires
 from qcrmut_engine.errors import InputError
 
 _VERSION = 1
@@ -39,6 +40,7 @@ def dumps(circuit: Circuit) -> bytes:
         notices=circuit.notices,
         source=source and vars(source) | {"path": str(source.path), "params": dict(source.params)},
         noise_model=circuit.noise_model,
+        wires=_encode_wires(circuit.wires),
     )
 
 
@@ -58,6 +60,7 @@ def loads(data: bytes) -> Circuit:
             notices=tuple(record["notices"]),
             source=source and Source(**source | {"path": Path(source["path"])}),
             noise_model=record.get("noise_model"),
+            narrowed_to=_decode_wires(record.get("wires"), body.num_qubits),
         ).with_locks(_decode_lock(lock) for lock in record["locks"])
 
 
@@ -117,6 +120,25 @@ def _encode_named(circuits: Mapping[str, QuantumCircuit]) -> dict[str, str]:
 
 def _decode_named(record: Mapping[str, str]) -> dict[str, QuantumCircuit]:
     return {name: _decode(text) for name, text in record.items()}
+
+
+def _encode_wires(wires: Wires) -> dict[str, Any] | None:
+    if wires.declared is None:
+        return None
+    return {
+        "numbers": wires.numbers,
+        "declared": _encode(wires.declared),
+        "physical": wires.physical,
+    }
+
+
+def _decode_wires(record: Mapping[str, Any] | None, qubits: int) -> Wires | None:
+    if record is None:
+        return None
+    wires = Wires(tuple(record["numbers"]), _decode(record["declared"]), record["physical"])
+    if len(wires.checked("wires", wires.numbers)) != qubits:
+        raise ValueError("The wires are not those of the body.")
+    return wires
 
 
 def _encode_lock(lock: Lock) -> dict[str, Any]:

@@ -87,10 +87,24 @@ def as_mutant(given: object, algorithm: Circuit) -> Circuit:
     """A mutant made elsewhere takes the algorithm's fillings, as it takes the same tests."""
     if isinstance(given, Mutation):
         return given.apply(algorithm)
-    mutant = as_circuit(given)
+    mutant = _on_wires_of(algorithm, as_circuit(given))
     if mutant.fillings or not algorithm.fillings:
         return mutant
     wanted = {name for filling in algorithm.fillings.values() for name in filling}
     if missing := wanted - {item.name for item in mutant.placeholders}:
         raise InputError(f"It has no placeholder '{min(missing)}' for the tests to fill. Add it.")
     return replace(mutant, own_fillings=algorithm.fillings)
+
+
+def _on_wires_of(algorithm: Circuit, mutant: Circuit) -> Circuit:
+    """A test's letters must fall on the same wires in both, whichever each leaves idle."""
+    kept = algorithm.wires.numbers
+    if mutant.wires.total != algorithm.wires.total or mutant.wires.numbers == kept:
+        return mutant
+    again = Circuit.from_qiskit(mutant.to_qiskit(), keep=kept)
+    if extra := set(again.wires.numbers) - set(kept):
+        raise InputError(
+            f"It touches wire {min(extra)}, which the algorithm sets aside. "
+            f"Give the algorithm as Circuit.from_qiskit(circuit, keep=[{min(extra)}])."
+        )
+    return replace(again, own_fillings=mutant.own_fillings)

@@ -75,7 +75,7 @@ class Reading:
         source = Source(
             path, request.circuit, self.format, self.entry, request.params, request.expand, plain
         )
-        return replace(circuit, name=self.name, notices=notices, source=source)
+        return replace(circuit, name=self.name, notices=(*notices, *circuit.notices), source=source)
 
 
 def _has_placeholder(circuit: QuantumCircuit) -> bool:

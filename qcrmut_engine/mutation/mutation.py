@@ -1,7 +1,7 @@
 """A mutation: one small change to a circuit's body."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from qiskit.circuit import Measure
@@ -24,6 +24,7 @@ class Mutation:
 
     `position` is a gap for an insertion, and the changed instruction otherwise. Final
     measurements are numbered on from the end of the body, and what is inside blocks after them.
+    `qubits` count the circuit's kept wires from 0. `wires` are their own numbers, if they differ.
     """
 
     operator: str
@@ -31,12 +32,18 @@ class Mutation:
     gate: str
     qubits: tuple[int, ...]
     params: tuple[float, ...] = ()
+    wires: tuple[int, ...] = field(default=(), compare=False, repr=False, kw_only=True)
+
+    @property
+    def wire_numbers(self) -> tuple[int, ...]:
+        """Its qubits, as the user numbers them."""
+        return self.wires or self.qubits
 
     @property
     def id(self) -> str:
         """A readable name that depends on nothing but the mutation: `I3-rx-q0-2pi_7`."""
         parts = [f"{self.operator[0].upper()}{self.position}", self.gate]
-        parts.append("".join(f"q{qubit}" for qubit in self.qubits))
+        parts.append("".join(f"q{number}" for number in self.wire_numbers))
         parts += (format_angle(angle, exact=True).translate(_ID_LETTERS) for angle in self.params)
         return "-".join(parts)
 

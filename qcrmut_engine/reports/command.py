@@ -85,7 +85,7 @@ def _circuit_options(circuit: Circuit) -> Iterator[tuple[str, str | None]]:
         yield "--lock", format_numbers(sorted(lock.positions[0] for lock in single))
     for lock in circuit.locks:
         if lock.gap is not None:
-            qubits = format_numbers(lock.qubits or range(circuit.num_qubits))
+            qubits = format_numbers(lock.qubits or circuit.wires.numbers)
             yield "--placeholder", f"{lock.name}={qubits}@{lock.gap}"
         elif lock.positions and lock not in single:
             yield "--placeholder", f"{lock.name}={format_numbers(sorted(lock.positions))}"

@@ -114,7 +114,7 @@ def mutant_cells(mutant: Mutant) -> tuple[object, ...]:
         mutation.operator,
         mutation.position,
         mutation.gate,
-        list(mutation.qubits),
+        list(mutation.wire_numbers),
         _angles(mutation.params),
         mutant.description,
         mutant.status,

@@ -89,7 +89,7 @@ def _encoder(format: str) -> Callable[[Circuit, str], bytes]:
     def encode(circuit: Circuit, _: str) -> bytes:
         # Mutants have the original's registers, but for the bit of an inserted measurement.
         if (bits := circuit.registers.num_clbits) not in writers:
-            writers[bits] = QasmWriter(circuit.registers, int(format[-1]))
+            writers[bits] = QasmWriter(circuit, int(format[-1]))
         return writers[bits].text(circuit).encode()
 
     return encode

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.qubits import check_qubits
 from qcrmut_engine.circuits.readout import readout
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.seeds import Seed, generator
@@ -30,7 +29,7 @@ class Limits:
     def checked(self, circuit: Circuit) -> "Limits":
         for verb, qubits in (("prepare", self.prepare), ("measure", self.measure)):
             if qubits is not None:
-                check_qubits(f"qubits to {verb}", tuple(qubits), circuit.num_qubits)
+                circuit.wires.checked(f"qubits to {verb}", tuple(qubits))
         if not self.bases or not set(self.bases) <= set(BASES):
             raise InputError(f"'{self.bases}' is not a choice of bases. Write some of X, Y and Z.")
         if self.shots is not None:
@@ -38,12 +37,12 @@ class Limits:
         return self
 
     def allow(self, test: Test, circuit: Circuit) -> bool:
-        everywhere = range(circuit.num_qubits)
-        prepared = {qubit for qubit in everywhere if test.input[~qubit] != "0"}
+        everywhere = circuit.wires.numbers
+        prepared = {number for qubit, number in enumerate(everywhere) if test.input[~qubit] != "0"}
         measured = test.measured_on(circuit)
         return (
             prepared <= set(self.prepare or everywhere)
-            and set(measured) <= set(self.measure or everywhere)
+            and set(circuit.wires.numbers_of(measured)) <= set(self.measure or everywhere)
             and all((test.basis[~qubit] if test.basis else "Z") in self.bases for qubit in measured)
             and (self.superposed or set(test.input) <= {"0", "1"})
             and (self.shots is None or (test.shots or 0) <= self.shots)
@@ -56,13 +55,14 @@ def setups_of(suite: Sequence[Test]) -> list[Setup]:
 
 def revealing_setups(circuit: Circuit, limits: Limits, suite: Sequence[Test]) -> list[Setup]:
     """For each filling of the suite, the measurements that show the most within the limits."""
-    qubits = tuple(limits.measure or range(circuit.num_qubits))
-    usual = set(qubits) == set(circuit.measured) and suite[0].measured is None
+    qubits = tuple(limits.measure or circuit.wires.numbers)
+    own = set(circuit.wires.numbers_of(circuit.measured))
+    usual = set(qubits) == own and suite[0].measured is None
     choices = [None if usual else qubits]
     # Naming the qubits leaves out the bits that are recorded on the way.
     records = any(kind == "clbit" for kind, _ in readout(circuit, None))
     if records and not usual and (limits.measure is None or suite[0].measured is None):
-        choices += [None] if set(circuit.measured) <= set(qubits) else []
+        choices += [None] if own <= set(qubits) else []
     fillings = dict.fromkeys(test.filling for test in suite)
     return [(filling, measured) for filling in fillings for measured in choices]
 
@@ -90,7 +90,7 @@ def random_tests(
 def _test(circuit: Circuit, setup: Setup, limits: Limits, state: str, basis: str) -> Test:
     filling, measured = setup
     width = circuit.num_qubits
-    prepared = tuple(limits.prepare or range(width))
-    seen = circuit.measured if measured is None else measured
+    prepared = circuit.wires.qubits_of(limits.prepare or circuit.wires.numbers)
+    seen = circuit.measured if measured is None else circuit.wires.qubits_of(measured)
     basis = "".join(basis[~qubit] if qubit in seen else "Z" for qubit in reversed(range(width)))
     return Test(widen(state[: len(prepared)], prepared, width), basis, measured, filling)

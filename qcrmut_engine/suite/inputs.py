@@ -3,7 +3,6 @@
 import re
 
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.qubits import check_qubits
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.seeds import Seed, generator
 from qcrmut_engine.suite.test import INPUT_STATES, Test, check_letters
@@ -21,8 +20,10 @@ def build_suite(
     measure: tuple[int, ...] | None,
 ) -> tuple[Test, ...]:
     """One test for each filling and input. The first input qubit is an input's rightmost letter."""
-    qubits = tuple(range(circuit.num_qubits)) if input_qubits is None else input_qubits
-    check_qubits("input qubits", qubits, circuit.num_qubits)
+    wires = circuit.wires
+    qubits = wires.checked("input qubits", wires.numbers if input_qubits is None else input_qubits)
+    if inputs is not None and input_qubits is None:
+        inputs = re.sub(r"[^\s,]+", lambda state: _kept_letters(state[0], circuit), inputs)
     if inputs is None and circuit.fillings:
         inputs = "zero"
     states = _distinct_states(circuit, inputs, qubits, seed)
@@ -33,6 +34,11 @@ def build_suite(
         for filling in fillings
         for state in states
     )
+
+
+def _kept_letters(word: str, circuit: Circuit) -> str:
+    is_state = set(word.lower()) <= set(INPUT_STATES)
+    return circuit.wires.kept_letters(word) if is_state else word
 
 
 def widen(state: str, qubits: tuple[int, ...], width: int) -> str:

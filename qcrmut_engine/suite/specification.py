@@ -3,17 +3,17 @@
 import math
 import re
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import plural
-from qcrmut_engine.circuits.qubits import check_qubits
 from qcrmut_engine.files import PathLike
 from qcrmut_engine.loading.reading import refusal
 from qcrmut_engine.loading.text import decode, read_bytes
 from qcrmut_engine.suite.inputs import MOST_TESTS, widen
+from qcrmut_engine.suite.narrowing import kept_outcome_bits
 from qcrmut_engine.suite.specification_table import Cell, Column, read_columns
 from qcrmut_engine.suite.test import ROUNDING, Test, inferred_rounding
 
@@ -34,17 +34,20 @@ def load_specification(
     """One test for each input of a file in Muskit's format or CSV, with its expected distribution.
 
     The first of `input_qubits` is an input's lowest bit, and the first of `measure` an output's.
+    Where wires are set aside, bit strings may leave them out. Numbers count every wire.
     """
     file = Path(path).expanduser()
-    width = circuit.num_qubits
-    qubits = tuple(range(width) if input_qubits is None else input_qubits)
-    check_qubits("input qubits", qubits, width)
+    width, wires = circuit.num_qubits, circuit.wires
+    qubits = wires.checked("input qubits", wires.numbers if input_qubits is None else input_qubits)
     bits = Test("0" * width, measured=measure).checked(circuit).outcome_bits(circuit)
     columns = read_columns(file, decode(file, read_bytes(file)))
     cells = columns["value"].cells
     zeros = Column("", tuple(Cell(cell.line, "0") for cell in cells))
     inputs = _States(file, "input", columns.get("input", zeros), len(qubits))
     outputs = _States(file, "output", columns["output"], bits)
+    if input_qubits is None:
+        inputs = inputs.among([number in wires.index for number in range(wires.total)])
+    outputs = outputs.among(kept_outcome_bits(circuit, measure))
 
     rows: dict[str, dict[str, int]] = {}
     pairs = zip(inputs.read(outputs), outputs.read(inputs), strict=True)
@@ -64,15 +67,16 @@ def load_specification(
         )
     groups = [list(outcomes.values()) for outcomes in rows.values()]
     shares, roundings = _shares(file, columns["value"], groups, inputs.column)
-    return tuple(
+    tests = (
         _test(
-            widen(state, qubits, width),
+            widen(state, qubits, width) if len(state) == len(qubits) else state,
             measure,
             {outcome: shares[row] for outcome, row in outcomes.items()},
             rounding,
         )
         for (state, outcomes), rounding in zip(rows.items(), roundings, strict=True)
     )
+    return tuple(test.checked(circuit) if wires.narrowed else test for test in tests)
 
 
 def _test(
@@ -94,11 +98,37 @@ class _States:
     role: str
     column: Column
     width: int
+    kept: tuple[bool, ...] = ()  # for each bit from the right, if some are of wires set aside
+
+    def among(self, kept: list[bool]) -> "_States":
+        """As wide as `kept`, unless the column holds bit strings of only the kept wires."""
+        if all(kept):
+            return self
+        short = re.compile(rf"(0b)?[01]{{{self.width}}}")
+        texts = map(self._digits, self.column.cells)
+        if all(map(short.fullmatch, texts)) and self._evident_base() != 10:
+            return self
+        return replace(self, width=len(kept), kept=tuple(kept))
 
     def read(self, other: "_States") -> list[str]:
         """The bit strings. `other` is the column that may show how the file writes numbers."""
         base = self._evident_base() or self._base_like(other)
-        return [self._bits(cell, base) for cell in self.column.cells]
+        states = [self._bits(cell, base) for cell in self.column.cells]
+        if self.kept:
+            self._check_meant_for_every_wire(states)
+        return states
+
+    def _check_meant_for_every_wire(self, states: list[str]) -> None:
+        """Small numbers whose ones are all set aside were surely meant for the kept wires."""
+        ones = {at for state in states for at, bit in enumerate(reversed(state)) if bit == "1"}
+        in_full = all(len(self._digits(cell)) >= self.width for cell in self.column.cells)
+        if ones and not in_full and not any(self.kept[at] for at in ones):
+            raise refusal(
+                self.path,
+                f"As numbers over all the wires, its {self.role}s set only wires that are set "
+                f"aside. Write them as strings of {plural(sum(self.kept), 'bit')}, or name the "
+                f"{'input' if self.role == 'input' else 'measured'} qubits.",
+            )
 
     def _digits(self, cell: Cell) -> str:
         # Qiskit puts spaces between registers, and pandas writes whole numbers as 11.0.

@@ -1,15 +1,16 @@
 """A test: how the circuit is prepared, filled and measured, and what is expected."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import format_numbers, plural
-from qcrmut_engine.circuits.qubits import check_qubits
 from qcrmut_engine.circuits.readout import readout
+from qcrmut_engine.circuits.wires import Wires
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.seeds import key_of
+from qcrmut_engine.suite.narrowing import kept_outcome_bits, marginal
 
 INPUT_STATES = "01+-rl"
 BASES = "XYZ"
@@ -26,6 +27,7 @@ class Test:
     the qubits from an outcome's rightmost bit on (default: what the circuit measures).
     `expected` maps outcomes to probabilities (default: what the original gives). `rounding` is
     how far each of them may be from the truth (default: what their decimals suggest).
+    Wires that are set aside have no letter, and `measured` gives the others their own numbers.
     """
 
     __test__ = False  # not one for pytest to collect
@@ -61,7 +63,8 @@ class Test:
         return ", ".join(parts)
 
     def measured_on(self, circuit: Circuit) -> tuple[int, ...]:
-        return circuit.measured if self.measured is None else self.measured
+        """As the circuit's qubits, which count only its kept wires."""
+        return circuit.measured if self.measured is None else circuit.wires.qubits_of(self.measured)
 
     def outcome_bits(self, circuit: Circuit) -> int:
         """The length of an outcome: a dynamic circuit's has the bits recorded on the way too."""
@@ -73,13 +76,40 @@ class Test:
         return key_of(self.input, self.basis or "", self.filling or "", self.shots or 0, *measured)
 
     def checked(self, circuit: Circuit) -> "Test":
-        """This test, if it fits the circuit."""
+        """This test, if it fits the circuit; on the kept wires, if it was written for them all."""
+        test = self._on_kept_wires(circuit) if circuit.wires.narrowed else self
+        test._check(circuit)
+        return test
+
+    def _on_kept_wires(self, circuit: Circuit) -> "Test":
+        """A wire that is set aside acts on no other, so its letters and outcomes can go."""
+        wires, measured = circuit.wires, self.measured
+        state = wires.kept_letters(self.input)
+        test = replace(self, input=state, basis=self.basis and wires.kept_letters(self.basis))
+        if measured and state != self.input:
+            Wires(tuple(range(wires.total))).checked("measured qubits", measured)
+            still_measured = tuple(number for number in measured if number in wires.index)
+            test = replace(test, measured=still_measured or measured)
+        if test.measured is not None:
+            wires.checked("measured qubits", test.measured)
+        kept = kept_outcome_bits(circuit, measured)
+        if all(kept) or not self.expected or len(str(next(iter(self.expected)))) != len(kept):
+            return test
+        _check_expected(self.name, self.expected, len(kept))
+        rounding = self.rounding
+        if rounding is None:
+            rounding = inferred_rounding(self.expected.values())
+        _check_rounding(self.name, rounding)
+        expected, terms = marginal(self.expected, kept)
+        return replace(test, expected=expected, rounding=min(rounding * terms, 1.0))
+
+    def _check(self, circuit: Circuit) -> None:
         width = circuit.num_qubits
         check_letters("Input", self.input, INPUT_STATES, width)
         if self.basis is not None:
             check_letters("Basis", self.basis, BASES, width)
         if self.measured is not None:
-            check_qubits("measured qubits", self.measured, width)
+            circuit.wires.checked("measured qubits", self.measured)
         if self.filling is not None and self.filling not in circuit.fillings:
             known = ", ".join(list(circuit.fillings)[:8])
             hint = f"Choose from {known}." if known else "Give the placeholder fillings first."
@@ -90,7 +120,6 @@ class Test:
             _check_expected(self.name, self.expected, self.outcome_bits(circuit))
         if self.rounding is not None:
             _check_rounding(self.name, self.rounding)
-        return self
 
 
 def inferred_rounding(probabilities: Iterable[float]) -> float:

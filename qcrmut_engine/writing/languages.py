@@ -10,8 +10,8 @@ from qcrmut_engine.writing.qasm_code import QasmWriter
 
 _LANGUAGES: dict[str, Callable[[Circuit], str]] = {
     "python": python_code,
-    "qasm2": lambda circuit: QasmWriter(circuit.registers, 2).text(circuit),
-    "qasm3": lambda circuit: QasmWriter(circuit.registers, 3).text(circuit),
+    "qasm2": lambda circuit: QasmWriter(circuit, 2).text(circuit),
+    "qasm3": lambda circuit: QasmWriter(circuit, 3).text(circuit),
 }
 
 

@@ -41,14 +41,19 @@ Scope = dict[Clbit, int]
 
 
 class QasmWriter:
-    """Writes circuits on these registers. What mutants share with each other is worked out once."""
+    """Writes circuits on the registers of this one. What mutants share is worked out once."""
 
-    def __init__(self, registers: QuantumCircuit, version: int) -> None:
+    def __init__(self, circuit: Circuit, version: int) -> None:
+        registers, wires = circuit.full_registers, circuit.wires
         self._version = version
         self._names = Identifiers(version)
         self._gates = Gates(version, self._names)
         self._declarations: list[str] = []
-        self._qubits, _ = self._declare(registers.qubits, registers.qregs, "q")
+        if version == 3 and wires.physical and not registers.qregs:
+            self._qubits = list(circuit.qubit_labels)  # `$101`, which needs no declaration
+        else:
+            labels, _ = self._declare(registers.qubits, registers.qregs, "q")
+            self._qubits = [labels[number] for number in wires.numbers]
         self._clbits, self._cregs = self._declare(registers.clbits, registers.cregs, "c")
         self._scope = {bit: at for at, bit in enumerate(registers.clbits)}
         self._phase = self._gates.phase(registers.global_phase)

@@ -15,7 +15,7 @@ class QpyWriter:
         self._known: WeakKeyDictionary[Instruction, list[Instruction]] = WeakKeyDictionary()
 
     def data(self, circuit: Circuit, name: str) -> bytes:
-        whole = circuit.registers.copy_empty_like(name)
+        whole, numbers = circuit.full_registers.copy_empty_like(name), circuit.wires.numbers
         whole.metadata = {}  # may hold anything, and QPY takes only JSON
         for item in circuit.instructions:
             if item not in self._known:
@@ -23,7 +23,7 @@ class QpyWriter:
                     Instruction(portable_operation(part.operation), part.qubits, part.clbits)
                     for part in item.contents or [item]
                 ]
-            append_instructions(whole, self._known[item])
+            append_instructions(whole, self._known[item], numbers)
         for qubit, clbit in circuit.measurements:
-            whole.measure(qubit, clbit)
+            whole.measure(numbers[qubit], clbit)
         return portable_qpy(whole)

@@ -148,7 +148,7 @@ class FilterBar(QWidget):
         box.clear()
         box.addItem(_EVERY[field], None)
         for key, tally in tallies.items():
-            name = campaign.circuit.qubit_labels[key] if campaign and field == "qubit" else key
+            name = campaign.circuit.wire_label(key) if campaign and field == "qubit" else key
             if field == "file":
                 name = _short_name(key, tallies)
             box.addItem(f"{name} ({_count(tally, selection.status):,})", key)

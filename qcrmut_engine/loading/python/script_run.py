@@ -160,7 +160,7 @@ def _refuse_huge_registers() -> None:
         sizes = [each if isinstance(each, int) else getattr(each, "size", 0) for each in registers]
         if (largest := max(sizes, default=0)) > limits.CLBITS:
             raise InputError(
-                f"A register has {largest:,} bits, and the limit is {limits.QUBITS} qubits and "
+                f"A register has {largest:,} bits, and the limit is {limits.WIRES:,} qubits and "
                 f"{limits.CLBITS:,} classical bits. Use a smaller one."
             )
         add(circuit, *registers)
