@@ -23,7 +23,7 @@ def nested(depth, calls):
 @pytest.mark.parametrize(
     ("code", "message"),
     [
-        ("qreg a[60]; qreg b[5];", "65 qubits, and the limit is 64"),
+        ("qreg a[9996]; qreg b[5];", "10,001 qubits, and the limit is 10,000"),
         ("qreg q[4000000000];", "4,000,000,000 qubits"),
         ("qreg q[1]; creg c[4000000000];", "4,000,000,000 classical bits"),
         ("qreg q[1];" + "h q;" * 300_000, "more than 200,000 instructions"),
@@ -39,8 +39,8 @@ def test_a_program_past_a_limit_is_refused(write, version, code, message):
 
 
 def test_a_program_at_the_limits_loads(write):
-    circuit = load(write("a.qasm", f"OPENQASM 2.0; qreg r[63]; {nested(49, 1)}"), expand=True)
-    assert (circuit.num_qubits, circuit.mutable) == (64, (0,))
+    circuit = load(write("a.qasm", f"OPENQASM 2.0; qreg r[9999]; {nested(49, 1)}"), expand=True)
+    assert (circuit.wires.total, circuit.mutable) == (10_000, (0,))
 
 
 def test_definitions_that_multiply_are_counted_without_opening_them():
