@@ -15,7 +15,8 @@ import pytest
 from qcrmut_engine import processes
 
 _IMPORTED = [
-    "qcrmut_engine",
+    "qcrmut_engine.cli.app",
+    "qcrmut_engine.framework",
     "qcrmut_engine.execution.pytest_session",
     "scipy.special",
     "matplotlib.figure",

@@ -1,4 +1,4 @@
-"""The command line's entry point, and the commands that plan and run a campaign."""
+"""The command line's application, and the commands that plan and run a campaign."""
 
 import io
 import sys
@@ -83,7 +83,7 @@ def _examples() -> None:
     terminal.say(f"{EXAMPLE_PROJECT:<28} An adder with weak tests, for qcrmut project.")
 
 
-def main(arguments: list[str] | None = None) -> None:
+def run_command(arguments: list[str] | None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page has no π

@@ -22,6 +22,7 @@ from qcrmut_engine.errors import InputError
 from qcrmut_engine.loading.python.tracebacks import failure
 from qcrmut_engine.loading.reading import Reading, Request, naming, refusal, stop_if
 from qcrmut_engine.processes import ChildProcess
+from qcrmut_engine.spares import SPARE_LOADERS
 
 Content = TypeVar("Content", str, bytes)
 _POLL_SECONDS = 0.02
@@ -62,7 +63,7 @@ def _run_in_child(
     memory_limit: int,
 ) -> bytes:
     deadline = time.monotonic() + time_limit
-    child = ChildProcess()
+    child = SPARE_LOADERS.take() or ChildProcess()
     try:
         pid = child.submit(os.getpid)
         answer = child.submit(work)

@@ -12,6 +12,7 @@ import loky
 
 from qcrmut_engine.execution.warming import warm_up
 from qcrmut_engine.processes import ChildProcess
+from qcrmut_engine.spares import SPARE_WORKERS
 from qcrmut_engine.workers.pool import Arguments, T, wait_for_any
 
 START_SECONDS = 60.0
@@ -56,11 +57,11 @@ class Workers:
             self._fresh = {future for future in self._fresh if not future.done()}
             while True:
                 idle = next((c for c, latest in self._latest.items() if latest.done()), None)
-                child = idle or ChildProcess()
+                child = idle or SPARE_WORKERS.take() or ChildProcess()
                 try:
                     future = child.submit(_bounded, limit, function, *arguments)
                 except BrokenExecutor:  # it died while idle
-                    del self._latest[child]
+                    self._latest.pop(child, None)
                     child.end()
                     continue
                 self._latest[child] = future

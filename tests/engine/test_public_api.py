@@ -32,3 +32,11 @@ def test_the_manuals_examples_and_members(code, capsys):
     members = dict(re.findall(rf"`({OWNERS})` \(([^)]*)\)", MANUAL))
     for name, owner in owners.items():
         assert [m for m in re.findall(r"`(\w+)`", members[name]) if not hasattr(owner, m)] == []
+
+
+def test_every_exported_name_is_found_and_no_other():
+    assert [getattr(qcrmut_engine, name).__name__ for name in qcrmut_engine.__all__] == list(
+        qcrmut_engine.__all__
+    )
+    assert set(qcrmut_engine.__all__) <= set(dir(qcrmut_engine))
+    assert not hasattr(qcrmut_engine, "Campain")
