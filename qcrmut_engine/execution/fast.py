@@ -33,6 +33,7 @@ from qcrmut_engine.seeds import generator
 
 _WIDEST_MATRIX = 8  # qubits
 _WORTH_SCREENING = 4  # tests
+_WORTH_PRODUCTS = 24  # mutants of one site
 _NO_TRACE = 1e-13  # what rounding leaves of a trace that is zero
 _FEWEST_CACHED_STATES = 6
 _LARGEST_BATCH = 8192
@@ -88,9 +89,6 @@ class _Fast(UnitaryExecutor):
         _, basis, measured = self.kinds[test]
         return distributions(self.state(test, len(self.circuit.body))[None], basis, measured)[0]
 
-    def gate_outputs(self, space: Space, records: NDArray[np.void]) -> Outputs:
-        return _FastOutputs(self, Sites(space, records))
-
     @abstractmethod
     def state(self, test: int, gap: int) -> Amplitudes: ...
 
@@ -129,6 +127,9 @@ class WideFastExecutor(_Fast):
         one_test = site / min(mutants_per_site, _MOST_WIDE_SHARING) + size * _ELEMENT_SECONDS
         return one_test, len(workload.tests) * one_test
 
+    def gate_outputs(self, space: Space, records: NDArray[np.void]) -> Outputs:
+        return _FastOutputs(self, Sites(space, records))
+
     def state(self, test: int, gap: int) -> Amplitudes:
         return self._reach(self.tests[test].filling, self.tests[test].input, gap)[0]
 
@@ -158,6 +159,9 @@ class NarrowFastExecutor(_Fast):
         screening = 2 * workload.fillings  # in tests' worth of time
         return one_test, one_test * (1 + min(len(workload.tests) - 1, screening))
 
+    def gate_outputs(self, space: Space, records: NDArray[np.void]) -> Outputs:
+        return _NarrowOutputs(self, Sites(space, records))
+
     def state(self, test: int, gap: int) -> Amplitudes:
         chosen = self.tests[test]
         return output_state(self._reach(chosen.filling, None, gap).T, chosen.input)
@@ -166,12 +170,8 @@ class NarrowFastExecutor(_Fast):
         places, size = places_of(site.qubits, self.width), 1 << len(site.qubits)
         before, after = (
             self.state(test, site.gap)[places],
-            self._after(self.tests[test].filling, site.resume),
+            self.after(self.tests[test].filling, site.resume),
         )
-        if len(gates) <= 2 * size:  # too few for the products to pay
-            states = np.empty((len(gates), len(after)), complex)
-            states[:, places.ravel()] = (gates.reshape(-1, size) @ before).reshape(len(gates), -1)
-            return states @ after
         return gates @ (before @ after[places]).reshape(size**2, -1)  # [a, b, output]
 
     def traces(self, site: Site, gates: Amplitudes, kind: TestKind) -> Floats:
@@ -194,7 +194,7 @@ class NarrowFastExecutor(_Fast):
         form = (left @ right.T).reshape([size] * 4).transpose(0, 2, 1, 3).reshape(size**2, -1)
         return np.abs(((gates @ form) * gates.conj()).sum(axis=1) - self._weights(kind)[2])
 
-    def _after(self, filling: str | None, gap: int) -> Amplitudes:
+    def after(self, filling: str | None, gap: int) -> Amplitudes:
         """Where each basis state at the gap ends up: S transposed. The whole circuit is S·P."""
         key = ("after", filling, gap)
         if key in self._cache:
@@ -213,7 +213,7 @@ class NarrowFastExecutor(_Fast):
             states = self._reach(kind[0], None, gap)
             matrix = states.T @ inputs @ states.conj()
         else:
-            states = rotate(self._after(kind[0], gap), kind[1])
+            states = rotate(self.after(kind[0], gap), kind[1])
             matrix = (states * outcomes) @ states.conj().T
         return self._cache.keep(key, matrix, matrix.nbytes)
 
@@ -236,24 +236,61 @@ class NarrowFastExecutor(_Fast):
 class _FastOutputs(Outputs):
     def __init__(self, executor: _Fast, sites: Sites) -> None:
         self._executor, self._sites = executor, sites
-        self._changed: dict[TestKind, NDArray[np.int8]] = {}  # -1 until a row is screened
 
     def probabilities(self, rows: Indices, test: int) -> Floats:
         _, basis, measured = self._executor.kinds[test]
+        return distributions(self._final_states(rows, test), basis, measured)
+
+    def _final_states(self, rows: Indices, test: int) -> Amplitudes:
         states = np.empty((len(rows), 1 << self._executor.width), complex)
         for number, members in groups(self._sites.of[rows]):
             site = self._sites.sites[number]
             states[members] = self._executor.final_states(
                 site, self._sites.gates(site, rows[members]), test
             )
-        return distributions(states, basis, measured)
+        return states
+
+
+class _NarrowOutputs(_FastOutputs):
+    _executor: NarrowFastExecutor
+
+    def __init__(self, executor: NarrowFastExecutor, sites: Sites) -> None:
+        super().__init__(executor, sites)
+        self._changed: dict[TestKind, NDArray[np.int8]] = {}  # -1 until a row is screened
+        self._gaps = np.array([site.gap for site in sites.sites])
+        self._resumes = np.array([site.resume for site in sites.sites])
+        self._arities = np.array([len(site.qubits) for site in sites.sites])
+        self._places = np.array([places_of(s.qubits, executor.width).ravel() for s in sites.sites])
+
+    def _final_states(self, rows: Indices, test: int) -> Amplitudes:
+        numbers = self._sites.of[rows]
+        many = np.bincount(numbers)[numbers] >= _WORTH_PRODUCTS
+        if not many.any():
+            return self._across_sites(rows, test)
+        states = np.empty((len(rows), 1 << self._executor.width), complex)
+        states[many] = super()._final_states(rows[many], test)
+        states[~many] = self._across_sites(rows[~many], test)
+        return states
+
+    def _across_sites(self, rows: Indices, test: int) -> Amplitudes:
+        """After the first test few mutants of a site are left, so those of all go together."""
+        executor, numbers = self._executor, self._sites.of[rows]
+        states = np.empty((len(rows), 1 << executor.width), complex)
+        for gap, members in groups(self._gaps[numbers]):
+            states[members] = executor.state(test, gap)
+        for arity, members in groups(self._arities[numbers]):
+            any_site, size = self._sites.sites[numbers[members[0]]], 1 << arity
+            gates = self._sites.gates(any_site, rows[members]).reshape(-1, size, size)
+            places = members[:, None], self._places[numbers[members]]
+            before = states[places].reshape(len(members), size, -1)
+            states[places] = (gates @ before).reshape(len(members), -1)
+        for resume, members in groups(self._resumes[numbers]):
+            states[members] = states[members] @ executor.after(executor.tests[test].filling, resume)
+        return states
 
     def may_differ(self, rows: Indices, test: int) -> Indices:
         executor, kind = self._executor, self._executor.kinds[test]
-        if (
-            not isinstance(executor, NarrowFastExecutor)
-            or executor.sharers[kind] < _WORTH_SCREENING
-        ):
+        if executor.sharers[kind] < _WORTH_SCREENING:
             return rows
         if test == 0:  # most mutants die here, which is quicker to run than to screen for
             return rows
