@@ -13,12 +13,12 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from qcrmut_engine.arrays import Floats, Indices, groups
+from qcrmut_engine.arrays import Floats, Indices, Mask, groups
 from qcrmut_engine.execution.cache import CACHE_BYTES, Cache
 from qcrmut_engine.execution.evolution import Evolution
 from qcrmut_engine.execution.exact import Outputs
 from qcrmut_engine.execution.executor import AMPLITUDE_BYTES, Cost, Workload
-from qcrmut_engine.execution.matrices import Amplitudes, apply_matrix, places_of
+from qcrmut_engine.execution.matrices import Amplitudes, apply_matrix, by_value_of, places_of
 from qcrmut_engine.execution.sites import Site, Sites
 from qcrmut_engine.execution.states import (
     distributions,
@@ -35,6 +35,8 @@ _WIDEST_MATRIX = 8  # qubits
 _WORTH_SCREENING = 4  # tests
 _WORTH_PRODUCTS = 24  # mutants of one site
 _NO_TRACE = 1e-13  # what rounding leaves of a trace that is zero
+_NEARLY_ONE = 1 - 1e-9
+_SAME_STATE = 1e-11  # a distance that bounds the total variation, far below what a judge sees
 _FEWEST_CACHED_STATES = 6
 _LARGEST_BATCH = 8192
 _BATCH_AMPLITUDES = 1 << 20
@@ -128,7 +130,7 @@ class WideFastExecutor(_Fast):
         return one_test, len(workload.tests) * one_test
 
     def gate_outputs(self, space: Space, records: NDArray[np.void]) -> Outputs:
-        return _FastOutputs(self, Sites(space, records))
+        return _WideOutputs(self, Sites(space, records))
 
     def state(self, test: int, gap: int) -> Amplitudes:
         return self._reach(self.tests[test].filling, self.tests[test].input, gap)[0]
@@ -140,6 +142,19 @@ class WideFastExecutor(_Fast):
         states = np.concatenate([apply_matrix(gate, site.qubits, before) for gate in tried])
         states = self._evolution(self.tests[test].filling).run(states, site.resume)
         return gates @ states if linear else states
+
+    def changes(self, site: Site, gates: Amplitudes, test: int) -> Mask:
+        """Which gates may leave another state than the original has there, beyond a phase."""
+        before, wanted = (
+            by_value_of(site.qubits, self.state(test, gap)) for gap in (site.gap, site.resume)
+        )
+        overlaps = gates @ (wanted.conj() @ before.T).ravel()  # ⟨wanted|G|before⟩
+        changed = np.abs(overlaps) < _NEARLY_ONE
+        # An overlap of 1 says that they are equal, but only to half the digits.
+        for row in np.flatnonzero(~changed).tolist():
+            error = gates[row].reshape(len(before), -1) @ before - overlaps[row] * wanted
+            changed[row] = np.linalg.norm(error) > _SAME_STATE
+        return changed
 
 
 class NarrowFastExecutor(_Fast):
@@ -249,6 +264,18 @@ class _FastOutputs(Outputs):
                 site, self._sites.gates(site, rows[members]), test
             )
         return states
+
+
+class _WideOutputs(_FastOutputs):
+    _executor: WideFastExecutor
+
+    def may_differ(self, rows: Indices, test: int) -> Indices:
+        changed = np.ones(len(rows), bool)
+        for number, members in groups(self._sites.of[rows]):
+            site = self._sites.sites[number]
+            gates = self._sites.gates(site, rows[members])
+            changed[members] = self._executor.changes(site, gates, test)
+        return rows[changed]
 
 
 class _NarrowOutputs(_FastOutputs):

@@ -54,6 +54,14 @@ def places_of(qubits: tuple[int, ...], width: int) -> NDArray[np.intp]:
     return np.arange(1 << width).reshape([2] * width).transpose(axes).reshape(1 << len(qubits), -1)
 
 
+def by_value_of(qubits: tuple[int, ...], state: Amplitudes) -> Amplitudes:
+    """The amplitudes by [the value of these qubits, the value of the others]."""
+    width = len(state).bit_length() - 1
+    front = [width - 1 - qubit for qubit in reversed(qubits)]
+    axes = [*front, *(axis for axis in range(width) if axis not in front)]
+    return state.reshape([2] * width).transpose(axes).reshape(1 << len(qubits), -1)
+
+
 def apply_matrix(matrix: Amplitudes, qubits: tuple[int, ...], states: Amplitudes) -> Amplitudes:
     """The gate applied to each row of `states`."""
     count, size = states.shape

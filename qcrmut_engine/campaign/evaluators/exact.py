@@ -118,9 +118,9 @@ class ExactBatch(MutantBatch):
         circuit, test = self.evaluator.circuit, self.evaluator.tests[number]
         if not isinstance(self.evaluator.executor, UnitaryExecutor):
             return self.outputs.may_differ(rows[~self.equivalent[rows]], number)
-        if circuit.num_qubits < _WORTH_PROVING:
-            return self.outputs.may_differ(rows, number)
-        return rows[[not self.unseen.under(row, test) for row in rows.tolist()]]
+        if circuit.num_qubits >= _WORTH_PROVING:
+            rows = rows[[not self.unseen.under(row, test) for row in rows.tolist()]]
+        return self.outputs.may_differ(rows, number)
 
     def judged(self, rows: Indices, test: int) -> tuple[Indices, Mask, Floats]:
         evaluator = self.evaluator

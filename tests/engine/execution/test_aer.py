@@ -43,6 +43,25 @@ def test_every_gate_in_every_placement(count):
     assert_true(circuit_of(3, f"{scramble} cx q[0],q[1]; {scramble}"), mutations, tests)
 
 
+@pytest.mark.parametrize("checkpoints", [0, 2, 100])
+def test_mutants_that_share_a_circuit_start_and_stop_at_any_checkpoints(checkpoints, monkeypatch):
+    monkeypatch.setattr("qcrmut_engine.execution.aer.CACHE_BYTES", checkpoints * 16 * 4**5)
+    body = "".join(f"ry(0.{n + 3}) q[{n}]; cx q[{n}],q[{(n + 2) % 5}];" for n in range(5))
+    space = space_of(circuit := circuit_of(5, body))
+    indices = np.linspace(0, space.size - 1, 24).astype(int)
+    assert_true(circuit, [None, *space.mutations(space.records(indices))], some_tests(4, 5))
+
+
+def test_a_matrix_that_is_only_nearly_unitary_does_not_change_what_follows_a_checkpoint():
+    circuit = QuantumCircuit(2)
+    circuit.unitary(np.round(np.array([[1, 1], [1, -1]]) / 2**0.5, 8), [0])
+    circuit.cx(0, 1)
+    circuit.cx(1, 0)
+    space = space_of(circuit := Circuit.from_qiskit(circuit))
+    mutations = list(space.mutations(space.records(np.arange(0, space.size, space.size // 20))))
+    assert_true(circuit, mutations, some_tests(4, 2))
+
+
 @both_methods
 @given(circuits(max_gates=12), st.integers(0, 999), st.sampled_from([1, 2, 7]))
 def test_random_mutants(count, circuit, seed, size):

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit
+from qiskit.quantum_info import Statevector
 
 from qcrmut_engine import Campaign, Circuit, Settings, Test, plan
 from qcrmut_engine.execution.executor import Workload
@@ -72,6 +73,28 @@ def test_the_screen_clears_what_changes_nothing():
     tests = [Test(format(value, "03b")) for value in range(8)]
     batch = assert_true(ghz(3), range(0, 286, 7), tests)
     assert 0 < len(batch.may_differ(np.arange(41), 1)) < 41
+
+
+@pytest.mark.parametrize("name", ["fast", "aer"])
+def test_a_wide_mutant_is_skipped_just_where_its_gate_leaves_the_state_as_it_is(name):
+    circuit = circuit_of(9, "h q[0]; cx q[0],q[5]; cx q[8],q[2]; rx(1e-7) q[3];" + "t q[1];" * 30)
+    space, tests = space_of(circuit), [Test("0" * 9), Test("1000+0000")]
+    early = np.flatnonzero(space.records(np.arange(space.size))["position"] < 4)
+    records = space.records(np.r_[early[::997], space.starts[1] + np.arange(4)])
+    workload = Workload(circuit, tests)
+    batch = choose_executor(name, workload)(workload).outputs(space, records)
+    for number, test in enumerate(tests):
+
+        def state(of, label=test.input):
+            whole = of.to_qiskit().remove_final_measurements(inplace=False)
+            return Statevector.from_label(label).evolve(whole).data
+
+        original = state(circuit)
+        states = np.array([state(mutation.apply(circuit)) for mutation in space.mutations(records)])
+        apart = np.linalg.norm(states - np.outer(states @ original.conj(), original), axis=1)
+        left = batch.may_differ(np.arange(len(records)), number)
+        assert left.tolist() == np.flatnonzero(apart > 1e-10).tolist()
+        assert 0 < len(left) < len(records)
 
 
 def test_auto_leaves_aer_only_to_gain():
