@@ -141,7 +141,7 @@ class AerExecutor(UnitaryExecutor):
             return self._rests[key]
         saved = self.checkpoints(number)
         # Not whole · saved†: a user's matrix may be unitary to only a few digits.
-        rest = np.linalg.solve(saved[gap].T, saved[len(self.circuit.body)].T).T
+        rest = np.linalg.solve(saved[gap].T, saved[len(self.circuit.body)].T).T.astype(complex)
         return self._rests.keep(key, rest, rest.nbytes)
 
     def _checkpoint_gaps(self, number: int, size: int) -> set[int]:
