@@ -183,8 +183,8 @@ def test_only_the_mutant_that_crashes_or_hangs_loses_its_verdict():
 
 def test_what_cannot_fit_is_refused_at_once():
     assert plan(ghz(40)).space["total"] > 0
-    with pytest.raises(InputError, match=r"40 qubits needs about [\d,.]+ GiB.*fewer qubits"):
-        Campaign(ghz(40))
+    with pytest.raises(InputError, match=r"40 qubits needs about [\d,.]+ GiB.*mps executor"):
+        Campaign(ghz(40), Settings(executor="fast"))
     with pytest.raises(InputError, match=r"verdicts of [\d,]+ mutants need about.*at most"):
         Campaign(
             circuit_of(8, "h q[0];" * 3000),
