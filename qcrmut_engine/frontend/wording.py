@@ -3,6 +3,8 @@
 from qcrmut_engine.circuits.headings import angles_text, count_gates, headings
 from qcrmut_engine.circuits.notation import format_angle, format_numbers, plural
 from qcrmut_engine.mutation.mutation import describe_gap, describe_position
+from qcrmut_engine.reports.outcome_words import describe_expected, describe_group
+from qcrmut_engine.reports.shortening import shorten, shorten_within
 from qcrmut_engine.reports.wording import (
     describe_matrix,
     describe_score,
@@ -14,7 +16,9 @@ from qcrmut_engine.reports.wording import (
 __all__ = [
     "angles_text",
     "count_gates",
+    "describe_expected",
     "describe_gap",
+    "describe_group",
     "describe_matrix",
     "describe_position",
     "describe_score",
@@ -25,4 +29,6 @@ __all__ = [
     "format_percent",
     "headings",
     "plural",
+    "shorten",
+    "shorten_within",
 ]

@@ -24,6 +24,7 @@ _NARROWEST_WITH_LEGEND = 380
 _Y_AXIS_WIDTH = 70
 _LETTER_WIDTH = 6.5
 _LINE_HEIGHT = 11
+_MOST_LETTERS = 30  # of a label; shortened outcomes have fewer
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,10 @@ class Bars(Chart):
         if self.notes and room > _LETTER_WIDTH * max(map(len, self.notes)):
             axes.bar_label(bars, self.notes, fontsize=7.5, padding=2)
         step = int(_LINE_HEIGHT // room) + 1
-        labels = [text if len(text) < 28 else f"{text[:12]}…{text[-12:]}" for text in self.labels]
+        labels = [
+            text if len(text) <= _MOST_LETTERS else f"{text[:12]}…{text[-12:]}"
+            for text in self.labels
+        ]
         longest = max((len(line) for text in labels for line in text.split("\n")), default=0)
         angle = 90 if room < _LETTER_WIDTH * longest else 0
         axes.set_xticks(range(0, count, step), labels[::step], rotation=angle, fontsize=8)

@@ -20,6 +20,8 @@ from qcrmut_engine.reports.charts import picture_format
 from qcrmut_engine.workers.local import Workers
 
 _CONTEXT = 12  # instructions on each side; the drawer takes 4 s for a thousand
+_MOST_WIRES = 16  # with more, only those in use are drawn
+_DPI, _MOST_PIXELS = 150, 8000  # of the height
 _symbol = cache(Parameter)  # a circuit refuses two parameters of one name
 
 
@@ -50,24 +52,37 @@ def _draw(circuit: Circuit, mutation: Mutation, kind: str) -> bytes:
     columns = max(
         sum(1 + 2 * len(item.blocks) for item in with_inner(shown)) for shown in sides.values()
     )
-    wires = circuit.num_qubits + len(circuit.registers.cregs)
-    figure = Figure((3 + 0.75 * columns, 1.5 * wires + 2))
+    all_wires = circuit.num_qubits <= _MOST_WIRES
+    rows = [
+        len(circuit.registers.cregs) + (circuit.num_qubits if all_wires else len(_used(shown)))
+        for shown in sides.values()
+    ]
+    height = 0.75 * sum(rows) + 2
+    figure = Figure((3 + 0.75 * columns, height))
+    both = figure.subplots(2, height_ratios=[count + 1 for count in rows])
     try:
-        for axes, (title, shown) in zip(figure.subplots(2), sides.items(), strict=True):
+        for axes, (title, shown) in zip(both, sides.items(), strict=True):
             drawn: QuantumCircuit = circuit.registers.copy_empty_like()
             drawn.global_phase = 0
             append_instructions(drawn, shown)
-            _on_shared_bits(drawn).draw("mpl", ax=axes, fold=-1, idle_wires=True)
+            _on_shared_bits(drawn).draw("mpl", ax=axes, fold=-1, idle_wires=all_wires)
             axes.set_anchor("W")
-            axes.set_title(title, loc="left", parse_math=False)
+            axes.set_title(
+                title if all_wires else f"{title}; wires in use only", loc="left", parse_math=False
+            )
         picture = io.BytesIO()
-        figure.savefig(picture, format=kind, dpi=150, bbox_inches="tight")
+        dpi = min(_DPI, _MOST_PIXELS / height)
+        figure.savefig(picture, format=kind, dpi=dpi, bbox_inches="tight")
     except ValueError as error:  # the drawer reads register names as TeX
         raise InputError(
             "Qiskit's drawer cannot write a name in this circuit. "
             "Rename its registers with letters and digits."
         ) from error
     return picture.getvalue()
+
+
+def _used(items: Sequence[Instruction]) -> set[int]:
+    return {qubit for item in items if item.kind != "barrier" for qubit in item.qubits}
 
 
 def _excerpt(circuit: Circuit, mutation: Mutation, change: list[Instruction]) -> list[Instruction]:

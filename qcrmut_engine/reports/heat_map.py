@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
 from qiskit.circuit import ControlledGate, Measure
@@ -18,6 +18,7 @@ from qcrmut_engine.circuits.readout import with_measurements_in_body
 _STRIP_COLUMNS = 12  # Strips lie in a row on a screen, and under each other on paper.
 _MOST_STRIPS = 100
 _HOTTEST = 8
+_MOST_WIRES = 24  # with more, a strip has only those that it uses
 _WIDE, _NARROW = 76, 48  # pixels, for a column with a gate and for one with only a gap
 
 
@@ -81,8 +82,12 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Strip:
-    """`edges` has each column's left edge and then the width. `cut` is a break before it."""
+    """`edges` has each column's left edge and then the width. `cut` is a break before it.
 
+    Its columns' marks and barriers number its own `qubits`.
+    """
+
+    qubits: list[str]
     columns: list[Column]
     edges: list[int]
     stretches: list[Stretch]
@@ -91,11 +96,15 @@ class Strip:
 
 @dataclass(frozen=True)
 class HeatMap:
-    qubits: tuple[str, ...]
+    folded: bool  # whether the strips differ in their wires
     strips: list[Strip]
     depth: int  # of the deepest block
     hottest: list[Heat]
     left_out: int
+
+    @property
+    def rows(self) -> int:
+        return max(len(strip.qubits) for strip in self.strips)
 
 
 def heat_map(campaign: Campaign) -> HeatMap:
@@ -107,9 +116,9 @@ def heat_map(campaign: Campaign) -> HeatMap:
     shown = sorted(by_heat[:_MOST_STRIPS])
     heats = [heat for at in shown for heat in _heats(parts[at]) if heat.survived]
     return HeatMap(
-        circuit.qubit_labels,
+        circuit.num_qubits > _MOST_WIRES,
         [
-            _strip(columns, at, cut=at != shown[0] and at - _STRIP_COLUMNS not in shown)
+            _strip(circuit, columns, at, cut=at != shown[0] and at - _STRIP_COLUMNS not in shown)
             for at in shown
         ],
         max(len(column.frames) for column in columns),
@@ -122,7 +131,7 @@ def _heats(columns: list[Column]) -> Iterator[Heat]:
     return (heat for column in columns for heat in (column.gap, column.gate) if heat)
 
 
-def _strip(columns: list[Column], first: int, *, cut: bool) -> Strip:
+def _strip(circuit: Circuit, columns: list[Column], first: int, *, cut: bool) -> Strip:
     own = columns[first : first + _STRIP_COLUMNS]
     edges = [0, *accumulate(column.width for column in own)]
     stretches = []
@@ -132,7 +141,20 @@ def _strip(columns: list[Column], first: int, *, cut: bool) -> Strip:
         starts = frame not in columns[first + held[0] - 1].frames
         ends = frame not in columns[first + held[-1] + 1].frames
         stretches.append(Stretch(frame, edges[held[0]], edges[held[-1] + 1], starts, ends))
-    return Strip(own, edges, stretches, cut)
+    wires = list(range(circuit.num_qubits))
+    if len(wires) > _MOST_WIRES:
+        wires = sorted({qubit for column in own for qubit, _, _ in column.marks})
+        rows = {qubit: row for row, qubit in enumerate(wires)}
+        own = [_on_rows(column, rows) for column in own]
+    return Strip([circuit.qubit_labels[qubit] for qubit in wires], own, edges, stretches, cut)
+
+
+def _on_rows(column: Column, rows: Mapping[int, int]) -> Column:
+    return replace(
+        column,
+        barrier=[rows[qubit] for qubit in column.barrier if qubit in rows],
+        marks=[(rows[qubit], shape, text) for qubit, shape, text in column.marks],
+    )
 
 
 def _columns(

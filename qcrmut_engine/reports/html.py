@@ -19,8 +19,10 @@ from qcrmut_engine.files import PathLike
 from qcrmut_engine.project.campaign import ProjectCampaign
 from qcrmut_engine.reports.command import command_line
 from qcrmut_engine.reports.heat_map import heat_map
+from qcrmut_engine.reports.outcome_words import count_outcomes
 from qcrmut_engine.reports.page import MOST_LINES, write_page
 from qcrmut_engine.reports.project_html import write_project_html
+from qcrmut_engine.reports.shortening import shorten_within
 from qcrmut_engine.reports.text_diff import text_diff
 from qcrmut_engine.suite.file import save_suite
 from qcrmut_engine.workers.local import Workers
@@ -73,6 +75,8 @@ def write_html(
         heat=heat_map(campaign),
         survivors=_survivors(campaign),
         remedies=_REMEDIES,
+        shorten=shorten_within,
+        count_outcomes=count_outcomes,
         dismissed=dismissed,
         failed=[(mutant, mutant.error) for mutant in campaign.mutants(failed[:MOST_LINES])],
         failures=len(failed),

@@ -1,13 +1,17 @@
 """The charts of a campaign."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from qcrmut_engine.campaign.campaign import Campaign, table_of
-from qcrmut_engine.campaign.results import Baseline, Observation
+from qcrmut_engine.campaign.results import ANY_BIT, Baseline, Observation
 from qcrmut_engine.improving.matrix import KillMatrix
 from qcrmut_engine.project.campaign import ProjectCampaign, project_table_of
 from qcrmut_engine.reports.charts import Bars, Chart, Curve, Grid
 from qcrmut_engine.reports.counts import scored
+from qcrmut_engine.reports.outcome_words import describe_group
+from qcrmut_engine.reports.shortening import shorten, shorten_apart
 
 _MATRIX_COLUMNS = 1500
 
@@ -41,13 +45,24 @@ def _score_curve(campaign: Campaign | ProjectCampaign) -> Chart:
     return Curve("Score against mutants run", "Mutants run", "Score (%)", points, to_run)
 
 
-def outcome_chart(outcomes: Baseline | Observation) -> Chart:
-    """A test's expected histogram, beside a mutant's if it is an `Observation`."""
+def outcome_chart(outcomes: Baseline | Observation, measured: Sequence[int]) -> Chart:
+    """A test's expected histogram, beside a mutant's if it is an `Observation`.
+
+    `measured` are the test's qubits.
+    """
     series = {"Expected": outcomes.expected}
     if isinstance(outcomes, Observation):
         series["Mutant, observed" if outcomes.drawn else "Mutant, exact"] = outcomes.observed
     heights = {name: list(values.values()) for name, values in series.items()}
-    return Bars("Outcomes", "Outcome", "Probability", list(outcomes.expected), heights)
+    names = list(outcomes.expected)
+    if group := describe_group(names, measured):
+        x_label, labels = f"Only {group}", [name.replace(ANY_BIT, "") for name in names]
+    else:
+        likeliest = max(names, key=outcomes.expected.__getitem__, default="")
+        x_label, labels = "Outcome", shorten_apart(names, likeliest)
+        if any(label.startswith("flips") for label in labels):
+            x_label = f"Outcome, or bits flipped in {shorten(likeliest)}"
+    return Bars("Outcomes", x_label, "Probability", labels, heights)
 
 
 def matrix_chart(matrix: KillMatrix) -> Chart:

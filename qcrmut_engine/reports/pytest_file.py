@@ -6,10 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 from qiskit.circuit import Store
 
 from qcrmut_engine.campaign.dispatch import dispatching
 from qcrmut_engine.campaign.evaluators.evaluator import EvaluatorSetup
+from qcrmut_engine.campaign.evaluators.tasks import task
+from qcrmut_engine.campaign.evaluators.wide.marginals import Marginals, find_marginals
 from qcrmut_engine.campaign.results import Baseline
 from qcrmut_engine.campaign.settings import Settings, noise_of
 from qcrmut_engine.circuits.blocks import with_inner
@@ -18,8 +21,10 @@ from qcrmut_engine.circuits.portable import delay_of
 from qcrmut_engine.circuits.readout import may_loop, readout
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.execution.table import AUTO
+from qcrmut_engine.execution.tensors.executor import MOST_DENSE_BITS, MpsExecutor
 from qcrmut_engine.files import PathLike, replacing
 from qcrmut_engine.reports.pytest_noise import noise_values
+from qcrmut_engine.reports.shortening import shorten_within
 from qcrmut_engine.reports.templating import render
 from qcrmut_engine.suite.test import Test
 from qcrmut_engine.workers.local import Workers
@@ -60,11 +65,15 @@ _READERS = {
 
 @dataclass(frozen=True)
 class Case:
-    """A test with what it expects. `original` is the circuit's own output, if that was given."""
+    """A test with what it expects. `original` is the circuit's own output, if that was given.
+
+    `groups` stands in for outcomes that are too many to list.
+    """
 
     test: Test
     baseline: Baseline
     original: Baseline | None = None
+    groups: Marginals | None = None
 
 
 def write_pytest(
@@ -84,13 +93,20 @@ def cases_of(circuit: Circuit, settings: Settings, workers: Workers | None) -> l
     unspecified = [
         replace(test, expected=None, rounding=None) for test in tests if test.expected is not None
     ]
-    setup = EvaluatorSetup(circuit, settings, tests=(*tests, *unspecified), judged_as=len(tests))
+    setup = EvaluatorSetup(circuit, settings)
+    if unspecified:
+        setup = replace(setup, tests=(*tests, *unspecified), judged_as=len(tests))
     with dispatching(setup, workers, None) as dispatcher:
         baselines = dispatcher.baselines(shown=_MOST_OUTCOMES)
+        unlisted = [number for number in range(len(tests)) if not baselines[number].listed]
+        groups = {}
+        if unlisted:
+            found = dispatcher.gather(np.array(unlisted), lambda some: task(find_marginals, some))
+            groups = dict(zip(unlisted, found, strict=True))
     originals = iter(baselines[len(tests) :])
     return [
-        Case(test, baseline, None if test.expected is None else next(originals))
-        for test, baseline in zip(tests, baselines, strict=False)
+        Case(test, baseline, None if test.expected is None else next(originals), groups.get(at))
+        for at, (test, baseline) in enumerate(zip(tests, baselines, strict=False))
     ]
 
 
@@ -112,10 +128,18 @@ def pytest_code(circuit: Circuit, settings: Settings, cases: Sequence[Case], pat
         number=source.entry,
         final=list(circuit.measurements),
         may_loop=may_loop(circuit),
+        wide=_is_wide(circuit, settings),
         noise=noise and noise_values(noise),
         tests=[_case_values(circuit, settings, case) for case in cases],
         fillings=writer.blocks,
     )
+
+
+def _is_wide(circuit: Circuit, settings: Settings) -> bool:
+    """Whether the file runs on matrix product states."""
+    if circuit.num_qubits <= MOST_DENSE_BITS:
+        return False
+    return EvaluatorSetup(circuit, settings).forecast.executor is MpsExecutor
 
 
 def _refuse_sampled_baselines(setup: EvaluatorSetup) -> None:
@@ -172,8 +196,9 @@ def _relative(circuit: Path, tests: Path) -> str:
 
 
 def _case_values(circuit: Circuit, settings: Settings, case: Case) -> dict[str, object]:
-    test, expected = case.test, _distribution(case.test, case.baseline)
-    original = _distribution(test, case.original) if case.original else expected
+    test = case.test
+    expected = {} if case.groups else _distribution(circuit, test, case.baseline)
+    original = _distribution(circuit, test, case.original) if case.original else expected
     differs = any(
         abs(expected.get(outcome, 0) - original.get(outcome, 0)) > _SAME_PROBABILITY
         for outcome in {*expected, *original}
@@ -184,23 +209,25 @@ def _case_values(circuit: Circuit, settings: Settings, case: Case) -> dict[str, 
     if test.expected is not None:
         options.append("given=True")
     bits = [at if kind == "qubit" else f"c{at}" for kind, at in readout(circuit, test.measured)]
-    arguments = (test.name, test.input, test.basis or "Z" * circuit.num_qubits, bits)
+    name = shorten_within(test.name)
+    arguments = (name, test.input, test.basis or "Z" * circuit.num_qubits, bits)
     return {
         "arguments": ", ".join(map(repr, arguments)),
         "expected": _wrapped(expected),
+        "groups": {group: _wrapped(values) for group, values in (case.groups or {}).items()},
         "original": _wrapped(original) if differs else None,
         "options": ", ".join(options),
     }
 
 
-def _distribution(test: Test, baseline: Baseline) -> Mapping[str, float]:
+def _distribution(circuit: Circuit, test: Test, baseline: Baseline) -> Mapping[str, float]:
+    name = shorten_within(test.name)
     if not baseline.outcomes:
-        raise InputError(
-            f"Under the test with {test.name}, a while loop may never end. Leave it out."
-        )
+        cause = "a while loop may never end" if may_loop(circuit) else "the state is too entangled"
+        raise InputError(f"Under the test with {name}, {cause}. Leave it out.")
     if baseline.outcomes > _MOST_OUTCOMES:
         raise InputError(
-            f"The test with {test.name} has {baseline.outcomes:,} outcomes, "
+            f"The test with {name} has {baseline.outcomes:,} outcomes, "
             f"too many to write down (the limit is {_MOST_OUTCOMES:,}). Measure fewer qubits."
         )
     return baseline.expected
@@ -217,5 +244,5 @@ def _shots(circuit: Circuit, settings: Settings, case: Case) -> int:
 def _wrapped(distribution: Mapping[str, float]) -> list[str]:
     # \0 stands for the space in a pair, so that lines break only between pairs.
     pairs = " ".join(f"{key!r}:\0{value:.12g}," for key, value in distribution.items())
-    lines = textwrap.wrap(pairs, 90, break_on_hyphens=False)
+    lines = textwrap.wrap(pairs, 90, break_long_words=False, break_on_hyphens=False)
     return [line.replace("\0", " ") for line in lines]

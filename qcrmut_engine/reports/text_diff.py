@@ -13,6 +13,8 @@ from qcrmut_engine.circuits.headings import headings
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.mutation.mutation import Mutation
 
+_MOST_QUBITS = 8  # that are named on an unchanged line
+
 
 @dataclass(frozen=True)
 class _Row:
@@ -73,7 +75,10 @@ def text_diff(circuit: Circuit, mutation: Mutation, context: int = 4) -> str:
     digits = len(str(max(len(circuit.body), *circuit.numbering.instructions, 0)))
 
     def line(sign: str, row: _Row) -> str:
-        qubits = ", ".join(circuit.qubit_labels[qubit] for qubit in row.item.qubits)
+        names = [circuit.qubit_labels[qubit] for qubit in row.item.qubits]
+        if sign == " " and len(names) > _MOST_QUBITS:
+            names[3:-2] = [f"… {len(names) - 5:,} more …"]
+        qubits = ", ".join(names)
         words = f"{row.heading}:" if row.heading else f"{row.item.label} {qubits}"
         source = f"    # line {row.item.line}" if row.item.line and row.position is not None else ""
         number = "" if row.position is None else row.position

@@ -1,6 +1,7 @@
 """Small widgets that the panels share. Every label shows its text as plain text."""
 
 import html
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -24,6 +25,7 @@ from PySide6.QtWidgets import (
 from qcrmut_gui.look.theme import colors
 
 STRETCH = None
+_UNBROKEN = re.compile(r"\S{130}(?=\S)")  # a line of a tooltip; Qt breaks no word
 
 
 class Label(QLabel):
@@ -125,7 +127,10 @@ def empty_message(text: str) -> Label:
 
 def tooltip(text: str | None) -> str:
     """Tooltips guess whether they hold HTML, so give them HTML that only shows the text."""
-    return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
+    if not text:
+        return ""
+    lines = _UNBROKEN.sub("\\g<0>\n", text)
+    return f"<p style='white-space:pre-wrap'>{html.escape(lines)}</p>"
 
 
 def without_shortcut(text: str) -> str:

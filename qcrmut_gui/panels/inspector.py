@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QStackedWidget, QTabWidget, QToolButton
 
 from qcrmut_engine import Campaign, Mutant
 from qcrmut_engine.frontend.exports import circuit_code, save_circuit, save_diff, text_diff
-from qcrmut_engine.frontend.wording import plural
+from qcrmut_engine.frontend.wording import plural, shorten_within
 from qcrmut_gui.actions.dialogs import PICTURE_FILES, ask_to_write
 from qcrmut_gui.canvas import DiffView
 from qcrmut_gui.document.background import Background, JobQueue
@@ -72,7 +72,9 @@ class Inspector(QStackedWidget):
         line = f" · line {mutant.source_line}" if mutant.source_line else ""
         self.sentence.setText(f"{mutant.description}{line}")
         self.sentence.setToolTip(tooltip(mutant.id))
-        self.verdict.say(_verdict(campaign, mutant), STATUSES[mutant.status][1])
+        verdict = _verdict(campaign, mutant)
+        self.verdict.say(shorten_within(verdict), STATUSES[mutant.status][1])
+        self.verdict.setToolTip(tooltip(verdict))
         same_circuit = before and before[0].circuit is campaign.circuit
         if not (before and same_circuit and before[1].mutation == mutation):
             context = mutation.context(campaign.circuit)

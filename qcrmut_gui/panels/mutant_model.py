@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine import Mutant, ProjectCampaign
+from qcrmut_engine.frontend.wording import shorten_within
 from qcrmut_gui.document.document import AnyCampaign, AnyMutant
 from qcrmut_gui.look.theme import colors
 from qcrmut_gui.look.widgets import tooltip
@@ -25,7 +26,7 @@ class Column(NamedTuple):
 CIRCUIT_COLUMNS = (
     Column("status", "Status", 12),
     Column("position", "Mutation", 34),
-    Column("reason", "Reason", 15),
+    Column("reason", "Reason", 16),
     Column("operator", "Operator", 9),
     Column("gate", "Gate", 6),
     Column("killed_by", "Killed by", 15),
@@ -96,7 +97,7 @@ class MutantModel(QAbstractTableModel):
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role == _DISPLAY:
-            return self._line(index.row())[1][index.column()]
+            return shorten_within(self._line(index.row())[1][index.column()])
         if role == _FOREGROUND and index.column() == 0:
             tone = STATUSES[self.mutant(index.row()).status][1]
             return QColor(getattr(colors(self._widget.palette()), tone))

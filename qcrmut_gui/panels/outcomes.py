@@ -1,15 +1,20 @@
 """What a mutant outputs under one test, against what is expected."""
 
+from collections.abc import Mapping
+
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine import Campaign, Mutant, Observation
 from qcrmut_engine.frontend.charts import outcome_chart
-from qcrmut_engine.frontend.wording import plural
+from qcrmut_engine.frontend.wording import describe_group, plural, shorten, shorten_within
 from qcrmut_gui.document.background import Background, JobQueue
-from qcrmut_gui.look.widgets import ComboBox, Label, column, row, tool
+from qcrmut_gui.look.widgets import ComboBox, Label, column, row, tool, tooltip
 from qcrmut_gui.panels.chart import ChartView
 from qcrmut_gui.panels.mutant_model import format_p
+
+_MOST_TIP_LETTERS = 3000
 
 
 class OutcomesView(QWidget):
@@ -31,7 +36,10 @@ class OutcomesView(QWidget):
     def show_mutant(self, campaign: Campaign, mutant: Mutant) -> None:
         if campaign is not self._campaign:
             self.test.clear()
-            self.test.addItems([test.name for test in campaign.baselines])
+            for line, test in enumerate(campaign.baselines):
+                short = shorten_within(test.name)
+                self.test.addItem(short if short == test.name else f"{line + 1}: {short}")
+                self.test.setItemData(line, tooltip(test.name), Qt.ItemDataRole.ToolTipRole)
         self._campaign, self._mutant = campaign, mutant
         self.test.setCurrentIndex(mutant.test or 0)
         self._observe()
@@ -45,6 +53,7 @@ class OutcomesView(QWidget):
         self._queue.drop(cancel=False)
         self.observation = None
         self.verdict.say(None)
+        self.plot.setToolTip("")
         self.plot.clear("Simulating…")
         if campaign and not campaign.tests:
             self.plot.clear(
@@ -55,14 +64,36 @@ class OutcomesView(QWidget):
                 lambda job: campaign.observe(
                     mutant.row, test, self._background.run_workers, job.cancel
                 ),
-                self._show,
+                lambda seen: self._show(seen, campaign.tests[test].measured_on(campaign.circuit)),
                 failed=lambda error: self.plot.clear(f"This mutant cannot be run: {error}"),
             )
 
-    def _show(self, observation: Observation) -> None:
-        self.observation = observation
-        self.verdict.say(_words(observation), "killed" if observation.failed else "survived")
-        self.plot.show_chart(lambda: outcome_chart(observation))
+    def _show(self, observation: Observation, measured: tuple[int, ...]) -> None:
+        self.observation, words = observation, _words(observation)
+        if group := describe_group(observation.expected, measured):
+            words += f" The outcomes are too many to list: these are {group}, which fit worst."
+        elif not any(observation.expected.values()):
+            words += " Only that one is shown."
+        self.verdict.say(words, "killed" if observation.failed else "survived")
+        self.plot.show_chart(lambda: outcome_chart(observation, measured))
+        self.plot.setToolTip(whole_outcomes(observation.expected, observation.observed))
+
+
+def whole_outcomes(
+    expected: Mapping[str, float], observed: Mapping[str, float] | None = None
+) -> str:
+    """A tooltip with the outcomes that a plot shortens, in its order."""
+    if all(shorten(outcome) == outcome for outcome in expected):
+        return ""
+    lines = [
+        f"{outcome} expected {value:.3g}"
+        + (f", mutant {observed[outcome]:.3g}" if observed else "")
+        for outcome, value in expected.items()
+    ]
+    most = max(2, _MOST_TIP_LETTERS // len(lines[0]))
+    if len(lines) > most:
+        lines[most:] = [f"and {len(lines) - most} more"]
+    return tooltip("\n".join(lines))
 
 
 def _words(seen: Observation) -> str:

@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QKeySequence, QShowEvent
+from PySide6.QtGui import QAction, QGuiApplication, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QSplitter, QTableView, QWidget
 
 from qcrmut_engine import Baseline, InputError, Test
 from qcrmut_engine.frontend.charts import outcome_chart
 from qcrmut_engine.frontend.editing import baseline
 from qcrmut_engine.frontend.parsing import parse_numbers
-from qcrmut_engine.frontend.wording import format_numbers, plural
+from qcrmut_engine.frontend.wording import describe_expected, format_numbers, plural
 from qcrmut_gui.document.background import Background, JobQueue
 from qcrmut_gui.document.document import Document
 from qcrmut_gui.document.runner import TESTS_ARE_PYTEST
@@ -28,6 +28,7 @@ from qcrmut_gui.look.widgets import (
 )
 from qcrmut_gui.panels.chart import ChartView
 from qcrmut_gui.panels.fields import TextField
+from qcrmut_gui.panels.outcomes import whole_outcomes
 from qcrmut_gui.panels.suite_model import FILLING, INPUT, CellDelegate, SuiteModel
 
 _QUICK_QUBITS, _QUICK_TESTS = 10, 256  # up to these, every test is run and not only the chosen one
@@ -110,7 +111,16 @@ class SuitePanel(QWidget):
         delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         delete.triggered.connect(self._remove)
         table.addAction(delete)
+        copy = QAction(table, shortcut=QKeySequence(QKeySequence.StandardKey.Copy))
+        copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        copy.triggered.connect(self._copy)
+        table.addAction(copy)
         return table
+
+    def _copy(self) -> None:
+        """Qt's own would copy the shortened text."""
+        whole = self.table.currentIndex().data(Qt.ItemDataRole.EditRole)
+        QGuiApplication.clipboard().setText(whole or "")
 
     def _show(self) -> None:
         circuit, settings = self._document.circuit, self._document.settings
@@ -154,6 +164,7 @@ class SuitePanel(QWidget):
         if not self.isVisible() or circuit is None:
             return
         self.caption.setText("Expected outcomes")
+        self.plot.setToolTip("")
         if settings.test_file:
             self.plot.clear(
                 f"The tests are those in {settings.test_file} that take a circuit fixture. "
@@ -162,13 +173,14 @@ class SuitePanel(QWidget):
         elif line < 0 or self._document.plan is None:
             self.plot.clear("The tests do not fit the circuit. Change or reset them.")
         elif found := self.model.baselines.get(line):
-            listed = len(found.expected)
-            shown = f", the likeliest {listed} shown" if found.outcomes > listed else ""
+            measured = self.model.tests[line].measured_on(circuit)
             self.caption.setText(
-                f"Test {line + 1} expects {plural(found.outcomes, 'outcome')}{shown} · "
+                f"Test {line + 1} {'expects' if found.listed else 'on'} "
+                f"{describe_expected(found, measured)} · "
                 f"{plural(found.shots, 'shot')}"
             )
-            self.plot.show_chart(lambda: outcome_chart(found))
+            self.plot.show_chart(lambda: outcome_chart(found, measured))
+            self.plot.setToolTip(whole_outcomes(found.expected))
         else:
             quick = circuit.num_qubits <= _QUICK_QUBITS and len(self.model.tests) <= _QUICK_TESTS
             lines = range(len(self.model.tests)) if quick else [line]

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewIt
 
 from qcrmut_engine import Baseline, InputError, Test
 from qcrmut_engine.frontend.parsing import parse_numbers
-from qcrmut_engine.frontend.wording import format_numbers
+from qcrmut_engine.frontend.wording import format_numbers, shorten
 from qcrmut_gui.document.document import Document
 from qcrmut_gui.look.typed_numbers import parse_whole
+from qcrmut_gui.look.widgets import tooltip
 from qcrmut_gui.panels.mutant_model import Index
 
 _COLUMNS = {
@@ -72,6 +73,9 @@ class SuiteModel(QAbstractTableModel):
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
         if role == _Role.FontRole and index.column() in (INPUT, BASIS):
             return QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+        if role == _Role.ToolTipRole and index.column() in (INPUT, BASIS):
+            whole = self.data(index, _Role.EditRole)
+            return tooltip(whole) if whole != self.data(index) else None
         if role not in (_Role.DisplayRole, _Role.EditRole) or self.document.circuit is None:
             return None
         test, baseline = self.tests[index.row()], self.baselines.get(index.row())
@@ -79,9 +83,10 @@ class SuiteModel(QAbstractTableModel):
             if test.shots or role == _Role.EditRole:
                 return f"{test.shots:,}" if test.shots else ""
             return f"{baseline.shots:,} (auto)" if baseline else "auto"
+        shown = shorten if role == _Role.DisplayRole else str
         return (
-            test.input,
-            test.basis or "Z" * len(test.input),
+            shown(test.input),
+            shown(test.basis or "Z" * len(test.input)),
             format_numbers(test.measured_on(self.document.circuit)),
             test.filling or NO_FILLING,
         )[index.column()]

@@ -7,7 +7,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from qcrmut_engine import Explanation, Group
-from qcrmut_engine.frontend.wording import plural
+from qcrmut_engine.frontend.wording import plural, shorten_within
 from qcrmut_gui.document.background import Background, JobQueue
 from qcrmut_gui.document.document import Document
 from qcrmut_gui.document.runner import Runner
@@ -21,6 +21,7 @@ from qcrmut_gui.look.widgets import (
     column,
     empty_message,
     row,
+    tooltip,
 )
 from qcrmut_gui.panels.remedy import FROM_THE_ORIGINAL
 
@@ -79,7 +80,9 @@ class SurvivorsPanel(QScrollArea):
         if named:  # on a line of its own, since wrapping would cut an input such as ++++ in two
             rest = f"; and {more} more" if more > 0 else ""
             lead = "It shows with" if of_project else "Not in the suite yet:"
-            words.addWidget(ShortLabel(f"{lead} {named}{rest}.", tone="muted"))
+            tests = ShortLabel(f"{lead} {shorten_within(named)}{rest}.", tone="muted")
+            tests.setToolTip(tooltip(f"{lead} {named}{rest}."))
+            words.addWidget(tests)
         show = button("Show", partial(self.group_chosen.emit, group), "List these mutants")
         line = row(words, show, margin=7)
         line.setStretch(0, 1)
