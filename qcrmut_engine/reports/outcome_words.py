@@ -12,9 +12,9 @@ def describe_group(outcomes: Iterable[str], measured: Sequence[int]) -> str | No
     if ANY_BIT not in pattern:
         return None
     qubits = [qubit for qubit, bit in zip(measured, pattern[::-1], strict=True) if bit != ANY_BIT]
-    if qubits == list(range(qubits[0], qubits[-1] + 1)) and len(qubits) > 2:
+    if qubits == list(range(qubits[0], qubits[-1] + 1)):
         return f"qubits {qubits[0]} to {qubits[-1]}"
-    return f"qubits {', '.join(map(str, qubits))}"
+    return f"qubits {', '.join(map(str, reversed(qubits)))}"  # as their bits are written
 
 
 def count_outcomes(baseline: Baseline) -> str:

@@ -209,7 +209,7 @@ def _case_values(circuit: Circuit, settings: Settings, case: Case) -> dict[str, 
     if test.expected is not None:
         options.append("given=True")
     bits = [at if kind == "qubit" else f"c{at}" for kind, at in readout(circuit, test.measured)]
-    name = shorten_within(test.name)
+    name = shorten_within(test.name).replace("…", "...")  # pytest escapes all but ASCII
     arguments = (name, test.input, test.basis or "Z" * circuit.num_qubits, bits)
     return {
         "arguments": ", ".join(map(repr, arguments)),
