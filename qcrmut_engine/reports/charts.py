@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import textwrap
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -121,8 +122,10 @@ class Bars(Chart):
             text if len(text) <= _MOST_LETTERS else f"{text[:12]}…{text[-12:]}"
             for text in self.labels
         ]
-        longest = max((len(line) for text in labels for line in text.split("\n")), default=0)
-        angle = 90 if room < _LETTER_WIDTH * longest else 0
+        fitting = int(room // _LETTER_WIDTH)
+        wrapped = [_wrapped(text, fitting) for text in labels]
+        longest = max((len(line) for text in wrapped for line in text.split("\n")), default=0)
+        labels, angle = (wrapped, 0) if longest <= fitting else (labels, 90)
         axes.set_xticks(range(0, count, step), labels[::step], rotation=angle, fontsize=8)
         margin = 1 if count < 3 else 0  # or so few bars would fill the chart
         axes.set(xlim=(-0.6 - margin, count - 0.4 + margin))
@@ -159,6 +162,13 @@ class Grid(Chart):
         )
         axes.grid(visible=False)
         axes.locator_params(integer=True, min_n_ticks=1)
+
+
+def _wrapped(label: str, letters: int) -> str:
+    """Broken at its spaces, since labels on end leave a low chart little room for its bars."""
+    if "\n" in label:
+        return label
+    return textwrap.fill(label, max(letters, 1), break_long_words=False, break_on_hyphens=False)
 
 
 def darkened(svg: str) -> str:

@@ -34,12 +34,9 @@ def shorten_apart(outcomes: Sequence[str], reference: str) -> list[str]:
     labels = list(map(_as_runs, outcomes))
     if all(len(label) <= MOST_LETTERS for label in labels):
         return labels
-    labels = [
-        _flips(outcome, reference)
-        if len(outcome) == len(reference) and outcome != reference
-        else shorten(outcome)
-        for outcome in outcomes
-    ]
+    if sum(len(outcome) == len(reference) for outcome in outcomes) == 1:
+        return list(map(shorten, outcomes))
+    labels = [_flips(each, reference) if len(each) == len(reference) else each for each in outcomes]
     times = Counter(labels)
     return [label if times[label] == 1 else f"{label} #{at}" for at, label in enumerate(labels, 1)]
 
@@ -52,6 +49,6 @@ def _as_runs(letters: str) -> str:
 
 def _flips(outcome: str, reference: str) -> str:
     bits = [bit for bit in range(len(outcome)) if outcome[~bit] != reference[~bit]]
-    if len(label := f"flips {format_numbers(bits)}") <= MOST_LETTERS:
+    if len(label := f"flips {format_numbers(bits) or 'none'}") <= MOST_LETTERS:
         return label
     return f"flips {len(bits)} of {bits[0]}-{bits[-1]}"

@@ -20,6 +20,8 @@ _CONTEXT = 480  # scene units: the change, and a few columns on each side
 _HEADING = 36  # pixels that a side's title and scroll bar take
 _SMALLEST_WHOLE = 0.7  # the least zoom at which the whole circuit is shown
 _LARGE_ENOUGH = 0.8  # a zoom
+_MOST_ROWS = 12  # that a change may reach over, before only an excerpt is shown
+_NEIGHBOURS = 2  # gates on each side of the change, in an excerpt
 
 
 def aligned(
@@ -54,8 +56,13 @@ def aligned(
         return [*slots[: index[here]], new, *slots[index[here] + 1 :]]
 
     sides = (replace(slot, span=span, rows=rows, width=width) for slot in (pair[0], pair[-1]))
+    slots, only = slots_of(original), None
+    if len(rows) > _MOST_ROWS and len(numbering.blocks) == 1:
+        near = range(position - _NEIGHBOURS, position + removed + _NEIGHBOURS)
+        slots = tuple(slot for slot in slots if slot.position in near)
+        only = {qubit for slot in (*slots, *pair) for qubit in slot.symbol.qubits}
     before, after = (
-        Diagram(original, notation, spliced(slots_of(original), path, slot)) for slot in sides
+        Diagram(original, notation, spliced(slots, path, slot), only) for slot in sides
     )
     return before, after
 
@@ -146,6 +153,8 @@ class DiffView(QWidget):
         before, after = aligned(original, position, removed, added)
         old = f"− {headline(original, original.body[position])}" if removed else "no gate here"
         new = f"+ {headline(original, added)}" if added else "gate deleted"
+        if before.hidden:
+            old += " · nearby gates only"
         changed = len(original.numbering)
         self.original.show_side(before, Change(changed, mutant=False, empty=not removed), old)
         self.mutant.show_side(after, Change(changed, mutant=True, empty=added is None), new)

@@ -163,6 +163,8 @@ def _draw_pins(painter: QPainter, diagram: Diagram, placed: Placed, rect: QRectF
     """Number the wires that a box takes, in its own order. The others run across it, dashed."""
     targets = placed.symbol.targets
     for row in range(min(targets), max(targets) + 1):
+        if row in diagram.hidden:
+            continue
         y = diagram.y(row)
         if row in targets:
             painter.setPen(Qt.PenStyle.NoPen)

@@ -1,7 +1,7 @@
 """Where everything goes: symbols packed into columns, in scene units."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -61,15 +61,21 @@ class Diagram:
     """A circuit laid out. `slots` stands in for its instructions, to draw a mutant.
 
     `body` has all that is numbered, as it is written, and `at` the same by position.
+    With `only`, it is an excerpt on those qubits: the others and the final meters are left out.
     """
 
     def __init__(
-        self, circuit: Circuit, notation: Notation, slots: Sequence[Slot] | None = None
+        self,
+        circuit: Circuit,
+        notation: Notation,
+        slots: Sequence[Slot] | None = None,
+        only: Collection[int] | None = None,
     ) -> None:
         if slots is None:
             slots = slots_of(circuit)
         self.labels = notation.labels
         self.num_qubits = circuit.num_qubits
+        self.hidden = set() if only is None else set(range(self.num_qubits)).difference(only)
         self.gutter = MARGIN + max(text_width(label, Face.TITLE) for label in self.labels) + 10
         homes, widths = pack(slots, SPACING)
         # Column c lies between edges c and c + 1, and lists all that its frames hold too.
@@ -84,7 +90,7 @@ class Diagram:
         self._ys = self._row_heights()
 
         bits: dict[int, list[str]] = {}
-        for qubit, clbit in circuit.measurements:
+        for qubit, clbit in circuit.measurements if only is None else ():
             bits.setdefault(qubit, []).append(shorten(circuit.clbit_labels[clbit], 17))
         self.meters = {qubit: ", ".join(labels) for qubit, labels in bits.items()}
         self.meter_x = self._edges[-1] + SPACING / 2 + BOX / 2
@@ -92,7 +98,7 @@ class Diagram:
         notes = max(
             (text_width(text, Face.CAPTION) + 5 for text in self.meters.values()), default=0
         )
-        bottom = self._ys[-1] + 4
+        bottom = self._ys[-1] + 4 - ROW * (len(self.labels) - 1 in self.hidden)
         self.rect = QRectF(0, 0, self.wire_end + notes + MARGIN, bottom)
 
     def _place(
@@ -125,6 +131,8 @@ class Diagram:
         ys, y = [], 6 + ROW / 2
         for row in range(len(self.labels)):
             ys.append(y + over[row])
+            if row in self.hidden:
+                continue
             y = ys[-1] + under[row] + (ROW if row + 1 < self.num_qubits else CLASSICAL_ROW)
         return [*ys, ys[-1] + under[-1] + ROW / 2]
 

@@ -56,6 +56,7 @@ class CircuitScene(QGraphicsScene):
             row
             for row in range(len(diagram.labels))
             if visible.top() - BOX < diagram.y(row) < visible.bottom() + BOX
+            and row not in diagram.hidden
         ]
         shown = [
             placed

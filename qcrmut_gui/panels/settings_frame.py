@@ -21,6 +21,7 @@ from qcrmut_gui.look.widgets import (
 from qcrmut_gui.panels.fields import SettingsOwner, TextField
 
 Counts = Mapping[str, int]
+_TOO_WIDE = 100_000_000  # for a column, in full
 
 
 class SettingsFrame(QWidget):
@@ -96,4 +97,7 @@ class SettingsFrame(QWidget):
             allow(box, why_not, self._operators[name][1])
         for name, cells in self.cells.items():
             for cell, counts in zip(cells, (space, budget), strict=True):
-                cell.setText("–" if counts is None else f"{counts.get(name, 0):,}")
+                count = counts.get(name, 0) if counts else 0
+                whole, fits = "–" if counts is None else f"{count:,}", count < _TOO_WIDE
+                cell.setText(whole if fits else f"{count:.2e}".replace("+0", "").replace("+", ""))
+                cell.setToolTip("" if fits else whole)

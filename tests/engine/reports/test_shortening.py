@@ -35,7 +35,7 @@ def test_outcomes_that_differ_in_the_middle_say_where():
     alike = {*thirds} - {50} | {51}
     outcomes = map(flipped, ([], [50], [3, 40, 41, 42], fourths, thirds, alike))
     assert shorten_apart(list(outcomes), MIXED) == [
-        "01100110…01100110",
+        "flips none",
         "flips 50",
         "flips 3,40-42",
         "flips 16 of 20-80",
@@ -47,7 +47,7 @@ def test_outcomes_that_differ_in_the_middle_say_where():
 def test_a_plot_names_the_outcome_that_flips_are_counted_from():
     expected = {flipped([50]): 0.0, MIXED: 1.0, "other": 0.0}
     chart = outcome_chart(Observation(True, True, 0, 0.01, 8, expected, expected), range(100))
-    assert chart.labels == ["flips 50", "01100110…01100110", "other"]
+    assert chart.labels == ["flips 50", "flips none", "other"]
     assert chart.x_label.endswith("flipped in 01100110…01100110")
 
 

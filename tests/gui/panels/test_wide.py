@@ -1,7 +1,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
-from tests.circuits import qasm
+from qcrmut_gui.canvas.diff import aligned
+from qcrmut_gui.canvas.layout import ROW
+from tests.circuits import circuit_of, qasm
 
 
 def test_a_wide_test_is_shortened_but_copied_whole_and_its_group_is_named(user, window, tmp_path):
@@ -17,3 +19,12 @@ def test_a_wide_test_is_shortened_but_copied_whole_and_its_group_is_named(user, 
     user.click_line(suite.table, 0)
     user.press("Ctrl+C")
     assert QApplication.clipboard().text() == "0" * 40
+
+
+def test_a_change_on_distant_wires_is_drawn_on_only_those_near_it(qapp):
+    body = "".join(f"cx q[{q}],q[{q + 1}];" for q in range(59))
+    far = circuit_of(60, "cz q[5],q[50];").body[0]
+    for side in aligned(circuit_of(60, body), 20, removed=False, added=far):
+        assert set(range(60)) - side.hidden == {5, 18, 19, 20, 21, 22, 50}
+        assert side.y(50) - side.y(5) == 6 * ROW
+        assert list(side.at) == [18, 19, 60, 20, 21]
