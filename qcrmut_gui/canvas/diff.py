@@ -154,7 +154,7 @@ class DiffView(QWidget):
         old = f"− {headline(original, original.body[position])}" if removed else "no gate here"
         new = f"+ {headline(original, added)}" if added else "gate deleted"
         if before.hidden:
-            old += " · nearby gates only"
+            old = f"(excerpt) {old}"
         changed = len(original.numbering)
         self.original.show_side(before, Change(changed, mutant=False, empty=not removed), old)
         self.mutant.show_side(after, Change(changed, mutant=True, empty=added is None), new)
