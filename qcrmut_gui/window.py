@@ -47,8 +47,8 @@ class MainWindow(QMainWindow):
         super().__init__()
         self._closing = False  # as soon as the files are written
         recovery = Recovery(recovery_folder or default_root())
-        self.document = document = Document(self)
         self.background = background = Background(self)
+        self.document = document = Document(self, background)
         self.runner = Runner(document, background, recovery)
         self.saver = Saver(self, document, background, self.runner, recovery)
         self.opener = Opener(self, document, background, self.saver)

@@ -24,12 +24,16 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Stratum:
-    """The scored mutants out of `size`. If `ordered`, neighbours come from neighbouring slices."""
+    """The scored mutants out of `size`. If `ordered`, neighbours come from neighbouring slices.
+
+    `done` is the share of the slices that these are, picked at random.
+    """
 
     size: int
     killed: Mask
     weights: Floats
     ordered: bool
+    done: float = 1
 
 
 def percent(part: int, whole: int) -> float | None:
@@ -51,12 +55,14 @@ def estimate(strata: Sequence[Stratum]) -> Estimate | None:
         unit_variance += float(factors.sum())
         if count == 1:
             variance += float(factors[0]) / 4
-        elif stratum.ordered:
+            continue
+        plain = sliced = float(factors.sum() * killed.var(ddof=1))
+        if stratum.ordered:
             # Two draws from like slices have E(y₁ − y₂)² = 2σ².
             pairs = ((factors[1:] + factors[:-1]) / 2 * np.diff(killed) ** 2).sum() / 2
-            variance += float(pairs) * count / (count - 1)
-        else:
-            variance += float(factors.sum() * killed.var(ddof=1))
+            sliced = float(pairs) * count / (count - 1)
+        # Picking n of N slices adds σ²(1/n − 1/N) to the variance of all N.
+        variance += stratum.done * sliced + (1 - stratum.done) * plain
     value = min(value, 1.0)
     low, high = _wilson(value, variance, unit_variance)
     # An operator with no verdict yet could have any score.

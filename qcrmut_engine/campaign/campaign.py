@@ -6,6 +6,7 @@ import platform
 import threading
 import time
 from collections.abc import Generator, Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -18,11 +19,13 @@ from qcrmut_engine.analysis.reasons import Explanation
 from qcrmut_engine.analysis.stopping import looks
 from qcrmut_engine.analysis.verdicts import ERROR, TIMEOUT, Verdicts, verdicts_of
 from qcrmut_engine.arrays import Indices
+from qcrmut_engine.campaign.deadline import Deadline
 from qcrmut_engine.campaign.dispatch import Dispatcher, Progress, dispatching
 from qcrmut_engine.campaign.evaluators.evaluator import EvaluatorSetup
 from qcrmut_engine.campaign.evaluators.tasks import Task, find_verdicts, observe, task
 from qcrmut_engine.campaign.explanations import beyond_trying, explained
 from qcrmut_engine.campaign.findings import Group
+from qcrmut_engine.campaign.forecast import Forecast
 from qcrmut_engine.campaign.listener import Listener
 from qcrmut_engine.campaign.plan import Plan, plan_for
 from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
@@ -32,6 +35,7 @@ from qcrmut_engine.campaign.table import MutantTable
 from qcrmut_engine.campaign.views import mutants_of, summary_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import Cancelled, InputError
+from qcrmut_engine.execution.table import choose_executor
 from qcrmut_engine.loading import load
 from qcrmut_engine.mutation.samplers import Sample, draw_first, draw_sample
 from qcrmut_engine.mutation.space import Space
@@ -40,6 +44,7 @@ from qcrmut_engine.workers.batches import Failure
 from qcrmut_engine.workers.local import Workers, borrowed
 
 Event = threading.Event
+_FORECAST_ERROR = 3  # the factor by which a run may take longer than expected
 
 
 class Campaign:
@@ -55,17 +60,25 @@ class Campaign:
 
     def _set_up(self, space: Space, settings: Settings, sample: Sample | None) -> None:
         self.circuit, self.settings = space.circuit, settings
-        self.plan, self._forecast = plan_for(space, settings)
-        self.tests = self._forecast.workload.tests
+        self.plan, self._planned = plan_for(space, settings)
+        self.tests = self._planned.workload.tests
         self.baselines: tuple[Baseline, ...] = ()
         self.versions = dict(_versions())
         sample = sample or _first_sample(space, settings, self.plan)
-        self._table = MutantTable(space, sample, settings, by_site=self._forecast.executor.by_site)
+        self._table = MutantTable(space, sample, settings)
         self._listener = Listener()
         self._stamp = time.time_ns() if settings.test_file else 0
 
     def __len__(self) -> int:
         return len(self._table)
+
+    @property
+    def _forecast(self) -> Forecast:
+        """That of the plan's executor, which in a reopened campaign is the stored one."""
+        planned = self._planned
+        if planned.executor.name == self.plan.executor:
+            return planned
+        return replace(planned, executor=choose_executor(self.plan.executor, planned.workload))
 
     @property
     def path(self) -> Path | None:
@@ -82,12 +95,16 @@ class Campaign:
             yield dispatcher
 
     def run(self, workers: Workers | None = None) -> Self:
-        """Judge the pending mutants, and then explain the survivors if that is quick."""
+        """Judge the pending mutants, and then explain the survivors if that is quick.
+
+        Both end when the settings' `time` is up.
+        """
+        deadline = Deadline(self.settings.time)
         with borrowed(workers) as pool:
-            for _ in self.stream(pool):
+            for _ in self.stream(pool, deadline):
                 pass
-            if is_quick_to_explain(self):
-                self.explain(workers=pool)
+            if not deadline.is_set() and is_quick_to_explain(self):
+                self.explain(workers=pool, cancel=deadline)
         return self
 
     def stream(
@@ -95,8 +112,11 @@ class Campaign:
     ) -> Generator[Indices, None, None]:
         """Run the baseline and then the pending mutants, yielding the rows of each batch done.
 
-        Setting `cancel`, or closing the iterator, stops at once and keeps what is done.
+        Setting `cancel`, or closing the iterator, stops at once and keeps what is done. So does
+        the end of the settings' `time`, which counts from the first step.
         """
+        # A caller's own deadline may have started earlier, or be none at all.
+        cancel = cancel if isinstance(cancel, Deadline) else Deadline(self.settings.time, cancel)
         if len(self.baselines) >= max(len(self.tests), 1) and not self._more_to_do():
             return
         with self._working(workers, cancel) as dispatcher:
@@ -104,7 +124,7 @@ class Campaign:
             since = time.perf_counter() - self._table.seconds
             self._complete_baselines(dispatcher)
             while self._more_to_do():
-                yield from self._judge_pending(dispatcher, since)
+                yield from self._judge_pending(dispatcher, since, cancel.seconds_left)
 
     def _complete_baselines(self, dispatcher: Dispatcher) -> None:
         if self.settings.test_file:  # which may have changed since the verdicts so far
@@ -128,8 +148,17 @@ class Campaign:
         self._listener.mutants_drawn(table, added)
         return True
 
-    def _judge_pending(self, dispatcher: Dispatcher, since: float) -> Iterator[Indices]:
-        table, pending = self._table, self._table.pending()
+    def _pending(self, seconds_left: float) -> Indices:
+        table, forecast = self._table, self._forecast
+        if not forecast.executor.by_site:
+            return table.pending()
+        may_run_out = _FORECAST_ERROR * forecast.seconds(table.tally().pending) > seconds_left
+        return table.pending_by_site(to_the_end=may_run_out or not forecast.shares_sites)
+
+    def _judge_pending(
+        self, dispatcher: Dispatcher, since: float, seconds_left: float
+    ) -> Iterator[Indices]:
+        table, pending = self._table, self._pending(seconds_left)
 
         def task_for(rows: Indices) -> Task[Verdicts]:
             return task(find_verdicts, table.sample.indices[rows], table.verdicts[rows])
@@ -267,6 +296,10 @@ def campaign_of_sample(space: Space, settings: Settings, sample: Sample) -> Camp
 
 def table_of(campaign: Campaign) -> MutantTable:
     return campaign._table
+
+
+def forecast_of(campaign: Campaign) -> Forecast:
+    return campaign._forecast
 
 
 def setup_of(campaign: Campaign) -> EvaluatorSetup:

@@ -3,13 +3,26 @@
 from collections.abc import Iterator
 
 from qcrmut_engine.campaign.forecast import Forecast
+from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.circuits.blocks import with_inner
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.execution.executor import Workload
 from qcrmut_engine.execution.programs import Programs
 from qcrmut_engine.execution.translation import noise_name
 
+OFFERED_SECONDS = 60
+LONG_SECONDS = 120
+TIME_OFFER = (
+    "The automatic budget is expected to take over two minutes. "
+    f"With --time {OFFERED_SECONDS}s "
+    "it stops in a minute, and estimates the score from what has run."
+)
 _MOST_LISTED = 6
+
+
+def time_notices(settings: Settings, expected_seconds: float) -> list[str]:
+    has_budget = settings.mutants or settings.exhaustive or settings.precision or settings.time
+    return [TIME_OFFER] if expected_seconds > LONG_SECONDS and not has_budget else []
 
 
 def workload_notices(forecast: Forecast) -> Iterator[str]:

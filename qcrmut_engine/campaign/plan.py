@@ -1,21 +1,24 @@
-"""What a campaign would run, worked out without running anything."""
+"""What a campaign would run, worked out without running a mutant."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from qcrmut_engine.analysis.stopping import looks
 from qcrmut_engine.campaign.forecast import Forecast, forecast_for
-from qcrmut_engine.campaign.notices import workload_notices
+from qcrmut_engine.campaign.notices import TIME_OFFER, time_notices, workload_notices
 from qcrmut_engine.campaign.settings import Settings, scope_of, workload_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.execution.table import AUTO
+from qcrmut_engine.execution.tensors.executor import MpsExecutor
 from qcrmut_engine.mutation.budget import default_budget, needed_for_coverage, split_budget
 from qcrmut_engine.mutation.operators import GATE_OPERATORS
 from qcrmut_engine.mutation.space import Space
+
+_WIDEST_QUICK_PLAN = 12  # qubits; `auto` tries matrix product states only on more
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,19 @@ def plan(circuit: Circuit, settings: Settings | None = None) -> Plan:
     return plan_for(Space(circuit, scope_of(settings)), settings)[0]
 
 
+def is_quick_to_plan(circuit: Circuit, settings: Settings) -> bool:
+    """Whether `plan` is sure to make no trial run of the original, which may take seconds."""
+    return circuit.num_qubits <= _WIDEST_QUICK_PLAN and settings.executor != MpsExecutor.name
+
+
+def expecting(planned: Plan, settings: Settings, seconds: float) -> Plan:
+    """The plan with this expected time, and the notice that goes with it."""
+    notices = [notice for notice in planned.notices if notice != TIME_OFFER]
+    if not planned.refusal:
+        notices += time_notices(settings, seconds)
+    return replace(planned, expected_seconds=round(seconds, 1), notices=tuple(notices))
+
+
 def plan_for(space: Space, settings: Settings) -> tuple[Plan, Forecast]:
     """With the forecast behind it, which holds the suite and the executor."""
     circuit = space.circuit
@@ -58,7 +74,7 @@ def plan_for(space: Space, settings: Settings) -> tuple[Plan, Forecast]:
     uncovered = _why_not_covered(space, settings, budget, split)
     notices = (_about_size(space, budget), uncovered, *workload_notices(forecast))
     shown = dict.fromkeys((*GATE_OPERATORS, *settings.operators))
-    return Plan(
+    planned = Plan(
         qubits=circuit.num_qubits,
         instructions=len(circuit.body),
         mutable=space.mutable,
@@ -67,11 +83,12 @@ def plan_for(space: Space, settings: Settings) -> tuple[Plan, Forecast]:
         tests=len(workload.tests),
         covered=uncovered is None,
         executor=forecast.executor.name if settings.executor == AUTO else settings.executor,
-        expected_seconds=round(forecast.seconds(total), 1),
+        expected_seconds=0,
         worker_bytes=forecast.worker_bytes,
         refusal=forecast.refusal(total),
         notices=tuple(filter(None, notices)),
-    ), forecast
+    )
+    return expecting(planned, settings, forecast.seconds(total)), forecast
 
 
 def _budget(space: Space, settings: Settings) -> tuple[int, dict[str, int]]:

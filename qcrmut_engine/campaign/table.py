@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qcrmut_engine.analysis.judges import Judge
 from qcrmut_engine.analysis.reasons import HIDDEN
@@ -21,6 +22,7 @@ from qcrmut_engine.analysis.verdicts import (
 )
 from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.findings import Findings
+from qcrmut_engine.campaign.order import fairly_done, in_waves, with_early_mutants
 from qcrmut_engine.campaign.results import Tally
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.errors import InputError
@@ -36,7 +38,6 @@ from qcrmut_engine.mutation.samplers import Sample, draw_first
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.seeds import generator
 
-_NEIGHBOURS = 4096  # mutants that run together, for an executor that goes by site
 _FEWEST_POINTS, _MOST_POINTS = 10, 80  # of the curve
 _CURVE_WORK = 2_000_000  # mutants times points
 
@@ -44,9 +45,8 @@ _CURVE_WORK = 2_000_000  # mutants times points
 class MutantTable:
     """Rows are in the order of the space, or with a precision in the order drawn."""
 
-    def __init__(self, space: Space, sample: Sample, settings: Settings, *, by_site: bool) -> None:
-        self.by_site = by_site
-        self.fair = not by_site  # whether the mutants done so far are a random part of all
+    def __init__(self, space: Space, sample: Sample, settings: Settings) -> None:
+        self.fair = True  # False if verdicts may have come in another way than by `order`
         self.space = space
         self.sample = sample
         self.settings = settings
@@ -61,19 +61,21 @@ class MutantTable:
 
     @cached_property
     def order(self) -> Indices:
-        """The rows shuffled: run in this order, what is done is a fair sample of the rest."""
-        return generator(self.settings.seed, "order").permutation(len(self))
+        """The rows shuffled: in this order, an operator's first are a fair sample of its own."""
+        if self.settings.precision:  # drawn in a random order, which growing keeps
+            return np.arange(len(self))
+        shuffled = generator(self.settings.seed, "order").permutation(len(self))
+        return with_early_mutants(shuffled, self.records["operator"])
 
     def pending(self) -> Indices:
-        """In the order to run them: shuffled, or in shuffled runs of neighbouring sites."""
-        waiting = self.verdicts["status"] == PENDING
-        if not self.by_site:
-            return self.order[waiting[self.order]]
-        rows = np.flatnonzero(waiting)
-        rows = rows[np.argsort(self.records["position"][rows], kind="stable")]
-        runs = np.array_split(rows, len(rows) // _NEIGHBOURS + 1)
-        shuffled = generator(self.settings.seed, "runs").permutation(len(runs))
-        return np.concatenate([runs[at] for at in shuffled])
+        """In the order to run them."""
+        return self.order[self.verdicts["status"][self.order] == PENDING]
+
+    def pending_by_site(self, *, to_the_end: bool) -> Indices:
+        """In the order to run them on an executor that goes by site."""
+        waiting, random = self.verdicts["status"] == PENDING, generator(self.settings.seed, "runs")
+        positions = self.records["position"]
+        return in_waves(self.order, waiting, positions, random, to_the_end=to_the_end)
 
     def tally(self, among: Mask | None = None) -> Tally:
         status = self.verdicts["status"] if among is None else self.verdicts["status"][among]
@@ -103,16 +105,28 @@ class MutantTable:
             if any(row)
         }
 
-    def estimate(self, among: Mask | None = None) -> Estimate | None:
+    def estimate(self) -> Estimate | None:
         status = self.verdicts["status"].copy()
-        scored = status < ERROR if among is None else (status < ERROR) & among
-        found = self._estimate(status != SURVIVED, scored)
-        waiting = status == PENDING
-        if found is None or self.fair or not waiting.any():
+        if not (status == PENDING).any():
+            return self._estimate(status != SURVIVED, status < ERROR)
+        found = self._estimate(status != SURVIVED, self._fairly_scored(status))
+        if found and self.fair:
             return found
-        # What is done says nothing of the rest, so allow for all of them surviving, or none.
+        both = filter(None, (found, self._whatever_the_rest(status)))
+        return min(both, key=lambda each: each.high - each.low, default=None)
+
+    def _fairly_scored(self, status: NDArray[np.uint8]) -> Mask:
+        operators = self.records["operator"]
+        strata = np.zeros_like(operators) if self.settings.precision else operators
+        return fairly_done(self.order, status == PENDING, strata) & (status < ERROR)
+
+    def _whatever_the_rest(self, status: NDArray[np.uint8]) -> Estimate | None:
+        """Allows for all of the pending mutants surviving, or none."""
+        killed, scored, waiting = status != SURVIVED, status < ERROR, status == PENDING
+        if (found := self._estimate(killed, scored)) is None:
+            return None
         none, every = (
-            self._estimate(np.where(waiting, end, status != SURVIVED), scored | waiting) or found
+            self._estimate(np.where(waiting, end, killed), scored | waiting) or found
             for end in (False, True)
         )
         return Estimate(found.value, min(none.low, found.value), max(every.high, found.value))
@@ -123,7 +137,7 @@ class MutantTable:
             return self
         most = looks(self.settings.precision, self.space.size)[-1]
         sample = draw_first(self.space, most, most, self.settings.seed)
-        return MutantTable(self.space, sample, self.settings, by_site=self.by_site)
+        return MutantTable(self.space, sample, self.settings)
 
     def grown(self) -> "MutantTable | None":
         """A table with more mutants, if the precision asks for more. Rows keep their numbers."""
@@ -134,7 +148,7 @@ class MutantTable:
         if not larger:
             return None
         sample = draw_first(self.space, larger[0], larger[-1], self.settings.seed)
-        table = MutantTable(self.space, sample, self.settings, by_site=self.by_site)
+        table = MutantTable(self.space, sample, self.settings)
         table.verdicts[: len(self)], table.errors = self.verdicts, self.errors
         table.seconds = self.seconds
         table.findings.keep_notes(self.findings.all_notes)
@@ -162,15 +176,16 @@ class MutantTable:
         verdicts["status"][again] = PENDING
 
     def curve(self) -> list[tuple[int, Estimate]]:
-        """The estimate after ever more of the scored mutants."""
-        done = self.order[self.verdicts["status"][self.order] < ERROR]
+        """The estimate after ever more of the mutants that it rests on."""
+        status = self.verdicts["status"].copy()
+        done = self.order[self._fairly_scored(status)[self.order]]
         points = min(len(done), _MOST_POINTS, max(_FEWEST_POINTS, _CURVE_WORK // max(len(self), 1)))
         among = np.zeros(len(self), bool)
         curve = []
         for step in range(1, points + 1):
             count = step * len(done) // points
             among[done[:count]] = True
-            if value := self.estimate(among):
+            if value := self._estimate(status != SURVIVED, among):
                 curve.append((count, value))
         return curve
 
@@ -191,7 +206,9 @@ class MutantTable:
             ordered = code != INSERT or self.settings.sampler == "spread"
             if code == INSERT and ordered and len(rows) < size:
                 rows = rows[np.argsort(gate_kinds()[self.records["gate"][rows]], kind="stable")]
-            yield Stratum(size, killed[rows], self.sample.weights[rows], ordered)
+            drawn = np.count_nonzero(self.verdicts["status"][cuts[code] : cuts[code + 1]] != ERROR)
+            done = len(rows) / max(int(drawn), 1)
+            yield Stratum(size, killed[rows], self.sample.weights[rows], ordered, done)
 
 
 def _tally(counts: list[int]) -> Tally:

@@ -11,9 +11,10 @@ import typer
 from qcrmut_engine.campaign.campaign import Campaign, dismiss_by_id
 from qcrmut_engine.campaign.settings import Settings, with_suite
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.notation import parse_angle, parse_numbers, parse_seed
+from qcrmut_engine.circuits.notation import parse_angle, parse_duration, parse_numbers, parse_seed
 from qcrmut_engine.circuits.placeholders import Lock
 from qcrmut_engine.cli.shared_options import in_panel
+from qcrmut_engine.cli.time_limit import Time
 from qcrmut_engine.errors import ChoiceNeeded, InputError, ParametersNeeded
 from qcrmut_engine.execution.table import EXECUTOR_CHOICES
 from qcrmut_engine.loading import load, load_fillings
@@ -111,6 +112,7 @@ class Options:
     ] = None
     jobs: Annotated[Count, _running("N", "Worker processes. Default: one a core.")] = None
     scheduler: Annotated[Text, _running("ADDRESS", "Run on a Dask cluster.")] = None
+    time: Time = None
 
     def settings(self) -> Settings:
         chosen: dict[str, Any] = {
@@ -143,8 +145,17 @@ class Options:
             "executor": self.executor,
             "jobs": self.jobs,
             "scheduler": self.scheduler,
+            "time": parsed(self.time, parse_duration),
         }
         return Settings(**{name: value for name, value in chosen.items() if value is not None})
+
+    def refuse_time(self) -> None:
+        """For a command whose result needs every verdict."""
+        if self.time is not None:
+            raise InputError(
+                "--time is for run and resume, as this command cannot stop halfway. "
+                "Leave it out, or choose fewer mutants."
+            )
 
     def sources(self, path: Path) -> list[Path]:
         """The files that are read, and that no output may replace. A suite may replace a suite."""

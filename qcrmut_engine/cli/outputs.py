@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import math
+import time
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
@@ -11,8 +12,11 @@ from typing import Annotated
 import typer
 
 from qcrmut_engine.campaign.campaign import Campaign, is_quick_to_explain
+from qcrmut_engine.campaign.deadline import Deadline
+from qcrmut_engine.campaign.notices import LONG_SECONDS, OFFERED_SECONDS
 from qcrmut_engine.cli import terminal
 from qcrmut_engine.cli.shared_options import in_panel
+from qcrmut_engine.cli.time_limit import command_deadline, say_time_ran_out
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import check_writable
 from qcrmut_engine.improving.matrix import KillMatrix, kill_matrix
@@ -24,7 +28,7 @@ from qcrmut_engine.reports.plots import matrix_chart
 from qcrmut_engine.reports.wording import describe_matrix, format_duration
 from qcrmut_engine.workers.local import Workers
 
-_WORTH_A_WARNING_SECONDS = 600
+_MEASURING_SECONDS, _MEASURED_MUTANTS = 5, 32  # both, before the rate is believed
 _output = in_panel("Output")
 
 Json = Annotated[bool, _output(None, "Print one JSON object, and nothing else.", "--json")]
@@ -76,11 +80,14 @@ class Outputs:
         if self.fail_under is None:
             return
         summary = campaign.summary()
-        if summary.adjusted_score is None or summary.pending:
+        name, score = "adjusted score", summary.adjusted_score
+        if summary.pending:
+            estimate = summary.estimate if _ran_out_of_time(campaign) else None
+            name, score = "estimated score", estimate.value if estimate else None
+        if score is None:
             problem = "The campaign is unfinished or has no score, so it does not reach"
-        elif summary.adjusted_score < self.fail_under:
-            rounded_down = math.floor(100 * summary.adjusted_score) / 100
-            problem = f"The adjusted score, {rounded_down:.2f}%, is under"
+        elif score < self.fail_under:
+            problem = f"The {name}, {math.floor(100 * score) / 100:.2f}%, is under"
         else:
             return
         terminal.say(f"{problem} {self.fail_under:g}%.", "red", stderr=True)
@@ -116,6 +123,11 @@ class CircuitOutputs(Outputs):
                 matrix_chart(matrix).save(self.matrix)
 
 
+def _ran_out_of_time(campaign: Campaign | ProjectCampaign) -> bool:
+    is_limited = isinstance(campaign, Campaign) and campaign.settings.time is not None
+    return is_limited and campaign.summary().pending > 0
+
+
 def check_targets(source: Path, *targets: Path | None) -> None:
     paths = [path for path in targets if path]
     for path in paths:
@@ -136,7 +148,12 @@ def run_and_report(campaign: Campaign, outputs: CircuitOutputs, explain: bool | 
             outputs.write(campaign, None)
             say_how_to_resume(campaign.path)
             raise
-        outputs.write(campaign, workers)
+        ran_out = _ran_out_of_time(campaign)
+        outputs.write(campaign, None if ran_out else workers)
+    if ran_out:
+        say_time_ran_out(campaign.path)
+        if outputs.matrix:
+            terminal.show_notices(f"{outputs.matrix} is not written, as it needs every verdict.")
     outputs.exit_if_under(campaign)
 
 
@@ -147,21 +164,38 @@ def say_how_to_resume(saved: Path | None) -> None:
 
 def run_with_progress(campaign: Campaign, workers: Workers, explain: bool | None) -> None:
     terminal.show_notices(*campaign.circuit.notices, *campaign.plan.notices)
+    deadline = command_deadline(campaign.settings.time)
+    _judge_with_progress(campaign, workers, deadline)
+    if explain or (explain is None and not deadline.is_set() and is_quick_to_explain(campaign)):
+        cancel = None if explain else deadline
+        with terminal.progress("Explaining survivors") as progress:
+            campaign.explain(workers=workers, cancel=cancel, progress=progress)
+
+
+def _judge_with_progress(campaign: Campaign, workers: Workers, deadline: Deadline) -> None:
     done = len(campaign) - campaign.summary().pending
-    seconds_left = campaign.plan.expected_seconds * (1 - done / max(len(campaign), 1))
-    if seconds_left > _WORTH_A_WARNING_SECONDS:
-        duration = format_duration(seconds_left)
-        terminal.show_notices(f"Expect {duration}. Fewer --mutants or --inputs take less.")
+    first: tuple[float, int] | None = None
+    is_measuring = campaign.settings.time is None
     with (
-        terminal.progress("Mutants") as progress,
-        contextlib.closing(campaign.stream(workers)) as batches,
+        terminal.progress("Mutants", deadline=deadline) as progress,
+        contextlib.closing(campaign.stream(workers, deadline)) as batches,
     ):
         for rows in batches:
             done += len(rows)
             progress(done, len(campaign))
-    if explain or (explain is None and is_quick_to_explain(campaign)):
-        with terminal.progress("Explaining survivors") as progress:
-            campaign.explain(workers=workers, progress=progress)
+            first = first or (time.monotonic(), done)
+            seconds, mutants = time.monotonic() - first[0], done - first[1]
+            if is_measuring and seconds > _MEASURING_SECONDS and mutants >= _MEASURED_MUTANTS:
+                is_measuring = False
+                _warn_if_long((len(campaign) - done) * seconds / mutants)
+
+
+def _warn_if_long(seconds_left: float) -> None:
+    if seconds_left > LONG_SECONDS:
+        terminal.show_notices(
+            f"At this rate, expect {format_duration(seconds_left)} more. "
+            f"Ctrl-C stops with an estimate, and so does --time {OFFERED_SECONDS}s."
+        )
 
 
 def matrix_with_progress(campaign: Campaign, workers: Workers) -> KillMatrix:

@@ -12,6 +12,7 @@ from qcrmut_engine.cli import terminal
 from qcrmut_engine.cli.outputs import Outputs, say_how_to_resume
 from qcrmut_engine.cli.project_terminal import show_project
 from qcrmut_engine.cli.shared_options import in_panel
+from qcrmut_engine.cli.time_limit import say_time_ran_out
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.project.campaign import ProjectCampaign
 from qcrmut_engine.reports.annotations import annotations
@@ -77,10 +78,7 @@ def run_and_report_project(
         raise
     outputs.write_project(campaign)
     if campaign.summary().pending:
-        way_on = f"`qcrmut resume` goes on with {campaign.path}"
-        terminal.show_notices(
-            f"The time ran out. {way_on if campaign.path else 'With --save, a run can be resumed'}."
-        )
+        say_time_ran_out(campaign.path)
     outputs.exit_if_project_is_under(campaign)
 
 

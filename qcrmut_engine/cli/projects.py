@@ -14,6 +14,7 @@ from qcrmut_engine.cli.options import EXAMPLE_PROJECT, Count, Text, Texts, parse
 from qcrmut_engine.cli.outputs import Save
 from qcrmut_engine.cli.project_outputs import ProjectOutputs, run_and_report_project
 from qcrmut_engine.cli.shared_options import in_panel, with_options
+from qcrmut_engine.cli.time_limit import Time
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.loading.examples import example_project
 from qcrmut_engine.project.campaign import ProjectCampaign
@@ -44,7 +45,7 @@ class ProjectOptions:
     ] = None
     operators: Annotated[Text, _mutants("LIST", f"Default: {', '.join(PROJECT_OPERATORS)}.")] = None
     jobs: Annotated[Count, _running("N", "Mutants at a time. Default: one a core.")] = None
-    time: Annotated[Text, _running("60s", "Start no more mutants after so long.")] = None
+    time: Time = None
 
     def given(self, folder: Path) -> dict[str, object]:
         """By the names of the settings, with None for a flag that is not given."""

@@ -15,6 +15,7 @@ from qcrmut_engine.cli.outputs import CircuitOutputs, Explain, run_and_report
 from qcrmut_engine.cli.project_outputs import ProjectOutputs, run_and_report_project
 from qcrmut_engine.cli.project_terminal import show_project_mutant
 from qcrmut_engine.cli.shared_options import with_options
+from qcrmut_engine.cli.time_limit import Time
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.project.campaign import ProjectCampaign
 from qcrmut_engine.project.saving import is_project_file, open_project
@@ -71,20 +72,17 @@ def resume(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask cluster.")
     ] = None,
-    time: Annotated[
-        str | None,
-        typer.Option(metavar="60s", help="For a project: start no mutant after so long."),
-    ] = None,
+    time: Time = None,
 ) -> None:
     """Run the mutants of a saved campaign that have no verdict yet."""
+    seconds = parsed(time, parse_duration)
     campaign = outputs.open(file)
     if isinstance(campaign, ProjectCampaign):
         _refuse(campaign, file, scheduler=scheduler)
-        campaign.settings = replace(campaign.settings, jobs=jobs, time=parsed(time, parse_duration))
+        campaign.settings = replace(campaign.settings, jobs=jobs, time=seconds)
         run_and_report_project(campaign, outputs, explain)
     else:
-        _refuse(campaign, file, time=time)
-        campaign.settings = replace(campaign.settings, jobs=jobs, scheduler=scheduler)
+        campaign.settings = replace(campaign.settings, jobs=jobs, scheduler=scheduler, time=seconds)
         run_and_report(campaign, outputs, explain)
 
 

@@ -44,6 +44,7 @@ def _study(
     ] = None,
 ) -> None:
     """Measure how well samples stand for the whole space, over samplers and seeds."""
+    options.refuse_time()
     if options.dismiss or options.no_reduction:
         raise InputError(
             "A study scores every mutant, with reduction and without. "

@@ -108,6 +108,7 @@ def _suite(
 
 
 def _check(file: Path, options: Options, *targets: Path | None) -> None:
+    options.refuse_time()
     if options.tests is not None:
         raise InputError(
             "pytest tests are code, and cannot be listed, added to or cut down as a suite. "

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
@@ -12,13 +13,16 @@ from rich.progress import (
     BarColumn,
     MofNCompleteColumn,
     Progress,
+    Task,
     TaskProgressColumn,
     TextColumn,
     TimeRemainingColumn,
 )
 from rich.table import Table
+from rich.text import Text
 
 from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.campaign.deadline import Deadline
 from qcrmut_engine.campaign.forecast import format_bytes
 from qcrmut_engine.campaign.plan import Plan
 from qcrmut_engine.campaign.results import Mutant
@@ -70,15 +74,31 @@ def show_table(header: Iterable[str], lines: Iterable[Iterable[object]]) -> None
     _console().print(table)
 
 
+class _TimeLeft(TimeRemainingColumn):
+    """By the measured rate, or to the deadline if that comes first."""
+
+    def __init__(self, deadline: Deadline) -> None:
+        super().__init__()
+        self._deadline = deadline
+
+    def render(self, task: Task) -> Text:
+        by_rate = math.inf if task.time_remaining is None else task.time_remaining
+        if (left := self._deadline.seconds_left) < by_rate:
+            return Text(_clock(round(left)), style="progress.remaining")
+        return super().render(task)
+
+
 @contextlib.contextmanager
-def progress(title: str, *, counted: bool = True) -> Iterator[Callable[[int, int], None]]:
+def progress(
+    title: str, *, counted: bool = True, deadline: Deadline | None = None
+) -> Iterator[Callable[[int, int], None]]:
     """A progress bar, and the function that tells it how much is done out of how much."""
     console = _console(stderr=True)
     columns = (
         TextColumn(title, markup=False),
         BarColumn(),
         MofNCompleteColumn() if counted else TaskProgressColumn(),
-        TimeRemainingColumn(),
+        _TimeLeft(deadline or Deadline(None)),
     )
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
@@ -182,6 +202,10 @@ def _show_heading(circuit: Circuit, plan: Plan) -> None:
     qubits, tests = plural(plan.qubits, "qubit"), plural(plan.tests, "test")
     instructions = f"{plural(count_gates(circuit.body), 'instruction')} ({plan.mutable:,} mutable)"
     say(f"{circuit.name}: {qubits}, {instructions}, {tests}", "bold")
+
+
+def _clock(seconds: int) -> str:
+    return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
 def _cell(value: object) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.campaign import Campaign, is_quick_to_explain, setup_of, table_of
+from qcrmut_engine.campaign.deadline import Deadline
 from qcrmut_engine.campaign.dispatch import Progress, dispatching
 from qcrmut_engine.campaign.evaluators.candidates import ROOM_FOR_TESTS
 from qcrmut_engine.campaign.evaluators.tasks import find_sure_kills
@@ -84,7 +85,7 @@ def limits_of(settings: Settings) -> Limits:
 
 
 def _finished(campaign: Campaign, workers: Workers, cancel: threading.Event | None) -> Campaign:
-    for _ in campaign.stream(workers, cancel):
+    for _ in campaign.stream(workers, Deadline(None, cancel)):
         pass
     raise_if_cancelled(cancel, "Strengthening was cancelled.")
     return campaign

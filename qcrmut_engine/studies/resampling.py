@@ -84,7 +84,7 @@ class _Resampler:
         usual_budget = settings.mutants or default_budget(space, settings.min_share)
         budget = max(1, round(times * usual_budget))
         sample = draw_sample(space, split_budget(space, budget, settings.min_share), sampler, seed)
-        table = MutantTable(space, sample, settings, by_site=False)
+        table = MutantTable(space, sample, settings)
         indices = sample.indices if reduction else self._reduced_indices(table.records)
         table.verdicts["status"] = status[indices]
         return Draw(len(table), table.tally().score, table.estimate())

@@ -161,7 +161,7 @@ def _study_circuit(
     cancel: threading.Event | None,
     report: Callable[[float], None],
 ) -> CircuitStudy:
-    whole = Campaign(circuit, replace(settings, exhaustive=True, mutants=None))
+    whole = Campaign(circuit, replace(settings, exhaustive=True, mutants=None, time=None))
     judged = 0
     with contextlib.closing(whole.stream(workers, cancel)) as stream:
         for rows in stream:

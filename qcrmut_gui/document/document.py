@@ -20,11 +20,12 @@ from qcrmut_engine import (
     Summary,
     Tally,
     Test,
-    plan,
 )
 from qcrmut_engine.frontend.editing import has_same_mutants
 from qcrmut_engine.frontend.projects import ProjectMutant, ProjectSummary
+from qcrmut_gui.document.background import Background
 from qcrmut_gui.document.edits import Edit
+from qcrmut_gui.document.planner import Planner
 from qcrmut_gui.document.project import Project, ProjectState
 
 _NO_INPUTS: dict[str, Any] = dict.fromkeys(("inputs", "input_qubits", "measure", "test_file"))
@@ -38,12 +39,13 @@ T = TypeVar("T")
 
 
 def would_give(campaign: Campaign, circuit: Circuit, settings: Settings) -> bool:
-    """Whether these would give that campaign. Where the work runs does not count."""
+    """Whether these would give that campaign. Where and how long it runs do not count."""
     return campaign.circuit is circuit and settings == replace(
         campaign.settings,
         jobs=settings.jobs,
         executor=settings.executor,
         scheduler=settings.scheduler,
+        time=settings.time,
     )
 
 
@@ -87,19 +89,23 @@ class Document(QObject):
     campaign_changed = Signal()
     results_changed = Signal()
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, background: Background) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
         self.circuit: Circuit | None = None
         self.settings = Settings()
         self.project = Project(self, self.undo_stack)
         self.project.changed.connect(self.changed)
-        self.plan: Plan | None = None
+        self.planner = Planner(background)
+        self.planner.planned.connect(self.changed)
         self.results: Results | None = None
         self.same_mutants = False  # as the campaign before this one
         self._dismissed: WeakKeyDictionary[Circuit, dict[str, str]] = WeakKeyDictionary()
-        self._plan_error: str | None = None
         self._typos: dict[str, str] = {}
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.planner.plan
 
     @property
     def is_project(self) -> bool:
@@ -133,7 +139,7 @@ class Document(QObject):
         if self.plan and not self.plan.budget["total"]:
             return self.plan.notices[0]
         return next(
-            iter(self._typos.values()), self.plan.refusal if self.plan else self._plan_error
+            iter(self._typos.values()), self.plan.refusal if self.plan else self.planner.error
         )
 
     @property
@@ -180,7 +186,8 @@ class Document(QObject):
         self.undo_stack.clear()
         self.show_results(None)
         self._typos.clear()
-        self.circuit = self.plan = None
+        self.circuit = None
+        self.planner.clear()
         self.project.close()
 
     def restore(self, shown: State, results: Results | None, notes: Mapping[str, str]) -> None:
@@ -257,10 +264,7 @@ class Document(QObject):
         """Change the state without a record on the undo stack."""
         new_circuit = circuit is not self.circuit
         self.circuit, self.settings = circuit, settings
-        try:
-            self.plan, self._plan_error = plan(circuit, settings), None
-        except InputError as error:
-            self.plan, self._plan_error = None, str(error)
+        self.planner.update(circuit, settings)
         if new_circuit:
             self.circuit_changed.emit()
         self.changed.emit()

@@ -1,6 +1,7 @@
 """Running the document's campaign, and the work that follows from it, in a thread."""
 
 import contextlib
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from qcrmut_engine import (
     strengthen,
 )
 from qcrmut_engine.frontend.editing import is_quick_to_explain
+from qcrmut_engine.frontend.planning import Deadline
 from qcrmut_engine.frontend.wording import describe_strengthening, format_percent, plural
 from qcrmut_gui.document.background import Background, Callback, Job, JobQueue
 from qcrmut_gui.document.document import AnyCampaign, Document, Results, retry_without_file
@@ -28,6 +30,7 @@ from qcrmut_gui.document.recovery import Recovery
 BUSY = "Wait for the run to end, or cancel it."
 TESTS_ARE_PYTEST = "The tests are your pytest file's. Change them there."
 FOR_A_CIRCUIT = "This is for a circuit, and a project is open."
+_TIME_RAN_OUT = "The time ran out. Resume runs more mutants, and narrows the interval."
 _REPORT_SECONDS = 0.25
 
 
@@ -40,6 +43,7 @@ class Progress:
     total: int = 0
     rate: float | None = None
     counted: bool = True  # in mutants, and not in steps that mean nothing to the user
+    most_seconds: float = math.inf  # that the time limit leaves
 
 
 class Runner(QObject):
@@ -59,6 +63,7 @@ class Runner(QObject):
         self._workers = background.run_workers
         self._queue, self._counting = JobQueue(background), JobQueue(background)
         self._queue.busy_changed.connect(self._busy_changed)
+        self._queue.busy_changed.connect(document.planner.pause_measuring)
         document.opened.connect(self.cancel)
         document.opened.connect(self._queue.drop)
 
@@ -107,7 +112,7 @@ class Runner(QObject):
 
         def make() -> Campaign:
             campaign = unfinished or Campaign(circuit, settings)
-            campaign.settings = settings  # they may differ in where the work runs
+            campaign.settings = settings  # they may differ in where and how long it runs
             for mutant_id, note in dismissed.items():
                 with contextlib.suppress(InputError):  # not drawn this time
                     campaign.dismiss(campaign.find(mutant_id), note)
@@ -243,15 +248,20 @@ class Runner(QObject):
         self.progressed.emit(Progress(stage))
 
     def _judge(self, make: Callable[[], Campaign], job: Job) -> Results:
+        started = time.monotonic()
         campaign = make()
+        limit = campaign.settings.time
+        deadline = Deadline(limit and limit - (time.monotonic() - started), job.cancel)
         job.reported.emit(Progress("Running the baseline"))
         with self._recovery.streaming(campaign):
-            retry_without_file(campaign, partial(self._stream, campaign, job))
+            retry_without_file(campaign, partial(self._stream, campaign, job, deadline))
         results = Results.of(campaign)
-        if job.cancel.is_set() or not is_quick_to_explain(campaign):
+        if results.summary.pending and not job.cancel.is_set():
+            job.reported.emit(_TIME_RAN_OUT)
+        if deadline.is_set() or not is_quick_to_explain(campaign):
             return results
         job.reported.emit(results)
-        return self._explain(campaign, job)
+        return self._explain(campaign, job, deadline)
 
     def _judge_project(self, campaign: ProjectCampaign, job: Job) -> Results:
         with campaign:  # whose processes end with this block
@@ -267,11 +277,11 @@ class Runner(QObject):
             job.reported.emit(Results.of(campaign))
             return self._explain(campaign, job)
 
-    def _stream(self, campaign: AnyCampaign, job: Job) -> None:
+    def _stream(self, campaign: AnyCampaign, job: Job, deadline: Deadline | None = None) -> None:
         done = len(campaign) - campaign.summary().pending
-        report = _Reporter(job, "Running", campaign)
+        report = _Reporter(job, "Running", campaign, deadline=deadline)
         if isinstance(campaign, Campaign):
-            batches = campaign.stream(self._workers, job.cancel)
+            batches = campaign.stream(self._workers, deadline)
         else:
             batches = campaign.stream(job.cancel)
         with contextlib.closing(batches):
@@ -279,19 +289,23 @@ class Runner(QObject):
                 done += len(rows)
                 report(done, len(campaign))
 
-    def _explain(self, campaign: AnyCampaign, job: Job) -> Results:
-        report = _Reporter(job, "Explaining survivors", campaign)
-        explain = partial(campaign.explain, cancel=job.cancel, progress=report)
+    def _explain(
+        self, campaign: AnyCampaign, job: Job, deadline: Deadline | None = None
+    ) -> Results:
+        report = _Reporter(job, "Explaining survivors", campaign, deadline=deadline)
+        explain = partial(campaign.explain, cancel=deadline or job.cancel, progress=report)
         if isinstance(campaign, Campaign):
             explain = partial(explain, workers=self._workers)
         retry_without_file(campaign, explain)
         return Results.of(campaign)
 
-    def _report(self, report: Progress | Results) -> None:
+    def _report(self, report: Progress | Results | str) -> None:
         if isinstance(report, Results):
             # Before its first results, a project's run has nothing that a save must wait for.
             self._judging |= self._document.is_project
             self._show_results(report)
+        elif isinstance(report, str):
+            self.noticed.emit(report)
         else:
             self.progressed.emit(report)
 
@@ -319,9 +333,15 @@ class _Reporter:
     """Passes progress, and the campaign's counts, to the window a few times a second."""
 
     def __init__(
-        self, job: Job, stage: str, campaign: AnyCampaign | None = None, *, counted: bool = True
+        self,
+        job: Job,
+        stage: str,
+        campaign: AnyCampaign | None = None,
+        *,
+        counted: bool = True,
+        deadline: Deadline | None = None,
     ) -> None:
-        self._counted = counted
+        self._counted, self._deadline = counted, deadline or Deadline(None)
         self._job, self._stage, self._campaign = job, stage, campaign
         self._first: tuple[float, int] | None = None
         self._due = 0.0
@@ -336,6 +356,7 @@ class _Reporter:
         rate = (done - before) / (now - since) if now > since else None
         if self._campaign is not None:
             self._job.reported.emit(Results.of(self._campaign))
-        self._job.reported.emit(Progress(self._stage, done, total, rate, self._counted))
+        left = self._deadline.seconds_left
+        self._job.reported.emit(Progress(self._stage, done, total, rate, self._counted, left))
         # Counting a million verdicts takes a while, so it gets a tenth of the time at most.
         self._due = now + max(_REPORT_SECONDS, 10 * (time.monotonic() - now))

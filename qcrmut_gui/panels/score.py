@@ -92,5 +92,6 @@ class ProgressStrip(QWidget):
             if progress.counted:
                 decimals = 0 if rate >= 10 else 2
                 parts.append(f"{rate:,.{decimals}f} mutants a second")
-            parts.append(f"{format_duration((progress.total - progress.done) / rate)} left")
+            left = min((progress.total - progress.done) / rate, progress.most_seconds)
+            parts.append(f"{format_duration(left)} left")
         self.words.setText(" · ".join(parts))

@@ -1,0 +1,58 @@
+"""The order in which mutants run, so that a campaign stopped anywhere holds a fair sample.
+
+The rows are shuffled, and an estimate rests on those before the first that has no verdict. Later
+verdicts are left out: they may be in only because a kill is quicker, or because of their site.
+"""
+
+import numpy as np
+from numpy.random import Generator
+
+from qcrmut_engine.arrays import Indices, Mask
+
+_EARLY_MUTANTS = 3  # of each operator, since one with no verdict could have any score
+_FIRST_WAVE = 16
+_WAVE_GROWTH = 1.25  # so an unfinished wave holds at most a fifth of the verdicts
+_SHARE_IN_WAVES, _MOST_IN_WAVES = 1 / 8, 4096  # where waves cost speed; 4,096 give ±1.5 points
+_NEIGHBOURS = 4096  # mutants that run together
+
+
+def with_early_mutants(shuffled: Indices, operators: Indices) -> Indices:
+    """A few of each operator moved to the front. Each operator's own order stays."""
+    along = operators[shuffled]
+    turn = np.full(len(shuffled), _EARLY_MUTANTS, np.int8)
+    for operator in np.flatnonzero(np.bincount(along)):
+        early = np.flatnonzero(along == operator)[:_EARLY_MUTANTS]
+        turn[early] = np.arange(len(early))
+    return shuffled[np.argsort(turn, kind="stable")]
+
+
+def fairly_done(order: Indices, waiting: Mask, strata: Indices) -> Mask:
+    """The rows that come before the first of their stratum that is waiting."""
+    along, still_waiting = strata[order], waiting[order]
+    fair = np.ones(len(order), bool)
+    for stratum in np.flatnonzero(np.bincount(along[still_waiting])):
+        own = along == stratum
+        first = int(np.argmax(own & still_waiting))
+        fair[order[first:][own[first:]]] = False
+    return fair
+
+
+def in_waves(
+    order: Indices, waiting: Mask, positions: Indices, random: Generator, *, to_the_end: bool
+) -> Indices:
+    """The waiting rows in growing waves of `order`, each in shuffled runs of neighbouring sites.
+
+    Each wave pays for its sites anew. So unless `to_the_end`, most rows are in one last wave.
+    """
+    last_cut = len(order) if to_the_end else min(len(order) * _SHARE_IN_WAVES, _MOST_IN_WAVES)
+    cuts, cut = [], _FIRST_WAVE
+    while cut < last_cut:
+        cuts.append(cut)
+        cut = max(int(cut * _WAVE_GROWTH), cut + _FIRST_WAVE)
+    runs = []
+    for wave in np.split(order, cuts):
+        rows = np.sort(wave[waiting[wave]])
+        rows = rows[np.argsort(positions[rows], kind="stable")]
+        neighbours = np.array_split(rows, len(rows) // _NEIGHBOURS + 1)
+        runs += [neighbours[at] for at in random.permutation(len(neighbours))]
+    return np.concatenate(runs)

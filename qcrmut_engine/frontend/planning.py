@@ -1,0 +1,17 @@
+"""For a front end that shows how long a campaign would take, and limits that time."""
+
+from qcrmut_engine.campaign.deadline import Deadline
+from qcrmut_engine.campaign.notices import OFFERED_SECONDS, TIME_OFFER
+from qcrmut_engine.campaign.plan import is_quick_to_plan
+from qcrmut_engine.campaign.timing import is_worth_measuring, measured_plan
+from qcrmut_engine.circuits.notation import parse_duration
+
+__all__ = [
+    "OFFERED_SECONDS",
+    "TIME_OFFER",
+    "Deadline",
+    "is_quick_to_plan",
+    "is_worth_measuring",
+    "measured_plan",
+    "parse_duration",
+]
