@@ -153,7 +153,7 @@ class Campaign:
         if not forecast.executor.by_site:
             return table.pending()
         may_run_out = _FORECAST_ERROR * forecast.seconds(table.tally().pending) > seconds_left
-        return table.pending_by_site(to_the_end=may_run_out or not forecast.shares_sites)
+        return table.pending_by_site(to_the_end=may_run_out)
 
     def _judge_pending(
         self, dispatcher: Dispatcher, since: float, seconds_left: float

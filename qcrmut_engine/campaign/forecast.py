@@ -24,7 +24,6 @@ _NO_EXACT_JUDGE = (
 _QUICK_SECONDS = 30
 _WORTH_SAVING_SECONDS = 5  # for `auto` to leave the executor that it prefers
 _MUTANTS_AT_A_SITE = 60  # on average, in the whole space
-_FEWEST_SHARING = 2
 _PROCESS_BYTES = 200 << 20
 _MUTANT_BYTES = 120
 _OUTCOME_BYTES = 40
@@ -59,11 +58,6 @@ class Forecast:
         # Idle workers of ours hold some of what is not available, so never less than half counts.
         memory = psutil.virtual_memory()
         return int(max(memory.available, memory.total / 2) * _USABLE_MEMORY // self.worker_bytes)
-
-    @property
-    def shares_sites(self) -> bool:
-        """Whether the run is quicker for keeping the mutants of each site together."""
-        return self.executor.by_site and self.mutants_per_site >= _FEWEST_SHARING
 
     def workers(self) -> int:
         cores: int = loky.cpu_count()

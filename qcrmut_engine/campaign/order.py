@@ -11,8 +11,10 @@ from qcrmut_engine.arrays import Indices, Mask
 
 _EARLY_MUTANTS = 3  # of each operator, since one with no verdict could have any score
 _FIRST_WAVE = 16
-_WAVE_GROWTH = 1.25  # so an unfinished wave holds at most a fifth of the verdicts
-_SHARE_IN_WAVES, _MOST_IN_WAVES = 1 / 8, 4096  # where waves cost speed; 4,096 give ±1.5 points
+_SMALL_WAVES_END = 512  # mutants
+# An unfinished wave adds nothing to the estimate, but each wave pays for its sites anew.
+_SMALL_GROWTH, _LARGE_GROWTH = 1.25, 2
+_SHARE_IN_WAVES, _MOST_IN_WAVES = 1 / 4, 5000  # which give ±1.5 points
 _NEIGHBOURS = 4096  # mutants that run together
 
 
@@ -42,13 +44,15 @@ def in_waves(
 ) -> Indices:
     """The waiting rows in growing waves of `order`, each in shuffled runs of neighbouring sites.
 
-    Each wave pays for its sites anew. So unless `to_the_end`, most rows are in one last wave.
+    Unless `to_the_end`, most rows of a large campaign are in one last wave, which is quicker.
     """
-    last_cut = len(order) if to_the_end else min(len(order) * _SHARE_IN_WAVES, _MOST_IN_WAVES)
+    enough = np.clip(len(order) * _SHARE_IN_WAVES, _SMALL_WAVES_END, _MOST_IN_WAVES)
+    last_cut = len(order) if to_the_end else min(len(order), enough)
     cuts, cut = [], _FIRST_WAVE
     while cut < last_cut:
         cuts.append(cut)
-        cut = max(int(cut * _WAVE_GROWTH), cut + _FIRST_WAVE)
+        growth = _SMALL_GROWTH if cut < _SMALL_WAVES_END else _LARGE_GROWTH
+        cut = max(int(cut * growth), cut + _FIRST_WAVE)
     runs = []
     for wave in np.split(order, cuts):
         rows = np.sort(wave[waiting[wave]])

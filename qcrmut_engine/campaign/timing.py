@@ -23,6 +23,7 @@ _WORTH_MEASURING_SECONDS = 10
 _ENOUGH_SECONDS, _ENOUGH_MUTANTS = 2, 48  # both, as one survivor may cost as much as 50 kills
 _MOST_SECONDS = 10
 _FEWEST_MUTANTS = 8
+_PLACES_MEASURED = 32  # in the circuit, as a mutant's cost depends on its place
 
 
 def is_worth_measuring(planned: Plan, settings: Settings) -> bool:
@@ -53,15 +54,24 @@ def measured_plan(
 
 
 def _whole_seconds(campaign: Campaign, dispatcher: Dispatcher) -> float | None:
-    started = time.perf_counter()
-    replace(dispatcher, cancel=Deadline(_MOST_SECONDS, dispatcher.cancel)).baselines()
-    baseline = time.perf_counter() - started
+    baseline = _baseline_seconds(campaign, dispatcher)
     limited = replace(dispatcher, cancel=Deadline(_MOST_SECONDS, dispatcher.cancel))
     done, seconds = _run_a_few(campaign, limited)
     if done < _FEWEST_MUTANTS:
         return None
     mutants = campaign.plan.budget["total"]
     return baseline + mutants * seconds / done / forecast_of(campaign).workers()
+
+
+def _baseline_seconds(campaign: Campaign, dispatcher: Dispatcher) -> float:
+    """A long one is left to the formula, and one test of it readies the worker."""
+    expected = forecast_of(campaign).cost.baseline
+    if expected > _ENOUGH_SECONDS:
+        dispatcher.baselines(np.arange(1))
+        return expected
+    started = time.perf_counter()
+    dispatcher.baselines()
+    return time.perf_counter() - started
 
 
 def _run_a_few(campaign: Campaign, dispatcher: Dispatcher) -> tuple[int, float]:
@@ -84,11 +94,12 @@ def _run_a_few(campaign: Campaign, dispatcher: Dispatcher) -> tuple[int, float]:
 
 
 def _like_the_run(campaign: Campaign) -> Indices:
-    """The rows shuffled, with those of a site together if the executor would get them so."""
+    """The rows shuffled, with neighbours together if the executor would get them so."""
     table, forecast = table_of(campaign), forecast_of(campaign)
     random = generator(campaign.settings.seed, "timing")
-    if not forecast.shares_sites:
+    if not forecast.executor.by_site:
         return random.permutation(len(table))
-    rows = np.lexsort((*table.records["qubits"].T, table.records["position"]))
-    sites = np.arange(len(rows)) // round(forecast.mutants_per_site)
+    rows = np.argsort(table.records["position"], kind="stable")
+    together = max(1, int(_ENOUGH_SECONDS / forecast.cost.per_mutant / _PLACES_MEASURED))
+    sites = np.arange(len(rows)) // together
     return rows[np.argsort(random.permutation(len(rows))[sites], kind="stable")]

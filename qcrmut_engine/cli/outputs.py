@@ -29,6 +29,10 @@ from qcrmut_engine.reports.wording import describe_matrix, format_duration
 from qcrmut_engine.workers.local import Workers
 
 _MEASURING_SECONDS, _MEASURED_MUTANTS = 5, 32  # both, before the rate is believed
+_NO_VERDICT = (
+    "Starting, and running the original under each test, took all of the time. "
+    "Give it longer, or choose fewer --inputs."
+)
 _output = in_panel("Output")
 
 Json = Annotated[bool, _output(None, "Print one JSON object, and nothing else.", "--json")]
@@ -152,6 +156,8 @@ def run_and_report(campaign: Campaign, outputs: CircuitOutputs, explain: bool | 
         outputs.write(campaign, None if ran_out else workers)
     if ran_out:
         say_time_ran_out(campaign.path)
+        if campaign.summary().score is None:
+            terminal.show_notices(_NO_VERDICT)
         if outputs.matrix:
             terminal.show_notices(f"{outputs.matrix} is not written, as it needs every verdict.")
     outputs.exit_if_under(campaign)

@@ -22,7 +22,8 @@ def test_a_long_budget_offers_a_limit_and_a_stopped_run_resumes(
     stopped = window.document.campaign
     assert "The time ran out" in window.banner.message.text()
     user.choose(panel.budget, "Automatic")
-    user.run()
+    user.click("Resume")
+    user.settle()
     assert window.document.campaign is stopped and not stopped.summary().pending
 
 
