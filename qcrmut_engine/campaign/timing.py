@@ -81,10 +81,11 @@ def _run_a_few(campaign: Campaign, dispatcher: Dispatcher) -> tuple[int, float]:
     def task_for(batch: Indices) -> Task[Verdicts]:
         return task(find_verdicts, table.sample.indices[batch], table.verdicts[batch])
 
+    policy = replace(dispatcher.policy(len(rows)), smallest=1)
     done, started = 0, time.perf_counter()
     with (
         contextlib.suppress(Cancelled),
-        dispatcher.batches(rows, task_for, dispatcher.policy(len(rows))) as batches,
+        dispatcher.batches(rows, task_for, policy) as batches,
     ):
         for batch, _ in batches:
             done += len(batch)

@@ -2,7 +2,7 @@
 
 from qcrmut_engine.campaign.deadline import Deadline
 from qcrmut_engine.campaign.notices import OFFERED_SECONDS, TIME_OFFER
-from qcrmut_engine.campaign.plan import is_quick_to_plan
+from qcrmut_engine.campaign.plan import expecting, is_quick_to_plan
 from qcrmut_engine.campaign.timing import is_worth_measuring, measured_plan
 from qcrmut_engine.circuits.notation import parse_duration
 
@@ -10,6 +10,7 @@ __all__ = [
     "OFFERED_SECONDS",
     "TIME_OFFER",
     "Deadline",
+    "expecting",
     "is_quick_to_plan",
     "is_worth_measuring",
     "measured_plan",

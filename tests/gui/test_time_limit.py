@@ -9,14 +9,21 @@ from tests.circuits import qasm
 def test_a_long_budget_offers_a_limit_and_a_stopped_run_resumes(
     user, window, ghz_file, monkeypatch
 ):
-    monkeypatch.setattr(Forecast, "seconds", lambda *_: 7200)
-    monkeypatch.setattr(planner, "is_worth_measuring", lambda *_: False)
+    monkeypatch.setattr(Forecast, "seconds", lambda *_: 30)
+    monkeypatch.setattr(planner, "_PAUSE_SECONDS", 0)
+    measurements = [7200]  # a second would fail
+
+    def measured_plan(circuit, settings, _):
+        return plans.expecting(plans.plan(circuit, settings), settings, measurements.pop())
+
+    monkeypatch.setattr(planner, "measured_plan", measured_plan)
     user.drop(ghz_file)
+    user.settle()
     panel = window.settings
     assert "about 2 h" in panel.long_run.text() and not panel.time.isVisible()
     user.click(panel.limit_time)
     assert window.document.settings.time == 60 and panel.budget.currentText() == "A time limit"
-    assert not panel.limit_time.isVisible()
+    assert not panel.limit_time.isVisible() and "about 2 h" in panel.outlook.text()
     user.type(panel.time, "0.000001s")
     user.run()
     stopped = window.document.campaign

@@ -49,7 +49,7 @@ def test_every_operator_is_among_the_first_mutants(circuit):
 
 
 def test_a_stopped_campaign_reopens_with_its_interval_and_executor(circuit, workers, tmp_path):
-    campaign = Campaign(circuit, Settings(exhaustive=True, jobs=1))
+    campaign = Campaign(circuit, Settings(exhaustive=True, jobs=1, inputs="zero"))
     assert campaign.plan.executor == "fast"
     save_campaign(campaign, tmp_path / "c.qcrmut")
     with contextlib.closing(campaign.stream(workers)) as batches:
