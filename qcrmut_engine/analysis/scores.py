@@ -63,7 +63,7 @@ def estimate(strata: Sequence[Stratum]) -> Estimate | None:
             sliced = float(pairs) * count / (count - 1)
         # Picking n of N slices adds σ²(1/n − 1/N) to the variance of all N.
         variance += stratum.done * sliced + (1 - stratum.done) * plain
-    value = min(value, 1.0)
+    value = 1.0 if value > 1 - _ROUNDING else value
     low, high = _wilson(value, variance, unit_variance)
     # An operator with no verdict yet could have any score.
     known = size / sum(stratum.size for stratum in strata)
