@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from qiskit.circuit import Measure, Reset
 from qiskit.circuit.library import Initialize
 
-from qcrmut_engine.arrays import Mask, groups
+from qcrmut_engine.arrays import Indices, Mask, groups
 from qcrmut_engine.circuits.blocks import may_jump, with_inner
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.instruction import Instruction
@@ -25,6 +25,7 @@ from qcrmut_engine.execution.matrices import (
 )
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.mutation.operators import inserts, on_measurements
+from qcrmut_engine.mutation.records import NO_QUBIT
 from qcrmut_engine.mutation.space import Space
 
 _EQUAL = 1e-10
@@ -74,18 +75,41 @@ def undone_by_resets(space: Space, records: NDArray[np.void]) -> Mask:
     numbered = circuit.numbering.instructions
     if not any(isinstance(item.operation, Reset | Initialize) for item in numbered.values()):
         return np.zeros(len(records), bool)
-    # [gap, qubit], with a column for the padding
-    reset_next = np.zeros((len(circuit.numbering) + 1, circuit.num_qubits + 1), bool)
-    own_reset_next = np.zeros(len(circuit.numbering), bool)
-    reset_next[:, -1] = True
-    for position, item in reversed(numbered.items()):
-        own_reset_next[position] = reset_next[position + 1, list(item.qubits)].all()
-        if not may_jump(item):
-            reset_next[position] = reset_next[position + 1]
-            reset_next[position, list(item.qubits)] = isinstance(item.operation, Reset | Initialize)
-    inserted, positions = inserts(records), records["position"]
-    new_is_reset = reset_next[(positions + ~inserted)[:, None], records["qubits"]].all(axis=1)
-    return new_is_reset & (inserted | own_reset_next[positions] & ~on_measurements(records))
+    firsts, lasts = _waits_for_resets(circuit)
+
+    def reset_next(gaps: Indices, qubits: NDArray[np.integer]) -> Mask:
+        keys = qubits.astype(np.int64) * len(circuit.numbering) + gaps[:, None]
+        waiting = np.searchsorted(firsts, keys, side="right") > np.searchsorted(lasts, keys)
+        return (waiting | (qubits == NO_QUBIT)).all(axis=1)
+
+    inserted, positions = inserts(records), records["position"].astype(np.int64)
+    found = reset_next(positions + ~inserted, records["qubits"])
+    found &= inserted | ~on_measurements(records)
+    edits = np.flatnonzero(found & ~inserted)
+    old = [(*numbered[at].qubits, NO_QUBIT, NO_QUBIT)[:3] for at in positions[edits].tolist()]
+    found[edits] = reset_next(positions[edits] + 1, np.array(old, np.int64).reshape(-1, 3))
+    return found
+
+
+def _waits_for_resets(circuit: Circuit) -> tuple[Indices, Indices]:
+    """The first and the last gap of each stretch in which a qubit's next instruction resets it.
+
+    Both ascend, and are given as `qubit * len(circuit.numbering) + gap`.
+    """
+    firsts, lasts = [], []
+    for block in circuit.numbering.blocks:
+        since_jump = block.start
+        since_use: dict[int, int] = {}
+        for position, item in enumerate(block.body, block.start):
+            if may_jump(item):
+                since_jump = position + 1
+            for qubit in item.qubits:
+                if isinstance(item.operation, Reset | Initialize):
+                    offset = qubit * len(circuit.numbering)
+                    firsts.append(offset + max(since_jump, since_use.get(qubit, 0)))
+                    lasts.append(offset + position)
+                since_use[qubit] = position + 1
+    return np.sort(firsts), np.sort(lasts)
 
 
 def stays_diagonal(circuit: Circuit, filling: str | None, mutation: Mutation) -> bool:

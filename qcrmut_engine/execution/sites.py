@@ -30,7 +30,8 @@ class Sites:
         qubits = records["qubits"].astype(np.int64)
         ordered = np.sort(qubits, axis=1)  # the padding, -1, comes first
         places = records["position"].astype(np.int64) * 2 + ~inserts(records)
-        keys = (places << 24) + ((ordered + 1) << (16, 8, 0)).sum(axis=1)
+        base = space.circuit.num_qubits + 1
+        keys = places * base**3 + (ordered + 1) @ (base**2, base, 1)
         _, first, self.of = np.unique(keys, return_index=True, return_inverse=True)
         self.sites = [
             Site(place // 2, place // 2 + place % 2, tuple(qubit for qubit in chosen if qubit >= 0))

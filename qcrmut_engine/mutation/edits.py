@@ -3,16 +3,16 @@
 Each numbers its mutants by position, and counts them without listing them.
 """
 
+import math
 from abc import ABC, abstractmethod
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qcrmut_engine.arrays import Indices, groups, locate, starts_of
-from qcrmut_engine.circuits.gates import GATES, GateType
+from qcrmut_engine.circuits.gates import GATES
 from qcrmut_engine.circuits.instruction import Instruction
-from qcrmut_engine.mutation.insertions import qubit_sets
+from qcrmut_engine.mutation.qubit_sets import number_of_set, sets_numbered
 from qcrmut_engine.mutation.targets import Targets, measurement_records
 
 _SAME_ANGLE = 1e-9
@@ -59,13 +59,12 @@ class MeasurementInsertions(Edits):
     """A measurement wherever a one-qubit gate can be inserted."""
 
     def __init__(self, targets: Targets) -> None:
-        single = targets.insertions.by_arity[0]
-        self._qubits = single.qubits[np.nonzero(single.opens.T)[1]]
-        gaps = measurement_records([(gap, 0) for gap in range(single.opens.shape[1])])
-        super().__init__(gaps, single.opens.sum(axis=0))
+        self._single = targets.insertions.by_arity[0]
+        per_gap = self._single.sets_per_gap
+        super().__init__(measurement_records([(gap, 0) for gap in range(len(per_gap))]), per_gap)
 
     def _change(self, records: NDArray[np.void], target: Indices, choice: Indices) -> None:
-        records["qubits"][:, 0] = self._qubits[self.starts[target] + choice]
+        records["qubits"][:, :1] = self._single.qubits_at(target, choice)
 
 
 class Renamings(Edits):
@@ -83,16 +82,24 @@ class Renamings(Edits):
 
 
 class AttributeChanges(Edits):
+    """A gate's choices run by set of qubits, placement on the set, and angles."""
+
     def __init__(self, targets: Targets) -> None:
         circuit, scope, gates = targets.circuit, targets.scope, targets.listed_gates
-        self._qubits = scope.qubits_of(circuit.num_qubits)
+        self._qubits = np.array(scope.qubits_of(circuit.num_qubits), np.int64)
+        self._place_of = {qubit: place for place, qubit in enumerate(self._qubits.tolist())}
         self._angles = angles = scope.angles
         self._original = np.array(
             [self._choice_of(circuit.body[position]) for position in gates["position"].tolist()],
             np.int64,
         )
         choices = np.array(
-            [len(_placements(g, self._qubits)) * len(angles) ** g.angles for g in GATES]
+            [
+                math.comb(len(self._qubits), gate.arity)
+                * len(gate.placements)
+                * len(angles) ** gate.angles
+                for gate in GATES
+            ]
         )
         super().__init__(gates, choices[gates["gate"]] - (self._original != _NEVER))
 
@@ -101,8 +108,10 @@ class AttributeChanges(Edits):
         for code, rows in groups(records["gate"]):
             gate = GATES[code]
             placement, angles = np.divmod(choice[rows], len(self._angles) ** gate.angles)
-            table = np.array(list(_placements(gate, self._qubits)))
-            records["qubits"][rows, : gate.arity] = table[placement]
+            number, order = np.divmod(placement, len(gate.placements))
+            qubits = self._qubits[sets_numbered(len(self._qubits), gate.arity, number)]
+            orders = np.array(gate.placements)[order]
+            records["qubits"][rows, : gate.arity] = np.take_along_axis(qubits, orders, axis=1)
             records["angles"][rows] = angles
 
     def _choice_of(self, instruction: Instruction) -> int:
@@ -111,18 +120,13 @@ class AttributeChanges(Edits):
         assert gate is not None
         if instruction.symbolic:
             return _NEVER
-        choice = _placements(gate, self._qubits)[gate.canonical(instruction.qubits)]
+        places = [self._place_of[qubit] for qubit in gate.canonical(instruction.qubits)]
+        ascending = sorted(places)
+        choice = number_of_set(len(self._qubits), ascending) * len(gate.placements)
+        choice += gate.placements.index(tuple(map(ascending.index, places)))
         for angle in instruction.angles:
             same = [k for k, other in enumerate(self._angles) if abs(other - angle) < _SAME_ANGLE]
             if not same:
                 return _NEVER
             choice = choice * len(self._angles) + same[0]
         return choice
-
-
-@lru_cache(maxsize=2 * len(GATES))
-def _placements(gate: GateType, qubits: tuple[int, ...]) -> dict[tuple[int, ...], int]:
-    """Every placement of the gate on these qubits, numbered."""
-    sets = np.array(qubits, np.int64)[qubit_sets(len(qubits), gate.arity)]
-    placed = sets[:, gate.placements].reshape(-1, gate.arity)
-    return {tuple(order): number for number, order in enumerate(placed.tolist())}

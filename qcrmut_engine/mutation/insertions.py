@@ -4,19 +4,20 @@ A site is a set of qubits and a gap; a variant is a gate, its angles and its pla
 numbering runs by arity, qubit set, gap and variant, so the mutants of a site are neighbours.
 """
 
-import itertools
 import math
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qcrmut_engine.arrays import Indices, Mask, groups, locate, starts_of
-from qcrmut_engine.circuits.blocks import may_jump
+from qcrmut_engine.arrays import Indices, groups, locate, starts_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.gates import GATES
+from qcrmut_engine.mutation.openings import Openings
+from qcrmut_engine.mutation.qubit_sets import choose, sets_numbered
 from qcrmut_engine.mutation.records import NO_QUBIT, RECORD
 from qcrmut_engine.mutation.scope import Scope
+from qcrmut_engine.mutation.site_numbers import SiteNumbers
 
 DIAGONAL, PERMUTING, OTHER = range(3)
 
@@ -32,19 +33,10 @@ def gate_kinds() -> NDArray[np.uint8]:
     return np.array(kinds, np.uint8)
 
 
-@cache
-def qubit_sets(num_qubits: int, arity: int) -> NDArray[np.int64]:
-    combinations = list(itertools.combinations(range(num_qubits), arity))
-    return np.array(combinations, np.int64).reshape(-1, arity)
-
-
 class InsertionsOfArity:
-    def __init__(self, arity: int, qubits: Indices, opens: NDArray[np.bool_], scope: Scope) -> None:
-        """`opens[q, g]` says that gap g is open to every set that holds the q-th of the qubits."""
-        self.qubits = qubits
+    def __init__(self, arity: int, openings: Openings, sites: SiteNumbers, scope: Scope) -> None:
         self.arity = arity
-        self.opens = opens
-        self.sets = qubit_sets(len(opens), arity)
+        self._openings, self._sites = openings, sites
         variants = sorted(
             (gate_kinds()[gate.code], order, gate.name, angles, gate.code, placement)
             for gate in GATES
@@ -56,77 +48,42 @@ class InsertionsOfArity:
             np.array([variant[column] for variant in variants]) for column in (0, 3, 4, 5)
         )
         self.variants = len(variants)
-        self.starts = starts_of(self._gaps_per_set())
-        self.count = int(self.starts[-1])
+        closed = openings.width - openings.qubits_per_gap
+        self.sets_per_gap = math.comb(openings.width, arity) - choose(closed, arity)
+        self.count = int(self.sets_per_gap.sum())
         self.size = self.count * self.variants
 
-    def gaps(self, qubit_set: int) -> Indices:
-        return np.flatnonzero(self.opens[self.sets[qubit_set]].any(axis=0))
-
-    @cached_property
-    def sets_per_gap(self) -> Indices:
-        qubits = len(self.opens)
-        missing = np.array([math.comb(qubits - k, self.arity) for k in range(qubits + 1)])
-        return len(self.sets) - missing[self.opens.sum(axis=0)]
+    def qubits_at(self, gaps: Indices, choices: Indices) -> Indices:
+        """The `choice`-th qubit set that is open at each gap."""
+        return self._openings.qubits[self._sets_at(gaps, choices)]
 
     def indices_at(self, gaps: Indices, choices: Indices, variants: Indices) -> Indices:
         """The numbers of these variants, each on the `choice`-th qubit set open at its gap."""
-        sets, ranks = np.empty_like(choices), np.empty_like(choices)
-        for gap, rows in groups(gaps):
-            sets[rows] = np.flatnonzero(self.opens[:, gap][self.sets].any(axis=1))[choices[rows]]
-        for qubit_set, rows in groups(sets):
-            ranks[rows] = np.searchsorted(self.gaps(qubit_set), gaps[rows])
-        return (self.starts[sets] + ranks) * self.variants + variants
+        return self._sites.numbers(self._sets_at(gaps, choices), gaps) * self.variants + variants
 
     def records(self, indices: Indices) -> NDArray[np.void]:
-        site, variant = np.divmod(indices, self.variants)
-        qubit_set, rank = locate(self.starts, site)
+        numbers, variant = np.divmod(indices, self.variants)
+        distinct, site = np.unique(numbers, return_inverse=True)
+        sets, gaps = self._sites.sites(self.arity, distinct)
         records = np.zeros(len(indices), RECORD)
         records["gate"] = self.gates[variant]
         records["angles"] = self.angles[variant]
+        records["position"] = gaps[site]
         records["qubits"] = NO_QUBIT
-        records["qubits"][:, : self.arity] = self.qubits[
-            self.sets[qubit_set[:, None], self.placements[variant]]
-        ]
-        for value, rows in groups(qubit_set):
-            records["position"][rows] = self.gaps(value)[rank[rows]]
+        qubits = self._openings.qubits[sets]
+        records["qubits"][:, : self.arity] = qubits[site[:, None], self.placements[variant]]
         return records
 
-    def _gaps_per_set(self) -> Indices:
-        # A set misses a gap when each of its qubits does: a sum of products of `closed` rows.
-        closed = (~self.opens).astype(np.float32)
-        if self.arity == 1:
-            missed = closed.sum(axis=1)
-        elif self.arity == 2:
-            missed = closed @ closed.T
-        else:
-            missed = np.array([(closed * row) @ closed.T for row in closed])
-        return self.opens.shape[1] - missed[tuple(self.sets.T)].astype(np.int64)
-
-
-def open_gaps(circuit: Circuit, scope: Scope) -> Mask:
-    """`[qubit, gap]` says whether every set of qubits with that one gets insertions at the gap."""
-    blocks = scope.blocks_of(circuit)
-    opens = np.zeros((circuit.num_qubits, blocks[-1].end + 1), bool)
-    for block in blocks:
-        opens[:, block.start : block.end + 1] = not scope.reduction
-        opens[:, block.start] = True
-        for gap, item in enumerate(block.body, block.start + 1):
-            # No gate can be moved past a `break`, whatever its qubits.
-            jumps = block.owner is not None and may_jump(item)
-            opens[slice(None) if jumps else list(item.qubits), gap] = True
-    return opens
+    def _sets_at(self, gaps: Indices, choices: Indices) -> Indices:
+        open_from = partial(self._openings.open_from, gaps)
+        return sets_numbered(self._openings.width, self.arity, choices, open_from)
 
 
 class Insertions:
     def __init__(self, circuit: Circuit, scope: Scope) -> None:
-        opens = open_gaps(circuit, scope)
-        if scope.positions is not None:
-            opens &= np.isin(np.arange(opens.shape[1]), scope.positions)
-        qubits = np.array(scope.qubits_of(circuit.num_qubits), np.int64)
-        self.by_arity = [
-            InsertionsOfArity(arity, qubits, opens[qubits], scope) for arity in (1, 2, 3)
-        ]
+        openings = Openings(circuit, scope)
+        numbers = SiteNumbers(openings)
+        self.by_arity = [InsertionsOfArity(arity, openings, numbers, scope) for arity in (1, 2, 3)]
         self.starts = starts_of([sites.size for sites in self.by_arity])
         self.size = int(self.starts[-1])
 

@@ -8,7 +8,7 @@ RECORD = np.dtype(
     [
         ("operator", "u1"),  # its place in the table of operators
         ("gate", "u1"),  # a GateType's code; that of Z for a measurement
-        ("qubits", "i1", 3),  # padded with NO_QUBIT
+        ("qubits", "i2", 3),  # padded with NO_QUBIT
         ("position", "i4"),
         ("angles", "i4"),  # the number of a tuple of angles in the space, or KEPT_ANGLES
     ]

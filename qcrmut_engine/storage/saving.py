@@ -139,4 +139,13 @@ def _read_draft(log: list[Entry], campaigns_circuit: Circuit) -> Draft | None:
 
 
 def _fingerprint(records: np.ndarray) -> int:
-    return zlib.crc32(records.astype(records.dtype.newbyteorder("<")).tobytes())
+    """Qubits take one byte each where they fit, as they do in all files of version 1."""
+    qubit = "i1" if records["qubits"].max(initial=0) <= np.iinfo(np.int8).max else "<i2"
+    layout = [
+        ("operator", "u1"),
+        ("gate", "u1"),
+        ("qubits", qubit, 3),
+        ("position", "<i4"),
+        ("angles", "<i4"),
+    ]
+    return zlib.crc32(records.astype(layout).tobytes())

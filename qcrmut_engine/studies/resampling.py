@@ -12,7 +12,7 @@ from qcrmut_engine.campaign.evaluators.evaluator import Evaluator
 from qcrmut_engine.campaign.settings import scope_of
 from qcrmut_engine.campaign.table import MutantTable
 from qcrmut_engine.mutation.budget import default_budget, split_budget
-from qcrmut_engine.mutation.insertions import open_gaps
+from qcrmut_engine.mutation.openings import open_gaps
 from qcrmut_engine.mutation.operators import inserts
 from qcrmut_engine.mutation.samplers import draw_sample
 from qcrmut_engine.mutation.space import Space
