@@ -40,7 +40,7 @@ def sets_numbered(
         every = choose(width - qubits, left)
         if wanted_from is None:
             return every
-        return every - lacking * choose(width - qubits - wanted_from(qubits), left)
+        return every - np.where(lacking, choose(width - qubits - wanted_from(qubits), left), 0)
 
     for at in range(size):
         sets_from = partial(count_sets, size - at)
