@@ -54,11 +54,11 @@ def sets_numbered(
 
 
 def last_reaching(
-    count_from: Callable[[Indices], Indices], needed: Indices, lowest: Indices, width: int
+    count_from: Callable[[Indices], Indices], needed: Indices, lowest: Indices, end: int
 ) -> Indices:
-    """For each row, the last qubit whose count reaches `needed`. Counts fall to 0 at `width`."""
+    """For each row, the last number whose count reaches `needed`. Counts fall to 0 at `end`."""
     found = lowest
-    for bit in reversed(range(width.bit_length())):
-        further = np.minimum(found + (1 << bit), width)
+    for bit in reversed(range(end.bit_length())):
+        further = np.minimum(found + (1 << bit), end)
         found = np.where(count_from(further) >= needed, further, found)
     return found

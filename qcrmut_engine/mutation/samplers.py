@@ -9,7 +9,7 @@ from numpy.random import Generator
 from qcrmut_engine.arrays import Floats, Indices, groups, locate, starts_of
 from qcrmut_engine.mutation.edits import Edits
 from qcrmut_engine.mutation.insertions import DIAGONAL, OTHER, PERMUTING, Insertions
-from qcrmut_engine.mutation.space import Space
+from qcrmut_engine.mutation.space import RECORDS_AT_ONCE, Space
 from qcrmut_engine.seeds import Seed, generator
 
 _TRIES = 20
@@ -124,7 +124,8 @@ def _cover_gaps(block: Insertions, drawn: Drawn, random: Generator) -> Drawn:
     indices, weights = drawn
     if len(indices) < np.count_nonzero(block.per_gap):
         return drawn
-    gaps = block.records(indices)["position"]
+    parts = np.array_split(indices, len(indices) // RECORDS_AT_ONCE + 1)
+    gaps = np.concatenate([block.records(part)["position"] for part in parts])
     hits = np.bincount(gaps, minlength=len(block.per_gap))
     missed = np.flatnonzero((hits == 0) & (block.per_gap > 0))
     if not len(missed):

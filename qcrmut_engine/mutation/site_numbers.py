@@ -12,10 +12,12 @@ from itertools import pairwise
 import numpy as np
 
 from qcrmut_engine.arrays import Indices, locate, starts_of
+from qcrmut_engine.mutation.gap_search import WIDEST, GapSearch
 from qcrmut_engine.mutation.openings import Openings
 from qcrmut_engine.mutation.qubit_sets import last_reaching
 
 _CELLS_AT_ONCE = 1 << 19  # bounds the temporary arrays
+_CELLS_PER_SEARCH = 100  # listing so many gaps takes about as long as searching for one
 
 
 class SiteNumbers:
@@ -30,6 +32,8 @@ class SiteNumbers:
         sets, ranks = self._sets(arity, numbers)
         if not len(self._openings.gaps_of.values):
             return sets, self._openings.common[ranks]
+        if self._worth_searching(sets):
+            return sets, self._search.gaps(sets, ranks)
         gaps = np.empty_like(ranks)
         for rows, offsets, keys in self._gap_lists(sets):
             gaps[rows] = keys[np.searchsorted(keys, offsets) + ranks[rows]] - offsets
@@ -40,6 +44,8 @@ class SiteNumbers:
         numbers = self._first_sites(sets)
         if not len(self._openings.gaps_of.values):
             return numbers + np.searchsorted(self._openings.common, gaps)
+        if self._worth_searching(sets):
+            return numbers + self._search.ranks(sets, gaps)
         for rows, offsets, keys in self._gap_lists(sets):
             first, found = np.searchsorted(keys, [offsets, offsets + gaps[rows]])
             numbers[rows] += found - first
@@ -74,10 +80,24 @@ class SiteNumbers:
 
     def _gap_lists(self, sets: Indices) -> Iterator[tuple[Indices, Indices, Indices]]:
         """Some rows, an offset for each, and their sets' gaps with the offsets added, ascending."""
-        openings = self._openings
-        cells = openings.gaps_of.sizes[sets].sum(axis=1) + len(openings.common)
-        for rows, distinct, slots in _parts(sets @ self._width ** np.arange(sets.shape[1]), cells):
-            yield rows, slots * openings.gaps, openings.gaps_of_sets(sets[distinct])
+        for rows, distinct, slots in _parts(self._keys(sets), self._cells(sets)):
+            yield rows, slots * self._openings.gaps, self._openings.gaps_of_sets(sets[distinct])
+
+    def _worth_searching(self, sets: Indices) -> bool:
+        _, distinct = np.unique(self._keys(sets), return_index=True)
+        many = self._cells(sets[distinct]).sum() > _CELLS_PER_SEARCH * len(sets)
+        return bool(many and self._openings.qubits_at.sizes.max() <= WIDEST)
+
+    def _keys(self, sets: Indices) -> Indices:
+        return sets @ self._width ** np.arange(sets.shape[1])
+
+    def _cells(self, sets: Indices) -> Indices:
+        """What it takes to list each set's gaps."""
+        return self._openings.gaps_of.sizes[sets].sum(axis=1) + len(self._openings.common)
+
+    @cached_property
+    def _search(self) -> GapSearch:
+        return GapSearch(self._openings)
 
     @cached_property
     def _pairs(self) -> "_Pairs":

@@ -17,7 +17,7 @@ from qcrmut_engine.mutation.scope import Scope
 from qcrmut_engine.mutation.targets import Targets
 from qcrmut_engine.seeds import Keys, key_of, mix
 
-_RECORDS_AT_ONCE = 1 << 16  # bounds the temporary arrays
+RECORDS_AT_ONCE = 1 << 16  # bounds the temporary arrays
 
 
 class Space:
@@ -46,8 +46,8 @@ class Space:
 
     def records(self, indices: Indices) -> NDArray[np.void]:
         records = np.zeros(len(indices), RECORD)
-        for start in range(0, len(indices), _RECORDS_AT_ONCE):
-            operator, inside = locate(self.starts, indices[start : start + _RECORDS_AT_ONCE])
+        for start in range(0, len(indices), RECORDS_AT_ONCE):
+            operator, inside = locate(self.starts, indices[start : start + RECORDS_AT_ONCE])
             for code, rows in groups(operator):
                 records[start + rows] = self.by_operator[OPERATOR_NAMES[code]].records(inside[rows])
                 records["operator"][start + rows] = code

@@ -29,7 +29,7 @@ def on_qubits(width, wires):
     return Circuit.from_qiskit(circuit)
 
 
-@settings(max_examples=40)
+@settings(max_examples=60)
 @given(st.integers(1, 8), st.booleans(), st.sampled_from([1, 20, 10**6]), st.data())
 def test_insertions_run_by_arity_qubits_and_gap(width, reduction, cells, data):
     some_qubits = st.lists(st.integers(0, width - 1), min_size=1, unique=True)
@@ -38,6 +38,7 @@ def test_insertions_run_by_arity_qubits_and_gap(width, reduction, cells, data):
     gaps = range(len(wires) + 1)
     gaps = sorted(data.draw(st.just(gaps) | st.sets(st.sampled_from(gaps), min_size=1)))
     space = space_of(on_qubits(width, wires), reduction=reduction, qubits=qubits, positions=gaps)
+    per_search = data.draw(st.sampled_from([0, 10**6]))
     insertions = space.by_operator["insert"]
     for start, sites in zip(insertions.starts, insertions.by_arity, strict=False):
         expected = [
@@ -50,7 +51,7 @@ def test_insertions_run_by_arity_qubits_and_gap(width, reduction, cells, data):
         at = np.array([gap for _, gap in expected], np.int64)
         choices = np.array([sum(at[:row] == gap) for row, gap in enumerate(at)], np.int64)
         numbers = np.arange(len(expected)) * sites.variants
-        with patch.object(site_numbers, "_CELLS_AT_ONCE", cells):
+        with patch.multiple(site_numbers, _CELLS_AT_ONCE=cells, _CELLS_PER_SEARCH=per_search):
             found = listed(space, start + numbers)
             assert sites.indices_at(at, choices, 0).tolist() == numbers.tolist()
         assert [(tuple(sorted(m.qubits)), m.position) for m in found] == expected
