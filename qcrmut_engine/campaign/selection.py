@@ -86,7 +86,8 @@ def _filtered(table: MutantTable, selection: Selection) -> Mask:
     if selection.gate is not None:
         keep &= is_named(selection.gate, GATE_NAMES)[gate_numbers(records)]
     if selection.qubit is not None:
-        keep &= (records["qubits"] == selection.qubit).any(axis=1)
+        is_wire = [number == selection.qubit for number in table.space.circuit.wires.numbers]
+        keep &= np.array([*is_wire, False])[records["qubits"]].any(axis=1)
     if selection.reason is not None:
         keep &= is_named(selection.reason, (*REASONS, ""))[findings.reasons()]
     if selection.place is not None:
@@ -142,7 +143,7 @@ def _matches(table: MutantTable, test_names: Sequence[str], word: str) -> Mask:
     if match := re.fullmatch(r"gate (\d{1,9})", word):
         return records["position"] - at_gap == int(match[1])
     word = re.sub(r"(?<![a-z])pi(?![a-z])", "π", word)
-    labels = [f"{label} q{qubit}" for qubit, label in enumerate(space.circuit.qubit_labels)]
+    labels = [f"{space.circuit.wire_label(n)} q{n}" for n in space.circuit.wires.numbers]
     operators = [f"{name} {operator.action} on" for name, operator in OPERATORS.items()]
     killer = np.where(verdicts["status"] == KILLED, verdicts["test"], NO_TEST)
     circuit = space.circuit

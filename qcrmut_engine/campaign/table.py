@@ -89,7 +89,7 @@ class MutantTable:
         elif by == "gate":
             keys, names = gate_numbers(records), GATE_NAMES
         elif by == "qubit":
-            used = records["qubits"] >= 0
+            used, names = records["qubits"] >= 0, self.space.circuit.wires.numbers
             keys, status = records["qubits"][used], np.repeat(status, used.sum(axis=1))
         elif by in ("position", "gap"):
             chosen = inserts(records) == (by == "gap")

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from qcrmut_engine.campaign.plan import plan
+from qcrmut_engine.campaign.timing import measured_plan
 from qcrmut_engine.cli import projects, saved_campaigns, studies, suites, terminal
 from qcrmut_engine.cli.options import EXAMPLE_PROJECT, File, Options
 from qcrmut_engine.cli.outputs import CircuitOutputs, Exit, Explain, Json, Save, run_and_report
@@ -44,9 +44,9 @@ def _root(
 @app.command("plan")
 @with_options(options=Options)
 def _plan(file: File, options: Options, json: Json = False) -> None:
-    """Show the space, the budget and its split. Runs nothing."""
+    """Show the space, the budget and its split. A long campaign is timed on a few mutants."""
     circuit, settings = options.read(file)
-    result = plan(circuit, settings)
+    result = measured_plan(circuit, settings)
     terminal.show_notices(*circuit.notices, *result.notices)
     if json:
         terminal.show_json(result.to_dict())

@@ -16,6 +16,7 @@ from qcrmut_engine.cli.shared_options import in_panel, with_options
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.improving.strengthening import limits_of, strengthen
 from qcrmut_engine.reports.pytest_file import write_pytest
+from qcrmut_engine.reports.shortening import shorten_within
 from qcrmut_engine.suite.candidates import Limits
 from qcrmut_engine.suite.file import record_of, save_suite
 from qcrmut_engine.suite.test import Test
@@ -104,7 +105,7 @@ def _suite(
         write_pytest(circuit, settings, pytest)
     if not out and not pytest:
         for number, test in enumerate(tests, 1):
-            terminal.say(f"{number:>4}  {test.name}")
+            terminal.say(f"{number:>4}  {shorten_within(test.name)}")
 
 
 def _check(file: Path, options: Options, *targets: Path | None) -> None:

@@ -48,7 +48,8 @@ class Errors:
                     self._readout[qubits] = np.array(error["probabilities"])
                 else:
                     self._quantum |= {(name, qubits): error for name in error["operations"]}
-        self.names = {name for name, _ in self._quantum}
+        self._elsewhere: dict[str, int] = record.get("elsewhere", {})  # on wires set aside
+        self.names = {name for name, _ in self._quantum} | set(self._elsewhere)
         self._superoperator = cache(self._make_superoperator)
 
     @property
@@ -59,7 +60,8 @@ class Errors:
     @property
     def vary_by_qubits(self) -> bool:
         """Whether any error of a gate on several qubits is only for certain ones."""
-        return any(len(qubits) > 1 for _, qubits in self._quantum)
+        widths = [*(len(qubits) for _, qubits in self._quantum), *self._elsewhere.values()]
+        return any(width > 1 for width in widths)
 
     def channel(self, name: str, qubits: tuple[int, ...]) -> Amplitudes | None:
         """The error on the instruction with this name or label, as a superoperator."""

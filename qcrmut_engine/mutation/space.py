@@ -1,6 +1,7 @@
 """The space: every mutation of a circuit, each with a number."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +9,6 @@ from numpy.typing import NDArray
 from qcrmut_engine.arrays import Indices, groups, locate, starts_of
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.gates import GATES
-from qcrmut_engine.circuits.qubits import check_qubits
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.mutation.operators import GATE_NAMES, OPERATOR_NAMES, OPERATORS, gate_numbers
@@ -25,9 +25,9 @@ class Space:
 
     def __init__(self, circuit: Circuit, scope: Scope) -> None:
         self.circuit = circuit
+        if scope.qubits is not None:  # from the wires' numbers to the circuit's qubits
+            scope = replace(scope, qubits=circuit.wires.checked("qubits to mutate", scope.qubits))
         self.scope = scope
-        if scope.qubits is not None:
-            check_qubits("qubits to mutate", scope.qubits, circuit.num_qubits)
         last = len(circuit.body) + max(len(circuit.measurements) - 1, 0)
         last = max(last, scope.blocks_of(circuit)[-1].end)
         if scope.positions and min(scope.positions) > last:
@@ -58,12 +58,14 @@ class Space:
         for qubits, name, operator, position, code, angles in zip(
             records["qubits"].tolist(), gate_numbers(records).tolist(), *columns, strict=True
         ):
+            on, wires = tuple(qubits[: GATES[code].arity]), self.circuit.wires
             yield Mutation(
                 OPERATOR_NAMES[operator],
                 position,
                 GATE_NAMES[name],
-                tuple(qubits[: GATES[code].arity]),
+                on,
                 self.angles_of(code, angles, position),
+                wires=wires.numbers_of(on) if wires.narrowed else (),
             )
 
     def angles_of(self, code: int, number: int, position: int) -> tuple[float, ...]:

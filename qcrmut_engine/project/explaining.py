@@ -122,7 +122,8 @@ def _loaded(data: str | None) -> Circuit:
         (circuit,) = qpy.load(io.BytesIO(base64.b64decode(data)))
     except Exception as error:  # such as one from a newer Qiskit
         raise NotCompared(f"this Qiskit cannot read its circuit ({error})") from error
-    return Circuit.from_qiskit(circuit)
+    # The original and a mutant may leave different wires idle.
+    return Circuit.from_qiskit(circuit, keep=range(circuit.num_qubits))
 
 
 def _same(original: Circuit, mutant: Circuit) -> bool:

@@ -23,7 +23,7 @@ def score_chart(campaign: Campaign | ProjectCampaign, by: str | None = None) -> 
     tallies = {key: tally for key, tally in campaign.tallies(by).items() if tally.score is not None}
     labels = list(map(str, tallies))
     if by == "qubit" and isinstance(campaign, Campaign):
-        labels = [campaign.circuit.qubit_labels[key] for key in tallies]
+        labels = [campaign.circuit.wire_label(key) for key in tallies]
     return Bars(
         f"Score by {by}",
         by.capitalize(),

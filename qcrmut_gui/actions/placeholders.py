@@ -74,7 +74,7 @@ class PlaceholderEditor:
     def add_empty(self, gap: int) -> None:
         circuit = self._circuit
         name = QLineEdit(self._free_name("Input"))
-        qubits = QLineEdit(format_numbers(range(circuit.num_qubits)))
+        qubits = QLineEdit(format_numbers(circuit.wires.numbers))
 
         def locks() -> list[Lock]:
             at, on = circuit.loaded_gap(gap), parse_numbers(qubits.text())

@@ -64,7 +64,12 @@ class OutcomesView(QWidget):
                 lambda job: campaign.observe(
                     mutant.row, test, self._background.run_workers, job.cancel
                 ),
-                lambda seen: self._show(seen, campaign.tests[test].measured_on(campaign.circuit)),
+                lambda seen: self._show(
+                    seen,
+                    campaign.circuit.wires.numbers_of(
+                        campaign.tests[test].measured_on(campaign.circuit)
+                    ),
+                ),
                 failed=lambda error: self.plot.clear(f"This mutant cannot be run: {error}"),
             )
 

@@ -173,7 +173,7 @@ class SuitePanel(QWidget):
         elif line < 0 or self._document.plan is None:
             self.plot.clear("The tests do not fit the circuit. Change or reset them.")
         elif found := self.model.baselines.get(line):
-            measured = self.model.tests[line].measured_on(circuit)
+            measured = circuit.wires.numbers_of(self.model.tests[line].measured_on(circuit))
             self.caption.setText(
                 f"Test {line + 1} {'expects' if found.listed else 'on'} "
                 f"{describe_expected(found, measured)} · "

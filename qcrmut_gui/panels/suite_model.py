@@ -87,7 +87,9 @@ class SuiteModel(QAbstractTableModel):
         return (
             shown(test.input),
             shown(test.basis or "Z" * len(test.input)),
-            format_numbers(test.measured_on(self.document.circuit)),
+            format_numbers(
+                self.document.circuit.wires.numbers_of(test.measured_on(self.document.circuit))
+            ),
             test.filling or NO_FILLING,
         )[index.column()]
 

@@ -156,7 +156,7 @@ def test_opening_a_campaign_neither_runs_nor_follows_its_source(qtbot, user, win
 
 def test_a_circuit_that_cannot_run_is_saved_all_the_same(user, window, tmp_path, saved):
     wide = tmp_path / "wide.qasm"
-    wide.write_text('OPENQASM 2.0;include "qelib1.inc";qreg q[60];h q;t q;')
+    wide.write_text('OPENQASM 2.0;include "qelib1.inc";qreg q[60];h q;t q;reset q[0];')
     with pytest.raises(InputError, match="qubits"):
         Campaign(load(wide))
     user.drop(wide)

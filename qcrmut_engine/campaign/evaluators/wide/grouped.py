@@ -42,18 +42,18 @@ class GroupedCheck(Check):
         self._test, self._original = test, original
         columns = np.argsort(measured).tolist()
         starts = range(0, len(columns) - 1, _GROUP_BITS - 1)
-        self._groups = [columns[start : start + _GROUP_BITS] for start in starts]
-        marginals = [original.marginal(group) for group in self._groups]
+        self.groups = [columns[start : start + _GROUP_BITS] for start in starts]
+        marginals = [original.marginal(group) for group in self.groups]
         rarest = min(float(values[values >= ZERO].min()) for values in marginals)
         self.shots = test.shots or shots or shots_for(rarest, MOST_REAL_SHOTS)
-        self._expectations = [Expectation(values, self.shots) for values in marginals]
+        self.expectations = [Expectation(values, self.shots) for values in marginals]
         self.size = len(measured) << 2 * _GROUP_BITS
 
     def baseline(self, shown: int) -> Baseline:
         """It shows the group with the most outcomes."""
-        group = int(np.argmax([len(expectation.outcomes) for expectation in self._expectations]))
+        group = int(np.argmax([len(expectation.outcomes) for expectation in self.expectations]))
         found = baseline_of(
-            self._test, self._expectations[group], shown, lambda value: self._name(group, value)
+            self._test, self.expectations[group], shown, lambda value: self._name(group, value)
         )
         return replace(found, outcomes=MOST_LISTED + 1, listed=False)
 
@@ -79,7 +79,7 @@ class GroupedCheck(Check):
             return True
         group, values = self._furthest_group(outcomes)
         return bool(
-            sure_to_kill(values[None], self._expectations[group], self._for_a_group(judge))[0]
+            sure_to_kill(values[None], self.expectations[group], self._for_a_group(judge))[0]
         )
 
     def power(self, output: Output, judge: Judge) -> Power | None:
@@ -87,9 +87,9 @@ class GroupedCheck(Check):
             return None
         outcomes, needs = output.outcomes(), []
         group, values = self._furthest_group(outcomes)
-        if differs(values[None], self._expectations[group])[0]:
+        if differs(values[None], self.expectations[group])[0]:
             needs += shots_to_kill(
-                values[None], self._expectations[group], self._for_a_group(judge)
+                values[None], self.expectations[group], self._for_a_group(judge)
             ).tolist()
         if share := self._impossible_share(outcomes):
             enough = (self.shots < ROUND_SHOTS) & (-np.log(1 - SURE) <= ROUND_SHOTS * share)
@@ -108,7 +108,7 @@ class GroupedCheck(Check):
         else:
             group = int(self._p_values(counts, judge).argmin())
             observed = counts[group] / self.shots
-        expected = self._expectations[group].dense()
+        expected = self.expectations[group].dense()
         sides = shown_outcomes(
             expected, observed, lambda value: self._name(group, value), drawn=drawn
         )
@@ -120,12 +120,12 @@ class GroupedCheck(Check):
     def _counts(self, outcomes: Outcomes, key: Keys) -> list[Indices] | str:
         """Of each group's values; or the first impossible outcome, if one comes up."""
         random = np.random.default_rng(key)
-        counts = [np.zeros(expectation.size, np.int64) for expectation in self._expectations]
+        counts = [np.zeros(expectation.size, np.int64) for expectation in self.expectations]
         for count in self._portions():
             shots, _ = outcomes.draw(random.random((outcomes.bits, count)))
             if (impossible := self._impossible(shots)).any():
                 return bit_strings(shots[:, 0, impossible][:, :1])[0]
-            for group, total in zip(self._groups, counts, strict=True):
+            for group, total in zip(self.groups, counts, strict=True):
                 total += np.bincount(
                     2 ** np.arange(len(group)) @ shots[group, 0], minlength=len(total)
                 )
@@ -151,26 +151,26 @@ class GroupedCheck(Check):
     def _p_values(self, counts: list[Indices], judge: Judge) -> Floats:
         """For each group. They share α, so each is multiplied by their number."""
         p_values = np.zeros(len(counts))
-        for group, (seen, expectation) in enumerate(zip(counts, self._expectations, strict=True)):
+        for group, (seen, expectation) in enumerate(zip(counts, self.expectations, strict=True)):
             if (possible := seen[expectation.outcomes]).sum() == self.shots:
                 p_values[group] = judge.p_values(possible[None], expectation)[0]
         return np.minimum(p_values * len(counts), 1)
 
     def _for_a_group(self, judge: Judge) -> Judge:
-        return replace(judge, alpha=judge.alpha / len(self._groups))
+        return replace(judge, alpha=judge.alpha / len(self.groups))
 
     def _furthest_group(self, outcomes: Outcomes) -> tuple[int, Floats]:
         """The one that shots tell from the original's soonest, and its distribution."""
-        marginals = [outcomes.marginal(group) for group in self._groups]
+        marginals = [outcomes.marginal(group) for group in self.groups]
         distances = [
             np.square(
                 np.sqrt(np.where(values < ZERO, 0, values)) - np.sqrt(expectation.dense())
             ).sum()
-            for values, expectation in zip(marginals, self._expectations, strict=True)
+            for values, expectation in zip(marginals, self.expectations, strict=True)
         ]
         group = int(np.argmax(distances))
         return group, marginals[group]
 
     def _name(self, group: int, value: int) -> str:
-        bits = {column: str(value >> place & 1) for place, column in enumerate(self._groups[group])}
+        bits = {column: str(value >> place & 1) for place, column in enumerate(self.groups[group])}
         return "".join(bits.get(column, ANY_BIT) for column in reversed(range(self._original.bits)))

@@ -16,7 +16,7 @@ def find_marginals(evaluator: Evaluator, tests: Indices) -> list[Marginals]:
         check = evaluator.own_check(number)
         assert isinstance(check, GroupedCheck)
         marginals: Marginals = {}
-        for group, expected in zip(check._groups, check._expectations, strict=True):
+        for group, expected in zip(check.groups, check.expectations, strict=True):
             names = (f"{value:0{len(group)}b}" for value in expected.outcomes.tolist())
             marginals[tuple(group)] = dict(zip(names, expected.probabilities.tolist(), strict=True))
         found.append(marginals)
