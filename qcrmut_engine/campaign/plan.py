@@ -20,6 +20,9 @@ from qcrmut_engine.mutation.space import Space
 
 _WIDEST_QUICK_PLAN = 12  # qubits; `auto` tries matrix product states only on more
 
+# Under a time limit: enough for an interval of about ±3 points, and no more than are drawn at once.
+_FEWEST_IN_TIME, _MOST_IN_TIME = 1_000, 200_000
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -100,8 +103,15 @@ def _budget(space: Space, settings: Settings) -> tuple[int, dict[str, int]]:
     if settings.exhaustive:
         budget = space.size
     else:
-        budget = settings.mutants or default_budget(space, settings.min_share)
+        budget = settings.mutants or _automatic_budget(space, settings)
     return budget, split_budget(space, budget, settings.min_share)
+
+
+def _automatic_budget(space: Space, settings: Settings) -> int:
+    budget = default_budget(space, settings.min_share)
+    if settings.time is None:
+        return budget
+    return min(max(budget, _FEWEST_IN_TIME), _MOST_IN_TIME, space.size)
 
 
 def _about_size(space: Space, budget: int) -> str | None:
