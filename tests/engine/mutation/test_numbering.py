@@ -73,7 +73,7 @@ def test_attribute_changes_run_by_qubits_and_placement(circuit):
 
 
 def test_a_thousand_qubits_are_counted_and_numbered_to_the_end():
-    circuit = circuit_of(1000, "ccx q[997],q[998],q[999];")
+    circuit = circuit_of(1000, "ccx q[997],q[998],q[999]; creg c[1000]; measure q -> c;")
     space = space_of(circuit, gates=["ccx"], operators=["insert", "attribute"])
     triples = math.comb(1000, 3)
     assert space.sizes["insert"] == 3 * (2 * triples - math.comb(997, 3))

@@ -10,6 +10,7 @@ from tests.exported import failing_files
 
 WIDTH = 70  # more bits than a machine word has
 BODY = "ry(1) q[0]; s q[0];" + "".join(f"cx q[{q}],q[{q + 1}];" for q in range(WIDTH - 2))
+BODY += f"id q[{WIDTH - 1}];"
 ZEROS = "0" * WIDTH
 UNLISTED = Test("00" + "+" * 16 + ZEROS[18:], shots=256)
 

@@ -39,7 +39,7 @@ class WideEvaluator(SuiteEvaluator):
         self.executor = executor
         self.rounds = rounds_of(self.tests)
         self._round_of = [(tests, place) for tests in self.rounds for place in range(len(tests))]
-        self._checks: Cache[Check] = Cache(KEPT_OUTCOMES)
+        self._checks: Cache[Check] = Cache(KEPT_OUTCOMES // 4)  # few tests have a mutant to judge
 
     def outputs(
         self, tests: Round, mutation: Mutation | None, *, trial: bool

@@ -12,6 +12,7 @@ from qcrmut_engine import Circuit, Settings, Test
 from qcrmut_engine.campaign.settings import workload_of
 from qcrmut_engine.execution.shots import ShotExecutor
 from qcrmut_engine.execution.table import choose_executor
+from qcrmut_engine.execution.unitary import before_reset
 from qcrmut_engine.mutation.operators import OPERATORS
 from tests.circuits import random_test, space_of
 from tests.dynamic_circuits import (
@@ -140,7 +141,9 @@ def test_static_executors_know_leading_resets_and_what_comes_before_them(name):
     assert (circuit.dynamic, circuit.overwritten) == (False, {0, 1})
     executor, _ = exact_executor(circuit, tests, name)
     space, records, mutations = some_mutants(circuit, 1, each=6)
-    assert executor.name == name and 0 < executor.before_reset(records).sum() < len(records)
+    assert executor.name == name and 0 < before_reset(executor.circuit, records).sum() < len(
+        records
+    )
     outputs = executor.outputs(space, records)
     for number, test in enumerate(tests):
         for mutation, found in zip(
