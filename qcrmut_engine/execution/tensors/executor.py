@@ -24,7 +24,7 @@ _LARGEST_BATCH = 16
 # Rough seconds, fitted to the wide benchmark: for the first test of a run, and for each other.
 _GATE_SECONDS = 8e-5, 1e-6
 _MOVE_SECONDS = 4e-5, 6e-6
-_BIT_SECONDS = 1e-4, 1e-5
+_BIT_SECONDS = 5e-5, 5e-6
 _PRODUCT_SECONDS = 5e-9
 _OUTCOME_SECONDS = 1e-7
 _RUNS_OF_A_SUITE = 4
@@ -71,7 +71,8 @@ class MpsExecutor(Executor):
             for gate, move in zip(_GATE_SECONDS, _MOVE_SECONDS, strict=True)
         )
         judging = 2**bits * _OUTCOME_SECONDS if bits <= MOST_DENSE_BITS else bits * _BIT_SECONDS[0]
-        first, other = first / 2 + bits * _BIT_SECONDS[0], other / 2 + bits * _BIT_SECONDS[1]
+        linked = min(bits, work.moves)  # the others are read all at once
+        first, other = first / 2 + linked * _BIT_SECONDS[0], other / 2 + linked * _BIT_SECONDS[1]
         alone = sum(not is_basis_input(test) for test in tests)
         runs = min(len(tests), alone + _RUNS_OF_A_SUITE * workload.fillings)
         whole_suite = runs * first + (len(tests) - runs) * other + judging
