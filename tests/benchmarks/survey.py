@@ -1,6 +1,6 @@
 """Which circuits score within ±5 points in a minute: python -m tests.benchmarks.survey FOLDER...
 
-A run ends as soon as it has, and loading counts against the minute.
+A run ends as soon as it has with 200 mutants or more, and loading counts against the minute.
 """
 
 import argparse
@@ -13,10 +13,7 @@ POINTS, FEWEST_MUTANTS = 5, 200
 
 
 def is_precise(summary):
-    enough = summary.killed + summary.survived >= FEWEST_MUTANTS or not summary.pending
-    return (
-        enough and summary.estimate and summary.estimate.high - summary.estimate.low <= 2 * POINTS
-    )
+    return summary.estimate and summary.estimate.high - summary.estimate.low <= 2 * POINTS
 
 
 def outcome(path, workers, seconds):
@@ -24,7 +21,8 @@ def outcome(path, workers, seconds):
     circuit = load(path)
     campaign = Campaign(circuit, Settings(time=max(seconds - (time.perf_counter() - started), 1)))
     for _ in campaign.stream(workers):
-        if is_precise(campaign.summary()):
+        summary = campaign.summary()
+        if summary.killed + summary.survived >= FEWEST_MUTANTS and is_precise(summary):
             break
     summary = campaign.summary()
     found = summary.estimate
