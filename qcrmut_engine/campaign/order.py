@@ -10,6 +10,7 @@ from numpy.random import Generator
 from qcrmut_engine.arrays import Indices, Mask
 
 _EARLY_MUTANTS = 3  # of each operator, since one with no verdict could have any score
+_BY_SPACE = 0.8  # of an operator's pace; the rest goes by its share of the budget
 _FIRST_WAVE = 16
 _SMALL_WAVES_END = 512  # mutants
 # An unfinished wave adds nothing to the estimate, but each wave pays for its sites anew.
@@ -26,6 +27,20 @@ def with_early_mutants(shuffled: Indices, operators: Indices) -> Indices:
         early = np.flatnonzero(along == operator)[:_EARLY_MUTANTS]
         turn[early] = np.arange(len(early))
     return shuffled[np.argsort(turn, kind="stable")]
+
+
+def paced_by_space(order: Indices, operators: Indices, sizes: Indices) -> Indices:
+    """Operators take turns by their share of the space, which narrows the interval soonest.
+
+    On a wide circuit, `attribute` can be most of the space and a twentieth of the budget.
+    Each operator's own order stays.
+    """
+    along, due = operators[order], np.zeros(len(order))
+    for operator, drawn in enumerate(np.bincount(along).tolist()):
+        if drawn:
+            pace = _BY_SPACE * sizes[operator] / sizes.sum() + (1 - _BY_SPACE) * drawn / len(order)
+            due[along == operator] = np.arange(drawn) / pace
+    return with_early_mutants(order[np.argsort(due, kind="stable")], operators)
 
 
 def fairly_done(order: Indices, waiting: Mask, strata: Indices) -> Mask:

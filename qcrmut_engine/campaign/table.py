@@ -22,7 +22,7 @@ from qcrmut_engine.analysis.verdicts import (
 )
 from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.findings import Findings
-from qcrmut_engine.campaign.order import fairly_done, in_waves, with_early_mutants
+from qcrmut_engine.campaign.order import fairly_done, in_waves, paced_by_space, with_early_mutants
 from qcrmut_engine.campaign.results import Tally
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.errors import InputError
@@ -69,13 +69,19 @@ class MutantTable:
 
     def pending(self) -> Indices:
         """In the order to run them."""
-        return self.order[self.verdicts["status"][self.order] == PENDING]
+        order = self._running_order()
+        return order[self.verdicts["status"][order] == PENDING]
 
     def pending_by_site(self, *, to_the_end: bool) -> Indices:
         """In the order to run them on an executor that goes by site."""
         waiting, random = self.verdicts["status"] == PENDING, generator(self.settings.seed, "runs")
         positions = self.records["position"]
-        return in_waves(self.order, waiting, positions, random, to_the_end=to_the_end)
+        return in_waves(self._running_order(), waiting, positions, random, to_the_end=to_the_end)
+
+    def _running_order(self) -> Indices:
+        if self.settings.time is None or self.settings.precision:
+            return self.order
+        return paced_by_space(self.order, self.records["operator"], np.diff(self.space.starts))
 
     def tally(self, among: Mask | None = None) -> Tally:
         status = self.verdicts["status"] if among is None else self.verdicts["status"][among]

@@ -213,3 +213,15 @@ def test_a_test_that_entangles_too_much_is_named(workers):
     suite = [Test("0" * 40), *(Test("0" * 39 + letter) for letter in "+-r"), Test("+" * 40)]
     with pytest.raises(InputError, match=r"Under test 5 .* too entangled"):
         Campaign(circuit, Settings(suite=suite, mutants=4)).run(workers)
+
+
+def test_under_a_time_limit_operators_run_by_their_share_of_the_space():
+    circuit = circuit_of(60, "".join(f"ccx q[{q}],q[{q + 1}],q[{q + 2}];" for q in range(58)))
+    table = table_of(Campaign(circuit, Settings(time=60, mutants=4000)))
+    rows, operators = table.pending(), table.records["operator"]
+    attribute = operators == list(table.space.sizes).index("attribute")
+    share = table.space.sizes["attribute"] / table.space.size
+    assert attribute.mean() < 0.1 < share
+    assert attribute[rows[:300]].mean() == pytest.approx(0.8 * share, abs=0.03)
+    assert rows[attribute[rows]].tolist() == table.order[attribute[table.order]].tolist()
+    assert sorted(rows.tolist()) == list(range(4000))
