@@ -411,7 +411,7 @@ def hand_over(python: Path, arguments: Sequence[str]) -> int:
 
 def run_cli(environment: Environment, arguments: Sequence[str]) -> int:
     environment.ensure()
-    return hand_over(environment.python, ["-m", "qcrmut_engine.cli", *arguments])
+    return hand_over(environment.python, ["-P", "-m", "qcrmut_engine.cli", *arguments])
 
 
 def run_tests(environment: Environment, arguments: Sequence[str]) -> int:
@@ -436,7 +436,7 @@ def run_window(environment: Environment, arguments: Sequence[str]) -> int:
     if sys.platform == "linux":
         ensure_qt_libraries(site, platforms)
         check_display(environment.python)
-    return hand_over(environment.python, ["-m", "qcrmut_gui", *arguments])
+    return hand_over(environment.python, ["-P", "-m", "qcrmut_gui", *arguments])
 
 
 def main(arguments: Sequence[str]) -> int:

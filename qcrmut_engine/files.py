@@ -1,6 +1,7 @@
 """Naming a file, and writing it so that a failure leaves the old one whole."""
 
 import contextlib
+import itertools
 import os
 import secrets
 import shutil
@@ -28,7 +29,14 @@ def replacing(path: PathLike) -> Iterator[Path]:
                 os.fsync(written.fileno())
             if target.exists():
                 shutil.copymode(target, scratch)
-            scratch.replace(target)
+            try:
+                scratch.replace(target)
+            except PermissionError as error:
+                beside = _unused_name(target)
+                scratch.replace(beside)
+                raise InputError(
+                    f"{_held_open(path)} It is written as {beside.name} instead."
+                ) from error
         finally:
             with contextlib.suppress(OSError):
                 scratch.unlink()
@@ -44,6 +52,22 @@ def check_writable(path: PathLike) -> None:
             raise FileNotFoundError(0, "its folder does not exist")
         if not os.access(target if target.exists() else target.resolve().parent, os.W_OK):
             raise PermissionError(0, "permission denied")
+        if target.is_file():
+            try:  # on Windows, only opening it shows that another program holds it
+                target.open("rb+").close()
+            except PermissionError as error:
+                raise InputError(
+                    f"{_held_open(path)} Close it there, or choose another name."
+                ) from error
+
+
+def _held_open(path: PathLike) -> str:
+    return f"Cannot write {os.fspath(path)}: another program, such as Excel, may have it open."
+
+
+def _unused_name(path: Path) -> Path:
+    numbered = (path.with_stem(f"{path.stem} ({number})") for number in itertools.count(2))
+    return next(name for name in numbered if not name.exists())
 
 
 @contextlib.contextmanager

@@ -6,15 +6,20 @@ uses the engine needs no `if __name__ == "__main__"`.
 """
 
 import contextlib
+import multiprocessing.resource_tracker
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import loky
+import loky.backend.resource_tracker
 import psutil
 
 T = TypeVar("T")
@@ -34,14 +39,21 @@ _ENVIRONMENT = ONE_THREAD | {
     "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
     "MPLBACKEND": "Agg",
 }
+_SAFE_PATH = "PYTHONSAFEPATH"  # or a `random.py` in the working folder would stand in for Python's
+_starting = threading.Lock()
 
 
 class ChildProcess:
     """Starts with the first call. If the process dies, its future raises `BrokenExecutor`."""
 
     def __init__(self) -> None:
+        _stand_in_for_missing_streams()
+        _start_trackers()
         self._executor = loky.ProcessPoolExecutor(
-            max_workers=1, initializer=_prepare, initargs=(os.getpid(),), env=_ENVIRONMENT
+            max_workers=1,
+            initializer=_prepare,
+            initargs=(os.getpid(), os.environ.get(_SAFE_PATH)),
+            env=_ENVIRONMENT | {_SAFE_PATH: "1"},
         )
 
     def submit(self, function: Callable[..., T], *arguments: Any) -> "Future[T]":
@@ -59,6 +71,33 @@ class ChildProcess:
             calls._thread.join(timeout=1)
 
 
+def _stand_in_for_missing_streams() -> None:
+    """Under pythonw they are None, and loky fails on that in the parent and in the child."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
+
+
+@cache
+def _start_trackers() -> None:
+    """The processes that free semaphores. They can only be given our own environment."""
+    with _starting:
+        own = os.environ.get(_SAFE_PATH)
+        os.environ[_SAFE_PATH] = "1"
+        try:
+            loky.backend.resource_tracker.ensure_running()
+            if os.name == "posix":
+                multiprocessing.resource_tracker.ensure_running()
+        finally:
+            _put_back_safe_path(own)
+
+
+def _put_back_safe_path(value: str | None) -> None:
+    os.environ.pop(_SAFE_PATH, None)
+    if value is not None:
+        os.environ[_SAFE_PATH] = value
+
+
 @contextlib.contextmanager
 def _interrupts_blocked() -> Iterator[None]:
     """A child inherits the mask, so Ctrl-C cannot make it print a traceback while it starts."""
@@ -72,7 +111,8 @@ def _interrupts_blocked() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _prepare(parent: int) -> None:
+def _prepare(parent: int, safe_path: str | None = None) -> None:
+    _put_back_safe_path(safe_path)  # for the processes that a user's code starts
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(5)  # with every core busy, the window still comes first
@@ -80,6 +120,7 @@ def _prepare(parent: int) -> None:
     nowhere = os.open(os.devnull, os.O_RDWR)
     for stream in (0, 1, 2):
         os.dup2(nowhere, stream)
+    _stand_in_for_missing_streams()
     # loky takes 300 MB of growth for a leak and restarts the process, which would drop its caches.
     loky.process_executor._MAX_MEMORY_LEAK_SIZE = float("inf")
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()

@@ -16,6 +16,7 @@ from qcrmut_engine.circuits.circuit import Circuit, Source, append_instructions,
 from qcrmut_engine.circuits.instruction import read_instructions
 from qcrmut_engine.circuits.placeholders import Lock
 from qcrmut_engine.circuits.portable import portable_circuit
+from qcrmut_engine.circuits.qpy_safety import check_safe_to_read
 from qcrmut_engine.circuits.wires import Wires
 from qcrmut_engine.errors import InputError
 
@@ -111,7 +112,9 @@ def _encode(circuit: QuantumCircuit) -> str:
 
 
 def _decode(text: str) -> QuantumCircuit:
-    return qpy.load(io.BytesIO(base64.b64decode(text, validate=True)))[0]
+    data = base64.b64decode(text, validate=True)
+    check_safe_to_read(data)
+    return qpy.load(io.BytesIO(data))[0]
 
 
 def _encode_named(circuits: Mapping[str, QuantumCircuit]) -> dict[str, str]:

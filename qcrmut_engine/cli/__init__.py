@@ -1,6 +1,8 @@
 """The command line."""
 
+import signal
 import sys
+from types import FrameType
 
 from qcrmut_engine.importing import kept_for_good
 
@@ -16,7 +18,14 @@ def main(arguments: list[str] | None = None) -> None:
         return
     from qcrmut_engine.cli.head_start import head_start
 
+    signal.signal(signal.SIGTERM, _as_ctrl_c)
     with head_start(sys.argv[1:]):
         with kept_for_good():
             from qcrmut_engine.cli.app import run_command
         run_command(None)
+
+
+def _as_ctrl_c(_: int, frame: FrameType | None) -> None:
+    """Also in a background job, which ignores SIGINT itself."""
+    handler = signal.getsignal(signal.SIGINT)
+    (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)

@@ -73,12 +73,21 @@ class Outputs:
             )
 
     def write_files(self, campaign: Campaign | ProjectCampaign) -> None:
-        if self.csv:
-            write_csv(campaign, self.csv)
-        if self.summary_csv:
-            write_operator_csv(campaign, self.summary_csv)
-        if self.html:
-            write_html(campaign, self.html)
+        """One that cannot be written does not cost the others."""
+        writers = (
+            (self.csv, write_csv),
+            (self.summary_csv, write_operator_csv),
+            (self.html, write_html),
+        )
+        failures = []
+        for path, write in writers:
+            try:
+                if path:
+                    write(campaign, path)
+            except InputError as error:
+                failures.append(str(error))
+        if failures:
+            raise InputError("\n".join(failures))
 
     def exit_if_under(self, campaign: Campaign | ProjectCampaign) -> None:
         if self.fail_under is None:

@@ -7,9 +7,9 @@ from pathlib import Path
 import qiskit
 from qiskit import QuantumCircuit, qpy
 
+from qcrmut_engine.circuits.qpy_safety import MAGIC, check_safe_to_read
+from qcrmut_engine.errors import InputError
 from qcrmut_engine.loading.reading import Reading, Request, choose, refusal
-
-MAGIC = b"QISKIT"
 
 
 def read(path: Path, data: bytes, request: Request) -> Reading:
@@ -42,6 +42,10 @@ def _parse(path: Path, data: bytes) -> list[QuantumCircuit]:
             f"It was written by a Qiskit newer than {qiskit.__version__}. "
             f"Write it again with qpy.dump(..., version={qpy.QPY_VERSION}).",
         )
+    try:
+        check_safe_to_read(data)
+    except InputError as error:
+        raise refusal(path, str(error)) from None
     try:
         circuits = _load(data)
     except BaseException:  # a panic in Qiskit's Rust is no Exception

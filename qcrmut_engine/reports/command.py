@@ -2,8 +2,9 @@
 
 import contextlib
 import os
+import re
 import shlex
-import subprocess
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -66,7 +67,11 @@ def _joined(
         else:
             words += [f"{option}={value}"] if value.startswith("-") else [option, value]
     words += end
-    return " ".join(map(_quote_for_windows, words)) if os.name == "nt" else shlex.join(words)
+    return (
+        " ".join(map(_quote_for_powershell, words))
+        if sys.platform == "win32"
+        else shlex.join(words)
+    )
 
 
 def _circuit_options(circuit: Circuit) -> Iterator[tuple[str, str | None]]:
@@ -113,6 +118,8 @@ def _setting_options(settings: Settings, suite_path: PathLike) -> Iterator[tuple
             yield option, str(value)
 
 
-def _quote_for_windows(word: str) -> str:
-    quoted = subprocess.list2cmdline([word])
-    return f'"{quoted}"' if quoted == word and set(word) & set("&|<>^(),;@") else quoted
+def _quote_for_powershell(word: str) -> str:
+    """Nothing in single quotes is expanded. PowerShell takes curly ones for quotes too."""
+    if re.fullmatch(r"--[a-z-]*|[A-Za-z_][\w./\\:-]*|[1-9][0-9]{0,8}", word, re.ASCII):
+        return word
+    return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'"

@@ -6,13 +6,14 @@ alone, so whenever a run is cut off the file holds whole entries, and no verdict
 
 import contextlib
 import json
+import re
 import sqlite3
 import threading
 import uuid
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from qcrmut_engine.errors import InputError
@@ -133,10 +134,15 @@ def damaged(path: Path) -> InputError:
     return InputError(f"{path.name} is damaged. Restore a copy, or run the campaign again.")
 
 
+def _address(path: PurePath) -> str:
+    """SQLite takes no host in an address, so that of a network share goes in the path."""
+    return re.sub(r"^file://(?=[^/])", "file:////", path.as_uri())
+
+
 def _connect(path: Path) -> sqlite3.Connection:
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check the path.")
-    address = f"{path.absolute().as_uri()}?mode=rw"  # rw never creates, and falls back to reading
+    address = f"{_address(path.absolute())}?mode=rw"  # rw never creates, and falls back to reading
     connection = sqlite3.connect(address, _WAIT_SECONDS, check_same_thread=False, uri=True)
     try:
         connection.execute("PRAGMA trusted_schema = OFF")

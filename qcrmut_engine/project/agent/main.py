@@ -119,7 +119,8 @@ class Server:
 
 def main() -> None:
     setup = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
-    sys.path[0] = str(Path.cwd())  # as under `python -m pytest`
+    if not getattr(sys.flags, "safe_path", False):
+        sys.path[0] = str(Path.cwd())  # as under `python -m pytest`
     sys.argv = ["pytest", *setup["arguments"]]
     server = Server(setup)
     import pytest
