@@ -190,10 +190,6 @@ def workload_of(circuit: Circuit, settings: Settings, tests: tuple[Test, ...]) -
     return Workload(circuit, tests, noise_of(circuit, settings), settings.shots, settings.test_file)
 
 
-def needs_shots(circuit: Circuit, settings: Settings) -> bool:
-    return circuit.dynamic or noise_of(circuit, settings) is not None
-
-
 def _as_builtin(value: object) -> object:
     """Lists as tuples and NumPy's numbers as Python's, so that equal settings hash alike."""
     if isinstance(value, str | bool):

@@ -7,7 +7,7 @@ from pathlib import Path
 from qcrmut_engine.circuits.blocks import with_inner
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.loading.python.notebook import _code_cells
+from qcrmut_engine.loading.python.notebook import code_cells
 from qcrmut_engine.loading.text import decode, read_bytes
 from qcrmut_engine.mutation.operators import GATE_NAMES
 
@@ -49,5 +49,5 @@ def source_text(circuit: Circuit) -> str | None:
 def _read(path: Path) -> str:
     text = decode(path, read_bytes(path))
     if path.suffix.lower() == ".ipynb":
-        return "\n".join(code for _, code in _code_cells(path, text))
+        return "\n".join(code for _, code in code_cells(path, text))
     return text

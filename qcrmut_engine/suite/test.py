@@ -122,6 +122,15 @@ class Test:
             _check_rounding(self.name, self.rounding)
 
 
+def is_basis_input(test: Test) -> bool:
+    return not test.input.strip("01")
+
+
+def stays_in_z(test: Test) -> bool:
+    """Whether it gives a basis input, and measures in Z."""
+    return test.basis is None and is_basis_input(test)
+
+
 def inferred_rounding(probabilities: Iterable[float]) -> float:
     """Half the last digit of the longest value, or 0 if all are whole or any looks computed."""
     shortest = (Decimal(repr(float(value))).normalize() for value in probabilities)

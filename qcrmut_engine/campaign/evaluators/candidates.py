@@ -16,7 +16,7 @@ from qcrmut_engine.suite.candidates import (
     uniform_tests,
 )
 from qcrmut_engine.suite.inputs import input_states
-from qcrmut_engine.suite.test import Test
+from qcrmut_engine.suite.test import Test, is_basis_input
 
 ROOM_FOR_TESTS = 32
 """A suggestion is worked out for a suite this much larger, so it still kills beside others."""
@@ -98,7 +98,7 @@ class Candidates:
 
 
 def _basis_inputs_of(suite: tuple[Test, ...], filling: str | None) -> list[str]:
-    return [test.input for test in suite if test.filling == filling and not test.input.strip("01")]
+    return [test.input for test in suite if test.filling == filling and is_basis_input(test)]
 
 
 @lru_cache(maxsize=1)

@@ -8,7 +8,7 @@ from qcrmut_engine.campaign.evaluators.evaluator import MutantBatch
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.execution.unitary import before_reset
-from qcrmut_engine.suite.test import Test
+from qcrmut_engine.suite.test import Test, stays_in_z
 
 Steps = Callable[[str | None], Sequence[Sequence[Instruction]]]
 """The lowered body, for a filling."""
@@ -20,8 +20,9 @@ class Unseen:
         self._known: dict[tuple[object, ...], bool] = {}
 
     def under(self, row: int, test: Test) -> bool:
-        in_z = test.basis is None and not test.input.strip("01")
-        return self.proved(row, test.filling, test.measured_on(self._circuit), in_z=in_z)
+        return self.proved(
+            row, test.filling, test.measured_on(self._circuit), in_z=stays_in_z(test)
+        )
 
     def proved(
         self, row: int, filling: str | None, measured: tuple[int, ...], *, in_z: bool

@@ -9,7 +9,7 @@ from qcrmut_engine.execution.tensors.chain import STATE_BYTES, TooEntangled, Wor
 from qcrmut_engine.execution.tensors.program import program_of
 from qcrmut_engine.execution.tensors.simulation import MOST_BOND, Simulation
 from qcrmut_engine.execution.unitary import as_reset
-from qcrmut_engine.suite.test import Test
+from qcrmut_engine.suite.test import Test, is_basis_input
 
 MOST_DENSE_BITS = 20
 """Outcomes of up to so many bits are judged as an array of all of them."""
@@ -102,10 +102,6 @@ class MpsExecutor(Executor):
         if isinstance(found := self._simulations[key], str):
             raise TooEntangled(found)
         return found
-
-
-def is_basis_input(test: Test) -> bool:
-    return not test.input.strip("01")
 
 
 def _trial(workload: Workload, most_bond: int) -> Work | str:

@@ -27,7 +27,7 @@ def read(path: Path, text: str) -> Script:
     """Lines are counted through the code cells, and cells from the top, text cells included."""
     steps: list[Step] = []
     first_line = 1
-    for number, source in _code_cells(path, text):
+    for number, source in code_cells(path, text):
         lines = textwrap.dedent(source).split("\n")
         code = _parse_cell(path, lines, first_line)
         if isinstance(code, SyntaxError) and not code.lineno:  # so that the cell is still named
@@ -65,7 +65,7 @@ class _Nothing(ModuleType):
         return None
 
 
-def _code_cells(path: Path, text: str) -> list[tuple[int, str]]:
+def code_cells(path: Path, text: str) -> list[tuple[int, str]]:
     try:
         record = json.loads(text)
         cells = record["cells"] if "cells" in record else record["worksheets"][0]["cells"]

@@ -20,10 +20,10 @@ from qcrmut_engine.errors import InputError
 from qcrmut_engine.execution.cache import Cache
 from qcrmut_engine.execution.executor import KEPT_OUTCOMES
 from qcrmut_engine.execution.tensors.chain import TooEntangled
-from qcrmut_engine.execution.tensors.executor import MOST_DENSE_BITS, MpsExecutor, is_basis_input
+from qcrmut_engine.execution.tensors.executor import MOST_DENSE_BITS, MpsExecutor
 from qcrmut_engine.execution.tensors.simulation import MOST_BOND, Output
 from qcrmut_engine.mutation.mutation import Mutation
-from qcrmut_engine.suite.test import Test
+from qcrmut_engine.suite.test import Test, is_basis_input
 from qcrmut_engine.workers.batches import RowError
 
 TRIAL_BOND = 16

@@ -14,7 +14,7 @@ from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.seeds import generator
 from qcrmut_engine.suite.candidates import Limits, Setup, revealing_setups, setups_of, uniform_tests
 from qcrmut_engine.suite.inputs import input_states
-from qcrmut_engine.suite.test import Test
+from qcrmut_engine.suite.test import Test, stays_in_z
 
 _RANDOM_INPUTS = 32
 _MOST_SETUPS = 4
@@ -91,7 +91,7 @@ class _Explainer:
         uniform = [
             test
             for test in uniform_tests(self._circuit, self._wider[0], Limits())
-            if _superposes(test)
+            if not stays_in_z(test)
         ]
         aimed = (test for setup in self._wider for test in self._aimed(mutation, setup))
         for test in (*uniform, *aimed):
@@ -129,7 +129,3 @@ class _Explainer:
             elif power := check.power(output, self._judge):
                 affordable = power.shots is not None and power.shots <= check.most_shots
                 yield replace(test, shots=power.shots) if affordable else None, power.shots
-
-
-def _superposes(test: Test) -> bool:
-    return bool(test.basis or test.input.strip("01"))
