@@ -36,8 +36,6 @@ for package in ("qcrmut_engine", "qcrmut_gui", "qiskit", "qiskit_aer"):
 data += collect_data_files("openqasm3", include_py_files=True)
 # The examples are opened as files, like a user's own.
 data.append((str(ROOT / "resources"), "qcrmut_resources"))
-# The agent runs in a project's own Python.
-data.append((str(ROOT / "qcrmut_engine" / "project" / "agent" / "*.py"), "qcrmut_engine/project/agent"))
 
 analysis = Analysis(
     [str(HERE / "frozen.py")],
@@ -45,7 +43,8 @@ analysis = Analysis(
     hiddenimports=modules,
     datas=data,
     excludes=sorted(LEFT_OUT),
-    module_collection_mode={"openqasm3": "py"},
+    # Parts of the engine run in the user's own Python, which needs their source.
+    module_collection_mode={"openqasm3": "py", "qcrmut_engine": "pyz+py"},
     hooksconfig={"matplotlib": {"backends": ["Agg", "SVG", "PDF", "QtAgg"]}},
 )
 # This hook gives each process a temporary folder for matplotlib. Every worker would build the

@@ -3,6 +3,8 @@
 A name is imported when it is first used, so that each process loads only the part that it needs.
 """
 
+from __future__ import annotations
+
 import importlib
 from typing import TYPE_CHECKING
 
@@ -19,7 +21,8 @@ if TYPE_CHECKING:
     from qcrmut_engine.campaign.settings import Settings
     from qcrmut_engine.circuits.circuit import Circuit
     from qcrmut_engine.circuits.instruction import Instruction
-    from qcrmut_engine.circuits.placeholders import Lock, placeholder
+    from qcrmut_engine.circuits.placeholder_gate import placeholder
+    from qcrmut_engine.circuits.placeholders import Lock
     from qcrmut_engine.errors import (
         BaselineError,
         Cancelled,
@@ -117,7 +120,8 @@ _NAMES_IN = {
     "campaign.settings": ("Settings",),
     "circuits.circuit": ("Circuit",),
     "circuits.instruction": ("Instruction",),
-    "circuits.placeholders": ("Lock", "placeholder"),
+    "circuits.placeholder_gate": ("placeholder",),
+    "circuits.placeholders": ("Lock",),
     "errors": (
         "BaselineError",
         "Cancelled",

@@ -1,5 +1,7 @@
 """Failures that are not bugs of ours. Each message names the cause and the way out."""
 
+from __future__ import annotations
+
 import threading
 
 
@@ -12,11 +14,14 @@ class InputError(QCRMutError):
 
 
 class ChoiceNeeded(InputError):
-    """A file holds several circuits; `choices` names them."""
+    """A file holds several circuits. `choices` names them, and `details` has their sizes."""
 
-    def __init__(self, message: str, choices: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self, message: str, choices: tuple[str, ...] = (), details: tuple[str, ...] = ()
+    ) -> None:
         super().__init__(message)
         self.choices = choices
+        self.details = details
 
 
 class ParametersNeeded(InputError):

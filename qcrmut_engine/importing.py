@@ -1,5 +1,7 @@
 """Importing large libraries quickly, and on a thread where that is safe."""
 
+from __future__ import annotations
+
 import contextlib
 import gc
 import importlib

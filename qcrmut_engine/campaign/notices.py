@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from qcrmut_engine.campaign.forecast import Forecast
-from qcrmut_engine.campaign.settings import Settings
+from qcrmut_engine.campaign.settings import Settings, noise_of
 from qcrmut_engine.circuits.blocks import with_inner
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.noise_json import NOISE_NOTICE
 from qcrmut_engine.execution.executor import Workload
 from qcrmut_engine.execution.programs import Programs
 from qcrmut_engine.execution.translation import noise_name
@@ -18,6 +19,13 @@ TIME_OFFER = (
     "it stops in a minute, and estimates the score from what has run."
 )
 _MOST_LISTED = 6
+
+
+def loading_notices(circuit: Circuit, settings: Settings) -> list[str]:
+    """Those of the circuit's notices that hold under these settings."""
+    noise = noise_of(circuit, settings)
+    uses_own_noise = noise is not None and noise.model == circuit.noise_model
+    return [each for each in circuit.notices if uses_own_noise or not each.startswith(NOISE_NOTICE)]
 
 
 def time_notices(settings: Settings, expected_seconds: float) -> list[str]:

@@ -11,10 +11,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import (
     Bit,
     CircuitInstruction,
-    ControlFlowOp,
-    ForLoopOp,
     Measure,
-    Parameter,
     Reset,
     Store,
 )
@@ -30,6 +27,7 @@ from qcrmut_engine.circuits.blocks import (
     with_inner_origins,
 )
 from qcrmut_engine.circuits.conditions import named_clbits, without_gate_conditions
+from qcrmut_engine.circuits.declarations import empty_like, free_parameters
 from qcrmut_engine.circuits.instruction import (
     Instruction,
     can_open,
@@ -65,6 +63,7 @@ class Source:
 
     `entry` is the name of its variable or function, or its number in a QPY file. `plain` says that
     Qiskit alone gives the same circuit from there: no shim, notebook, value, expansion or failure.
+    `others` names the file's other circuits, where this one was taken without asking.
     """
 
     path: Path
@@ -74,6 +73,8 @@ class Source:
     params: Mapping[str, str] = field(default_factory=dict, hash=False)
     expand: bool = False
     plain: bool = False
+    python: str | None = None
+    others: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -351,19 +352,6 @@ def _labels(registers: QuantumCircuit, bits: Sequence[Bit], letter: str) -> tupl
     )
 
 
-def empty_like(circuit: QuantumCircuit) -> QuantumCircuit:
-    """The bits, registers and global phase. A subclass would bring its own behaviour along."""
-    if type(circuit) is QuantumCircuit:
-        return circuit.copy_empty_like()
-    empty = QuantumCircuit(list(circuit.qubits), list(circuit.clbits), name=circuit.name)
-    for register in (*circuit.qregs, *circuit.cregs):
-        empty.add_register(register)
-    for variable in circuit.iter_declared_vars():
-        empty.add_uninitialized_var(variable)
-    empty.global_phase = circuit.global_phase
-    return empty
-
-
 def append_instructions(
     circuit: QuantumCircuit, instructions: Iterable[Instruction], numbers: Sequence[int] = ()
 ) -> None:
@@ -373,24 +361,6 @@ def append_instructions(
     for item in instructions:
         wires = [qubits[places[at]] for at in item.qubits], [clbits[at] for at in item.clbits]
         circuit._append(CircuitInstruction(item.operation, *wires))  # Qiskit's documented fast path
-
-
-def free_parameters(circuit: QuantumCircuit) -> list[Parameter]:
-    """Those that need a value. Older Qiskit lists the variables of `for` loops among them."""
-    if not circuit.parameters:
-        return []
-    counters = set(_loop_variables(circuit))
-    return [parameter for parameter in circuit.parameters if parameter not in counters]
-
-
-def _loop_variables(circuit: QuantumCircuit) -> Iterator[Parameter | None]:
-    for item in circuit.data:
-        operation = item.operation
-        if isinstance(operation, ForLoopOp):
-            yield operation.params[1]
-        if isinstance(operation, ControlFlowOp):
-            for block in operation.blocks:
-                yield from _loop_variables(block)
 
 
 def _final_measurements(items: Sequence[Instruction], circuit: QuantumCircuit) -> set[int]:

@@ -1,7 +1,10 @@
 """Conditions on single gates, as Qiskit wrote them before 2.0, turned into control flow."""
 
+from __future__ import annotations
+
 import copyreg
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import (
@@ -16,7 +19,8 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.classical import expr
 
-Condition = tuple[ClassicalRegister | Clbit, int]
+if TYPE_CHECKING:
+    Condition = tuple[ClassicalRegister | Clbit, int]
 
 
 def _default_case() -> object:
@@ -29,7 +33,7 @@ copyreg.pickle(type(CASE_DEFAULT), lambda _: (_default_case, ()))
 
 def gate_condition(operation: Operation) -> Condition | None:
     """What `c_if` left on an operation."""
-    if isinstance(operation, IfElseOp | WhileLoopOp):  # they keep their own in the same place
+    if isinstance(operation, (IfElseOp, WhileLoopOp)):  # they keep their own in the same place
         return None
     # The public `condition` warns from Qiskit 1.3 on.
     return getattr(operation, "_condition", None)
@@ -49,7 +53,7 @@ def without_gate_conditions(circuit: QuantumCircuit) -> QuantumCircuit:
     """The same circuit, instruction for instruction, in which only control flow has conditions."""
     items = list(circuit.data)
     rewritten = [as_control_flow(item) for item in items]
-    if all(new is old for new, old in zip(rewritten, items, strict=True)):
+    if all(new is old for new, old in zip(rewritten, items)):
         return circuit
     result = circuit.copy_empty_like()
     for item in rewritten:
@@ -66,7 +70,7 @@ def as_control_flow(item: CircuitInstruction) -> CircuitInstruction:
     if isinstance(operation, ControlFlowOp):
         old = operation.blocks
         new = [without_gate_conditions(block) for block in old]
-        if any(a is not b for a, b in zip(new, old, strict=True)):
+        if any(a is not b for a, b in zip(new, old)):
             item = item.replace(operation=operation.replace_blocks(new))
         return _with_tested_bits(item)
     return item
@@ -135,7 +139,7 @@ def _moved_block(
 ) -> QuantumCircuit:
     registers = [register for register in outer.cregs if set(register) <= set(clbits)]
     result = QuantumCircuit(list(block.qubits), clbits, *registers)
-    bits = dict(zip(block.clbits, clbits, strict=True))
+    bits = dict(zip(block.clbits, clbits))
     for item in block.data:
         places = [bits[bit] for bit in item.clbits]
         result._append(CircuitInstruction(moved(item, bits, result), item.qubits, places))

@@ -9,7 +9,7 @@ from qiskit.circuit.library import CPhaseGate, CU1Gate, PhaseGate, U1Gate, U2Gat
 
 from qcrmut_engine.circuits import limits
 from qcrmut_engine.circuits.blocks import around
-from qcrmut_engine.circuits.circuit import empty_like
+from qcrmut_engine.circuits.declarations import empty_like
 from qcrmut_engine.circuits.gates import has_open_control
 from qcrmut_engine.circuits.instruction import can_open
 from qcrmut_engine.circuits.portable import portable_circuit, portable_operation

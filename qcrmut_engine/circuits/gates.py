@@ -1,5 +1,7 @@
 """Qiskit's standard operations, the 37 mutable gates among them, and how each is recognised."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from qiskit.circuit import ControlledGate, Gate, Instruction, Operation
@@ -35,7 +37,7 @@ class GateType:
         return STANDARD_OPERATIONS[self.name].base_class(*angles)
 
     @property
-    def classmates(self) -> tuple["GateType", ...]:
+    def classmates(self) -> tuple[GateType, ...]:
         names = _CLASSES[self.arity, self.angles].split()
         return tuple(GATE_BY_NAME[name] for name in names if name != self.name)
 

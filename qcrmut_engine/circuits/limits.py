@@ -1,5 +1,7 @@
 """How large a circuit and its file may be."""
 
+from __future__ import annotations
+
 from qiskit import QuantumCircuit
 from qiskit.circuit import ControlFlowOp, Operation
 

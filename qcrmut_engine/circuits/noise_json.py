@@ -1,5 +1,7 @@
 """An Aer noise model as JSON text. Aer's own `from_dict` is deprecated, and pickle runs code."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -17,8 +19,11 @@ from qcrmut_engine.errors import InputError
 if TYPE_CHECKING:
     from qiskit_aer.noise import NoiseModel, QuantumError
 
+NOISE_NOTICE = "The module's noise model"
+"""How the notice of a loaded model begins. It is not shown where the model is not used."""
 
-def write_noise_model(model: "NoiseModel") -> str:
+
+def write_noise_model(model: NoiseModel) -> str:
     """Equal models give equal text."""
     errors = [
         {key: value for key, value in error.items() if key != "id"}  # a random number
@@ -66,7 +71,7 @@ def noise_on_wires(text: str, index: Mapping[int, int]) -> str:
     return json.dumps(record | {"errors": errors, "elsewhere": elsewhere})
 
 
-def read_noise_model(text: str) -> "NoiseModel":
+def read_noise_model(text: str) -> NoiseModel:
     """The inverse of `write_noise_model`, but for relaxation during delays."""
     # Importing Aer takes a while, and loading a circuit without noise does not need it.
     from qiskit_aer.noise import NoiseModel
@@ -83,7 +88,7 @@ def read_noise_model(text: str) -> "NoiseModel":
     return model
 
 
-def _add(model: "NoiseModel", record: dict[str, Any]) -> None:
+def _add(model: NoiseModel, record: dict[str, Any]) -> None:
     from qiskit_aer.noise import ReadoutError
 
     places = record.get("gate_qubits", ())
@@ -101,7 +106,7 @@ def _add(model: "NoiseModel", record: dict[str, Any]) -> None:
         model.add_quantum_error(error, record["operations"], qubits, warnings=False)
 
 
-def read_quantum_error(record: dict[str, Any]) -> "QuantumError":
+def read_quantum_error(record: dict[str, Any]) -> QuantumError:
     """One of a written model's `errors`."""
     from qiskit_aer.noise import PauliLindbladError, QuantumError
 

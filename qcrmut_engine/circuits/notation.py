@@ -1,5 +1,7 @@
 """Angles and lists of numbers, as people read and type them."""
 
+from __future__ import annotations
+
 import contextlib
 import math
 import re

@@ -4,11 +4,16 @@ QPY stores an operation as its class's name and its parameters. That loses a use
 takes a user's class named `XGate` for Qiskit's, and drops the other arguments of library gates.
 """
 
+from __future__ import annotations
+
+import base64
+import io
 import re
 from numbers import Real
 from typing import Any
 
-from qiskit import QuantumCircuit
+import qiskit.circuit
+from qiskit import QuantumCircuit, qpy
 from qiskit.circuit import (
     AnnotatedOperation,
     Barrier,
@@ -26,18 +31,19 @@ from qiskit.circuit import (
     ParameterExpression,
     PowerModifier,
     Reset,
-    Store,
 )
 from qiskit.circuit.library import Initialize, MCPhaseGate, MCXGate, UGate, UnitaryGate
 from qiskit.quantum_info import Clifford, Operator
 
-from qcrmut_engine.circuits.circuit import empty_like
 from qcrmut_engine.circuits.conditions import as_control_flow
+from qcrmut_engine.circuits.declarations import empty_like
 from qcrmut_engine.circuits.gates import STANDARD_NAMES, has_open_control
 from qcrmut_engine.errors import InputError
 
-_KEPT = {*STANDARD_NAMES, Barrier, BreakLoopOp, ContinueLoopOp, Store}
+_KEPT = {*STANDARD_NAMES, Barrier, BreakLoopOp, ContinueLoopOp}
 _KEPT |= {Initialize, MCPhaseGate, MCXGate, UnitaryGate}
+_KEPT.add(getattr(qiskit.circuit, "Store", Barrier))  # Qiskit 0.x has none
+_PORTABLE_QPY = 13  # the newest that every supported Qiskit reads
 
 
 def portable_circuit(circuit: QuantumCircuit) -> QuantumCircuit:
@@ -48,6 +54,23 @@ def portable_circuit(circuit: QuantumCircuit) -> QuantumCircuit:
         operation = portable_operation(item.operation)
         plain._append(CircuitInstruction(operation, item.qubits, item.clbits))
     return plain
+
+
+def portable_qpy(circuit: QuantumCircuit) -> bytes:
+    """The circuit in a QPY version that every supported Qiskit reads, if that can hold it."""
+    stream = io.BytesIO()
+    if qpy.common.QPY_VERSION > _PORTABLE_QPY:
+        try:
+            qpy.dump(circuit, stream, version=max(_PORTABLE_QPY, qpy.QPY_COMPATIBILITY_VERSION))
+            return stream.getvalue()
+        except (qpy.QpyError, ValueError):  # it uses something newer
+            stream = io.BytesIO()
+    qpy.dump(circuit, stream)
+    return stream.getvalue()
+
+
+def portable_base64(circuit: QuantumCircuit) -> str:
+    return base64.b64encode(portable_qpy(portable_circuit(circuit))).decode()
 
 
 def portable_operation(operation: Operation) -> Operation:
@@ -67,7 +90,7 @@ def portable_operation(operation: Operation) -> Operation:
         return portable_operation(_apply_modifiers(operation))
     if isinstance(operation, Clifford):
         return portable_operation(operation.to_circuit().to_gate())
-    if isinstance(operation, Measure | Reset):
+    if isinstance(operation, (Measure, Reset)):
         return Measure() if isinstance(operation, Measure) else Reset()
     from_aer = kind.__module__.startswith("qiskit_aer.")
     if isinstance(operation, Barrier) or (from_aer and operation.name.startswith("save_")):
@@ -133,7 +156,7 @@ def _apply_modifiers(operation: AnnotatedOperation) -> Gate:
 
 def _angles(params: list[Any]) -> list[Any]:
     """The parameters, where they are angles. Matrices and the like live on in the definition."""
-    if all(isinstance(param, Real | ParameterExpression) for param in params):
+    if all(isinstance(param, (Real, ParameterExpression)) for param in params):
         return [each if isinstance(each, ParameterExpression) else float(each) for each in params]
     return []
 

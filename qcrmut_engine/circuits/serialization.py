@@ -12,16 +12,16 @@ from typing import Any
 from qiskit import QuantumCircuit, qpy
 
 from qcrmut_engine.circuits.blocks import inside, with_inner_origins
-from qcrmut_engine.circuits.circuit import Circuit, Source, append_instructions, empty_like
+from qcrmut_engine.circuits.circuit import Circuit, Source, append_instructions
+from qcrmut_engine.circuits.declarations import empty_like
 from qcrmut_engine.circuits.instruction import read_instructions
 from qcrmut_engine.circuits.placeholders import Lock
-from qcrmut_engine.circuits.portable import portable_circuit
+from qcrmut_engine.circuits.portable import portable_base64
 from qcrmut_engine.circuits.qpy_safety import check_safe_to_read
 from qcrmut_engine.circuits.wires import Wires
 from qcrmut_engine.errors import InputError
 
 _VERSION = 1
-_PORTABLE_QPY = 13  # the newest that every supported Qiskit reads
 
 
 def dumps(circuit: Circuit) -> bytes:
@@ -31,7 +31,7 @@ def dumps(circuit: Circuit) -> bytes:
     source = circuit.source
     return _pack(
         name=circuit.name,
-        body=_encode(body),
+        body=portable_base64(body),
         lines=[item.line for item in circuit.loaded],
         inner_lines=[item.line for item in inside(circuit.loaded)],
         origins=[item.origin for item in circuit.loaded],
@@ -59,7 +59,7 @@ def loads(data: bytes) -> Circuit:
             tuple((qubit, clbit) for qubit, clbit in record["measurements"]),
             {name: _decode_named(filling) for name, filling in record["fillings"].items()},
             notices=tuple(record["notices"]),
-            source=source and Source(**source | {"path": Path(source["path"])}),
+            source=source and _decode_source(source),
             noise_model=record.get("noise_model"),
             narrowed_to=_decode_wires(record.get("wires"), body.num_qubits),
         ).with_locks(_decode_lock(lock) for lock in record["locks"])
@@ -74,17 +74,6 @@ def loads_fillings(data: bytes) -> dict[str, QuantumCircuit]:
     """The inverse of `dumps_fillings`."""
     with _unpacked(data) as record:
         return _decode_named(record["fillings"])
-
-
-def portable_qpy(circuit: QuantumCircuit) -> bytes:
-    """The circuit in a QPY version that every supported Qiskit reads, if that can hold it."""
-    stream = io.BytesIO()
-    try:
-        qpy.dump(circuit, stream, version=max(_PORTABLE_QPY, qpy.QPY_COMPATIBILITY_VERSION))
-    except (qpy.QpyError, ValueError):  # it uses something newer
-        stream = io.BytesIO()
-        qpy.dump(circuit, stream)
-    return stream.getvalue()
 
 
 def _pack(**record: Any) -> bytes:
@@ -107,18 +96,22 @@ def _unpacked(data: bytes) -> Iterator[dict[str, Any]]:
         ) from error
 
 
-def _encode(circuit: QuantumCircuit) -> str:
-    return base64.b64encode(portable_qpy(portable_circuit(circuit))).decode()
-
-
 def _decode(text: str) -> QuantumCircuit:
     data = base64.b64decode(text, validate=True)
     check_safe_to_read(data)
     return qpy.load(io.BytesIO(data))[0]
 
 
+def _decode_source(record: dict[str, Any]) -> Source:
+    typed: dict[str, Any] = {
+        "path": Path(record["path"]),
+        "others": tuple(record.get("others", ())),
+    }
+    return Source(**record | typed)
+
+
 def _encode_named(circuits: Mapping[str, QuantumCircuit]) -> dict[str, str]:
-    return {name: _encode(circuit) for name, circuit in circuits.items()}
+    return {name: portable_base64(circuit) for name, circuit in circuits.items()}
 
 
 def _decode_named(record: Mapping[str, str]) -> dict[str, QuantumCircuit]:
@@ -130,7 +123,7 @@ def _encode_wires(wires: Wires) -> dict[str, Any] | None:
         return None
     return {
         "numbers": wires.numbers,
-        "declared": _encode(wires.declared),
+        "declared": portable_base64(wires.declared),
         "physical": wires.physical,
     }
 

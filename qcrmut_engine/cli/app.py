@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from qcrmut_engine.campaign.notices import loading_notices
 from qcrmut_engine.campaign.timing import measured_plan
 from qcrmut_engine.cli import projects, saved_campaigns, studies, suites, terminal
 from qcrmut_engine.cli.options import EXAMPLE_PROJECT, File, Options
@@ -47,7 +48,7 @@ def _plan(file: File, options: Options, json: Json = False) -> None:
     """Show the space, the budget and its split. A long campaign is timed on a few mutants."""
     circuit, settings = options.read(file)
     result = measured_plan(circuit, settings)
-    terminal.show_notices(*circuit.notices, *result.notices)
+    terminal.show_notices(*loading_notices(circuit, settings), *result.notices)
     if json:
         terminal.show_json(result.to_dict())
     else:

@@ -48,6 +48,9 @@ class Options:
     expand: Annotated[
         bool, _circuit(None, "Open custom, library and legacy gates.", "--expand")
     ] = False
+    python: Annotated[
+        Text, _circuit("EXE", "Run a Python file or notebook in this interpreter or environment.")
+    ] = None
     lock: Annotated[Text, _circuit("3,5-7", "Make each of these gates a placeholder.")] = None
     placeholder: Annotated[
         Texts,
@@ -186,7 +189,13 @@ class Options:
     def _load(self, path: Path) -> Circuit:
         params = dict(_assignment(text, "--param", "n=4") for text in self.param or ())
         try:
-            circuit = load(_located(path), circuit=self.circuit, params=params, expand=self.expand)
+            circuit = load(
+                _located(path),
+                circuit=self.circuit,
+                params=params,
+                expand=self.expand,
+                python=self.python,
+            )
         except ChoiceNeeded as error:
             raise InputError(f"{error} Use --circuit NAME.") from error
         except ParametersNeeded as error:
@@ -196,7 +205,8 @@ class Options:
         circuit = circuit.with_locks([*circuit.locks, *map(_placeholder, self.placeholder or ())])
         for text in self.fillings or ():
             name, file = _assignment(text, "--fillings", "oracle=oracles.py")
-            circuit = circuit.with_fillings(name, load_fillings(file), Path(file).absolute())
+            fillings = load_fillings(file, python=self.python)
+            circuit = circuit.with_fillings(name, fillings, Path(file).absolute())
         return circuit
 
 

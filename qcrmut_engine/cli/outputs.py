@@ -13,7 +13,7 @@ import typer
 
 from qcrmut_engine.campaign.campaign import Campaign, is_quick_to_explain
 from qcrmut_engine.campaign.deadline import Deadline
-from qcrmut_engine.campaign.notices import LONG_SECONDS, OFFERED_SECONDS
+from qcrmut_engine.campaign.notices import LONG_SECONDS, OFFERED_SECONDS, loading_notices
 from qcrmut_engine.cli import terminal
 from qcrmut_engine.cli.shared_options import in_panel
 from qcrmut_engine.cli.time_limit import command_deadline, say_time_ran_out
@@ -178,7 +178,9 @@ def say_how_to_resume(saved: Path | None) -> None:
 
 
 def run_with_progress(campaign: Campaign, workers: Workers, explain: bool | None) -> None:
-    terminal.show_notices(*campaign.circuit.notices, *campaign.plan.notices)
+    terminal.show_notices(
+        *loading_notices(campaign.circuit, campaign.settings), *campaign.plan.notices
+    )
     deadline = command_deadline(campaign.settings.time)
     _judge_with_progress(campaign, workers, deadline)
     if explain or (explain is None and not deadline.is_set() and is_quick_to_explain(campaign)):

@@ -18,10 +18,11 @@ from qcrmut_engine.circuits.instruction import can_open
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.loading import qpy_file
 from qcrmut_engine.loading.child import circuit_from_child, fillings_from_child
-from qcrmut_engine.loading.python import user_module
+from qcrmut_engine.loading.python import attempts
 from qcrmut_engine.loading.qasm import program
 from qcrmut_engine.loading.reading import Request, refusal, stop_if
 from qcrmut_engine.loading.text import decode, read_bytes
+from qcrmut_engine.pythons import named_python
 
 _GATES_LISTED = 6
 
@@ -32,18 +33,15 @@ class Format:
 
     suffixes: tuple[str, ...]
     circuit: Callable[[Path, Any, Request, threading.Event | None], Circuit]
-    fillings: Callable[[Path, Any, threading.Event | None], dict[str, QuantumCircuit]]
+    fillings: Callable[[Path, Any, Request, threading.Event | None], dict[str, QuantumCircuit]]
     recognises: Callable[[Path, bytes], bool] = lambda _path, _data: False  # under any suffix
     binary: bool = False
+    runs_code: bool = False
 
 
 # A file has the first format that lists its suffix or recognises its bytes.
 _FORMATS = (
-    Format(
-        (".py", ".ipynb"),
-        partial(circuit_from_child, user_module.read),
-        partial(fillings_from_child, user_module.read_fillings),
-    ),
+    Format((".py", ".ipynb"), attempts.circuit, attempts.fillings, runs_code=True),
     Format(
         (".qpy",),
         partial(circuit_from_child, qpy_file.read),
@@ -66,23 +64,34 @@ def load(
     params: Mapping[str, str] | None = None,
     expand: bool = False,
     cancel: threading.Event | None = None,
+    python: str | os.PathLike[str] | None = None,
 ) -> Circuit:
     """Open a Python module or notebook (which runs it), an OpenQASM 2 or 3 program, or a QPY file.
 
-    `circuit` names one where the file holds several; without it that raises `ChoiceNeeded`.
+    `circuit` names one where the file holds several; if none is clearly meant, leaving it out
+    raises `ChoiceNeeded`. `python` is an interpreter or environment to run a module or notebook in.
     `params` gives arguments and unbound parameters their values, as text; a missing one raises
     `ParametersNeeded`. `expand` opens custom, library and legacy gates into mutable ones.
     Every other failure is an `InputError`. Setting `cancel` raises `Cancelled`.
     """
-    file, format, content = _open(path, cancel)
-    request = Request(circuit, {name: str(text) for name, text in (params or {}).items()}, expand)
-    loaded = format.circuit(file, content, request, cancel)
-    stop_if(cancel)
-    return replace(loaded, notices=(*loaded.notices, *_immutable_gates_notice(loaded)))
+    values = {name: str(text) for name, text in (params or {}).items()}
+    return _load(path, Request(circuit, values, expand), python, cancel)
+
+
+def ask_which_circuit(
+    path: str | os.PathLike[str],
+    python: str | None = None,
+    cancel: threading.Event | None = None,
+) -> None:
+    """Raise `ChoiceNeeded` with every circuit of the file, even where `load` would take one."""
+    _load(path, Request(ask=True), python, cancel)
 
 
 def load_fillings(
-    path: str | os.PathLike[str], *, cancel: threading.Event | None = None
+    path: str | os.PathLike[str],
+    *,
+    cancel: threading.Event | None = None,
+    python: str | os.PathLike[str] | None = None,
 ) -> dict[str, QuantumCircuit]:
     """The named circuits of a file, to fill one placeholder with.
 
@@ -90,7 +99,26 @@ def load_fillings(
     circuit of an OpenQASM program.
     """
     file, format, content = _open(path, cancel)
-    return format.fillings(file, content, cancel)
+    return format.fillings(file, content, Request(python=_python(format, python)), cancel)
+
+
+def _load(
+    path: str | os.PathLike[str],
+    request: Request,
+    python: str | os.PathLike[str] | None,
+    cancel: threading.Event | None,
+) -> Circuit:
+    file, format, content = _open(path, cancel)
+    request = replace(request, python=_python(format, python))
+    loaded = format.circuit(file, content, request, cancel)
+    stop_if(cancel)
+    return replace(loaded, notices=(*loaded.notices, *_immutable_gates_notice(loaded)))
+
+
+def _python(format: Format, chosen: str | os.PathLike[str] | None) -> str | None:
+    if chosen is None or not format.runs_code:
+        return None
+    return str(named_python(Path.cwd(), os.fspath(chosen)))
 
 
 def _open(path: str | os.PathLike[str], cancel: threading.Event | None) -> tuple[Path, Format, Any]:

@@ -1,5 +1,7 @@
 """Values as a user types them, given to a function's arguments and a circuit's parameters."""
 
+from __future__ import annotations
+
 import ast
 import contextlib
 import inspect
@@ -12,7 +14,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 from qiskit.circuit.parametervector import ParameterVectorElement
 
-from qcrmut_engine.circuits.circuit import free_parameters
+from qcrmut_engine.circuits.declarations import free_parameters
 from qcrmut_engine.circuits.notation import parse_angle
 from qcrmut_engine.errors import InputError, ParametersNeeded
 
@@ -70,7 +72,7 @@ def parameter_values(
     unbound = list(dict.fromkeys(p for each in circuits for p in free_parameters(each)))
     vectors = {p.vector.name: p.vector for p in unbound if isinstance(p, ParameterVectorElement)}
     known = [*vectors, *(p.name for p in unbound)]
-    names = {_spelled(name): name for name in known} | {name: name for name in known}
+    names = {**{_spelled(name): name for name in known}, **{name: name for name in known}}
     if unknown := [name for name in params if name not in names and name not in arguments]:
         whole = [p.name for p in unbound if not isinstance(p, ParameterVectorElement)]
         taken = _listed([*arguments, *whole, *vectors])
@@ -90,7 +92,7 @@ def parameter_values(
                 f"{name} takes {len(elements)} values, not {len(numbers)}. "
                 "Write them as a list, like [0.5, pi/4]."
             )
-        values.update(zip(elements, numbers, strict=True))
+        values.update(zip(elements, numbers))
     if missing := [p.name for p in unbound if p.name not in values]:
         raise _needed("The circuit", list(dict.fromkeys(missing)), circuit)
     return {parameter: values[parameter.name] for parameter in unbound}

@@ -14,7 +14,7 @@ from qcrmut_engine.loading.reading import Reading, Request, choose, refusal
 
 def read(path: Path, data: bytes, request: Request) -> Reading:
     circuits = read_all(path, data)
-    name = choose(path, list(circuits), request.circuit)
+    name = choose(path, circuits, request)
     title = name if len(circuits) > 1 else path.stem
     return Reading(title, circuits[name], format="qpy", entry=list(circuits).index(name))
 

@@ -1,8 +1,10 @@
 """What the reader of each format gives back, and how it refuses a file."""
 
+from __future__ import annotations
+
 import contextlib
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,16 +12,12 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from qcrmut_engine.circuits import limits
-from qcrmut_engine.circuits.blocks import with_inner
-from qcrmut_engine.circuits.circuit import Circuit, Filling, Source
-from qcrmut_engine.circuits.conditions import without_gate_conditions
-from qcrmut_engine.circuits.expansion import expanded
-from qcrmut_engine.circuits.instruction import read_instructions
-from qcrmut_engine.circuits.portable import portable_circuit
+from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.errors import ChoiceNeeded, InputError, raise_if_cancelled
 from qcrmut_engine.loading.parameters import bound, parameter_values
 
 _LONGEST_SENTENCE = 300
+_MOST_LISTED = 30
 
 
 @dataclass(frozen=True)
@@ -29,6 +27,8 @@ class Request:
     circuit: str | None = None
     params: Mapping[str, str] = field(default_factory=dict)
     expand: bool = False
+    python: str | None = None
+    ask: bool = False  # raise `ChoiceNeeded` even where one could be taken
 
 
 @dataclass(frozen=True)
@@ -38,49 +38,36 @@ class Reading:
     name: str
     circuit: QuantumCircuit
     lines: Sequence[int | None] | None = None
-    fillings: Mapping[str, Filling] = field(default_factory=dict)
+    fillings: Mapping[str, Any] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
     format: str = ""
     entry: str | int | None = None
     arguments: tuple[str, ...] = ()  # of the function that returned it
-    noise_model: Any = None
+    noise_model: str | None = None  # as `write_noise_model` gives it
     plain: bool = True  # as in `Source`
     inner_lines: Sequence[int | None] = ()  # of what is inside blocks, depth first
+    others: tuple[str, ...] = ()  # as in `Source`
 
-    def to_circuit(self, path: Path, request: Request) -> Circuit:
+    def with_values(self, request: Request) -> Reading:
+        """With the request's values in the circuit and its fillings."""
         limits.check_circuit(self.circuit)
         parts = [self.circuit, *circuits_in(self.fillings).values()]
         values = parameter_values(parts, request.params, self.arguments, request.circuit)
-        whole = bound(self.circuit, values)
-        lines, inner_lines, notices = self.lines, self.inner_lines, self.notices
-        if request.expand:
-            whole, lines, inner_lines = expanded(whole, lines, inner_lines)
-        elif self.format == "python":
-            whole = portable_circuit(whole)  # a user's opaque class becomes a placeholder here
-        fillings = {
-            name: {target: bound(part, values) for target, part in filling.items()}
-            if isinstance(filling, Mapping)
-            else bound(filling, values)
-            for name, filling in self.fillings.items()
-        }
-        if fillings and not _has_placeholder(whole):
-            fillings = {}
-            notices += (
-                "The module's fillings are not used, since this circuit has no placeholder.",
-            )
-        circuit = Circuit.from_qiskit(
-            whole, fillings, lines=lines, inner_lines=inner_lines, noise_model=self.noise_model
+        return replace(
+            self,
+            circuit=bound(self.circuit, values),
+            fillings=map_fillings(self.fillings, lambda part: bound(part, values)),
+            arguments=tuple(request.params),
         )
-        plain = self.plain and not request.params and not request.expand
-        source = Source(
-            path, request.circuit, self.format, self.entry, request.params, request.expand, plain
-        )
-        return replace(circuit, name=self.name, notices=(*notices, *circuit.notices), source=source)
 
 
-def _has_placeholder(circuit: QuantumCircuit) -> bool:
-    items = read_instructions(without_gate_conditions(circuit))
-    return any(item.kind == "placeholder" for item in with_inner(items))
+def map_fillings(fillings: Mapping[str, Any], change: Callable[[Any], Any]) -> dict[str, Any]:
+    return {
+        name: {target: change(part) for target, part in filling.items()}
+        if isinstance(filling, Mapping)
+        else change(filling)
+        for name, filling in fillings.items()
+    }
 
 
 def circuits_in(fillings: Mapping[str, Any]) -> dict[str, QuantumCircuit]:
@@ -115,16 +102,39 @@ def naming(path: Path, line: int | None = None) -> Iterator[None]:
         raise error from None
 
 
-def choose(path: Path, choices: Sequence[str], chosen: str | None) -> str:
+def choose(path: Path, circuits: Mapping[str, QuantumCircuit], request: Request) -> str:
     """The name of the circuit to load, out of the one or more that the file holds."""
-    listed = ", ".join(choices)
-    if chosen is None and len(choices) > 1:
-        raise ChoiceNeeded(
-            f"{path.name} holds {len(choices)} circuits. Choose one of: {listed}.", tuple(choices)
-        )
-    if chosen is not None and chosen not in choices:
-        raise refusal(path, f"There is no circuit named '{chosen}'. Choose one of: {listed}.")
-    return choices[0] if chosen is None else chosen
+    if request.circuit in circuits:
+        return str(request.circuit)
+    if request.circuit is None and len(circuits) == 1 and not request.ask:
+        return next(iter(circuits))
+    sizes = {name: size_of(circuit) for name, circuit in circuits.items()}
+    raise which_circuit(path, sizes, request.circuit)
+
+
+def which_circuit(path: Path, details: Mapping[str, str], chosen: str | None) -> InputError:
+    """The question to the user, or the refusal of a name that is none of these."""
+    if chosen is not None:
+        listed = listing(details)
+        return refusal(path, f"There is no circuit named '{chosen}'. Choose one of: {listed}.")
+    return ChoiceNeeded(
+        f"{path.name} holds {plural(len(details), 'circuit')}. Choose one of: {listing(details)}.",
+        tuple(details),
+        tuple(details.values()),
+    )
+
+
+def listing(details: Mapping[str, str], most: int = _MOST_LISTED) -> str:
+    listed = "; ".join(f"{name} ({detail})" for name, detail in list(details.items())[:most])
+    return listed + (f"; and {len(details) - most:,} more" if len(details) > most else "")
+
+
+def size_of(circuit: QuantumCircuit) -> str:
+    return f"{plural(circuit.num_qubits, 'qubit')}, {plural(gate_count(circuit), 'gate')}"
+
+
+def gate_count(circuit: QuantumCircuit) -> int:
+    return sum(n for name, n in circuit.count_ops().items() if name not in ("measure", "barrier"))
 
 
 def stop_if(cancel: threading.Event | None) -> None:

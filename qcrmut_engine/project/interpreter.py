@@ -21,38 +21,28 @@ import psutil
 from qcrmut_engine.errors import Cancelled, InputError
 from qcrmut_engine.processes import ONE_THREAD
 from qcrmut_engine.project.runs import Request, Run
+from qcrmut_engine.pythons import IN_AN_ENVIRONMENT, named_python
 
 CAN_FORK = sys.platform == "linux"
 """Elsewhere forking is missing or unsafe, and each run starts Python anew."""
 
 _AGENT = Path(__file__).with_name("agent") / "main.py"
 _ENVIRONMENTS = (".venv", "venv")
-_PYTHONS = ("bin/python", "Scripts/python.exe", "python.exe")
 _START_SECONDS = 120.0
 _POLL_SECONDS = 0.01
 _LOG_BYTES = 6000
 
 
 def find_python(folder: Path, chosen: str | None) -> Path:
-    """`chosen` is an interpreter, a command on the path, or an environment's folder."""
+    """The one that the user has chosen, or else the project's environment, or else our own."""
     if chosen is None:
-        own = (folder / name / python for name in _ENVIRONMENTS for python in _PYTHONS)
+        own = (folder / name / python for name in _ENVIRONMENTS for python in IN_AN_ENVIRONMENT)
         if found := next((path for path in own if path.is_file()), None):
             return found
         if not getattr(sys, "frozen", False):
             return Path(sys.executable)
         raise InputError(f"{folder.name} has no .venv. Name the project's Python with --python.")
-    named = folder / Path(chosen).expanduser()  # not resolved: a link is what makes an environment
-    candidates = [
-        named,
-        *(named / python for python in _PYTHONS),
-        Path(shutil.which(chosen) or named),
-    ]
-    if found := next((path for path in candidates if path.is_file()), None):
-        return found
-    raise InputError(
-        f"There is no Python at {chosen}. Give an interpreter, or an environment's folder."
-    )
+    return named_python(folder, chosen)
 
 
 class Interpreter:

@@ -79,6 +79,8 @@ def _circuit_options(circuit: Circuit) -> Iterator[tuple[str, str | None]]:
         if source.circuit:
             yield "--circuit", source.circuit
         yield from (("--param", f"{name}={value}") for name, value in source.params.items())
+        if source.python:
+            yield "--python", source.python
         if source.expand:
             yield "--expand", None
     single = [

@@ -11,6 +11,7 @@ from qcrmut_engine.analysis.verdicts import ERROR, KILLED, TIMEOUT
 from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.campaign import Campaign, table_of
 from qcrmut_engine.campaign.findings import PLACES, Group
+from qcrmut_engine.campaign.notices import loading_notices
 from qcrmut_engine.campaign.results import Mutant
 from qcrmut_engine.campaign.settings import noise_of
 from qcrmut_engine.circuits.headings import count_gates
@@ -69,7 +70,7 @@ def write_html(
         (None, "qubit", "gate"),
         workers,
         name=circuit.name,
-        notices=(*circuit.notices, *campaign.plan.notices),
+        notices=(*loading_notices(circuit, campaign.settings), *campaign.plan.notices),
         circuit=circuit,
         instructions=count_gates(circuit.body),
         heat=heat_map(campaign),

@@ -4,8 +4,7 @@ from weakref import WeakKeyDictionary
 
 from qcrmut_engine.circuits.circuit import Circuit, append_instructions
 from qcrmut_engine.circuits.instruction import Instruction
-from qcrmut_engine.circuits.portable import portable_operation
-from qcrmut_engine.circuits.serialization import portable_qpy
+from qcrmut_engine.circuits.portable import portable_operation, portable_qpy
 
 
 class QpyWriter:

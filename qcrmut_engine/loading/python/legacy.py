@@ -3,34 +3,22 @@
 This patches Qiskit and the import system for good, so it belongs in a child process.
 """
 
+from __future__ import annotations
+
 import builtins
 import importlib
-import importlib.abc
-import importlib.util
 import sys
 from collections.abc import Callable
-from importlib.machinery import ModuleSpec
+from functools import partial
 from types import ModuleType
 from typing import Any
 
 import qiskit
 
 from qcrmut_engine.loading.python.legacy_methods import METHODS
+from qcrmut_engine.loading.python.legacy_modules import OldModules, submodules_as_attributes
 
 _OPERATORS = {"__add__": "+", "__iadd__": "+="}
-_AER = "qiskit.providers.aer"
-# An old module, and the modules whose names it had.
-_MOVED = {
-    "qiskit.tools": (),
-    "qiskit.tools.jupyter": (),
-    "qiskit.tools.monitor": (),
-    "qiskit.tools.visualization": ("qiskit.visualization",),
-    "qiskit.extensions": ("qiskit.circuit", "qiskit.circuit.library"),
-    "qiskit.extensions.standard": ("qiskit.circuit.library",),
-    "qiskit.extensions.unitary": ("qiskit.circuit.library",),
-    "qiskit.providers.basicaer": (),
-    "qiskit.providers.ibmq": (),
-}
 
 
 class Legacy:
@@ -38,6 +26,10 @@ class Legacy:
 
     def __init__(self) -> None:
         self.used: dict[str, None] = {}
+        if not qiskit.__version__.startswith("0."):
+            self._install()
+
+    def _install(self) -> None:
         for owner, methods in METHODS:
             for name, method in methods.items():
                 if not hasattr(owner, name):
@@ -52,8 +44,15 @@ class Legacy:
         }
         self._import = builtins.__import__
         builtins.__import__ = self._import_all
-        qiskit.__getattr__ = self._attribute
-        sys.meta_path.append(_Finder(self.used))
+        submodules_as_attributes(qiskit, self._attribute)
+        submodules_as_attributes(qiskit.providers, partial(_lacks, "qiskit.providers"))
+        vars(qiskit.compiler).setdefault("assemble", self._names["assemble"])
+        elsewhere = {
+            **dict.fromkeys(("job_monitor", "backend_monitor", "backend_overview"), _ignore),
+            "least_busy": lambda backends: backends[0],
+            "QasmSimulatorPy": lambda: _Account().get_backend(),
+        }
+        sys.meta_path.append(OldModules(self.used, {**self._names, **elsewhere}))
 
     def notices(self) -> list[str]:
         if not self.used:
@@ -68,10 +67,8 @@ class Legacy:
         return noted
 
     def _attribute(self, name: str) -> Any:
-        if f"qiskit.{name}" in _MOVED:
-            return importlib.import_module(f"qiskit.{name}")
         if name not in self._names:
-            raise AttributeError(f"module 'qiskit' has no attribute '{name}'")
+            _lacks("qiskit", name)
         self.used[name] = None
         return self._names[name]
 
@@ -82,6 +79,7 @@ class Legacy:
         if name == "qiskit" and fromlist == ("*",) and not level:
             for old, value in self._names.items():
                 globals.setdefault(old, value)
+            globals.setdefault("qiskit", _Deferred(self._noting("the name qiskit", lambda: qiskit)))
         return self._import(name, globals, locals, fromlist, level)
 
 
@@ -92,7 +90,7 @@ class _Deferred:
         self._make = make
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
+        if name.startswith("_") and not name.endswith("version__"):
             raise AttributeError(name)
         return getattr(self._make(), name)
 
@@ -100,7 +98,7 @@ class _Deferred:
 class _Account:
     """IBM's old service. Every device is the local simulator, and nothing is sent anywhere."""
 
-    def load_account(self, *_arguments: Any, **_options: Any) -> "_Account":
+    def load_account(self, *_arguments: Any, **_options: Any) -> _Account:
         return self
 
     save_account = enable_account = load_accounts = get_provider = load_account
@@ -112,47 +110,8 @@ class _Account:
         return [self.get_backend()]
 
 
-class _Finder(importlib.abc.MetaPathFinder, importlib.abc.Loader):
-    """The last finder to be asked, so a module that still exists is never replaced."""
-
-    def __init__(self, used: dict[str, None]) -> None:
-        self._used = used
-
-    def find_spec(self, name: str, _path: Any, _target: Any = None) -> ModuleSpec | None:
-        if _sources(name) is None:
-            return None
-        return ModuleSpec(name, self, is_package=True)
-
-    def exec_module(self, module: ModuleType) -> None:
-        self._used[".".join(module.__name__.split(".")[:3])] = None
-        names: dict[str, Any] = {}
-        for source in _sources(module.__name__) or ():
-            names |= vars(importlib.import_module(source))
-        if module.__name__ in ("qiskit.tools", "qiskit.tools.monitor"):
-            names |= dict.fromkeys(("job_monitor", "backend_monitor", "backend_overview"), _ignore)
-        if module.__name__ == "qiskit.providers.ibmq":
-            names |= {"least_busy": lambda backends: backends[0], "IBMQ": _Account()}
-        if module.__name__ == "qiskit.providers.basicaer":
-            names |= {"BasicAer": _aer(), "QasmSimulatorPy": _Account().get_backend}
-        vars(module).update({name: each for name, each in names.items() if name[0] != "_"})
-        if module.__name__ == "qiskit.tools":
-            vars(module)["__getattr__"] = _tools_submodule
-
-
-def _sources(name: str) -> tuple[str, ...] | None:
-    if name == _AER or name.startswith(f"{_AER}."):
-        moved = "qiskit_aer" + name.removeprefix(_AER)
-        try:
-            return (moved,) if importlib.util.find_spec(moved) else None
-        except ModuleNotFoundError:  # its parent is no package
-            return None
-    return _MOVED.get(name)
-
-
-def _tools_submodule(name: str) -> ModuleType:
-    if f"qiskit.tools.{name}" not in _MOVED:
-        raise AttributeError(f"module 'qiskit.tools' has no attribute '{name}'")
-    return importlib.import_module(f"qiskit.tools.{name}")
+def _lacks(module: str, name: str) -> None:
+    raise AttributeError(f"module '{module}' has no attribute '{name}'")
 
 
 def _ignore(*_arguments: Any, **_options: Any) -> None:

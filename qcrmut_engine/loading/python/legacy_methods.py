@@ -1,5 +1,7 @@
 """The methods that Qiskit 0.x had on circuits, written with today's."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 
@@ -86,7 +88,7 @@ def _extend(circuit: QuantumCircuit, rhs: QuantumCircuit) -> QuantumCircuit:
     for register in (*rhs.qregs, *rhs.cregs):
         if register.name not in own:
             circuit.add_register(register)
-        bits.update(zip(register, own.get(register.name, register), strict=True))
+        bits.update(zip(register, own.get(register.name, register)))
     qubits, clbits = ([bits.get(bit, bit) for bit in each] for each in (rhs.qubits, rhs.clbits))
     circuit.compose(rhs.copy(), qubits, clbits, inplace=True)
     return circuit

@@ -1,14 +1,14 @@
 """Reading a Jupyter notebook as Python code, without IPython."""
 
+from __future__ import annotations
+
 import ast
 import contextlib
 import importlib.util
-import itertools
 import json
 import re
 import sys
 import textwrap
-from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -33,7 +33,7 @@ def read(path: Path, text: str) -> Script:
         if isinstance(code, SyntaxError) and not code.lineno:  # so that the cell is still named
             code.filename, code.lineno = str(path), first_line
         words = frozenset(re.findall(r"\w+", source))
-        steps += [Step(part, first_line, number, words) for part in _split_imports(code)]
+        steps.append(Step(code, first_line, number, words))
         first_line += len(lines)
     if not steps:
         raise refusal(path, "The notebook has no code. Choose one that builds a circuit.")
@@ -50,10 +50,10 @@ def ipython_names() -> dict[str, Any]:
 
 
 class _Nothing(ModuleType):
-    def __call__(self, *_arguments: Any, **_options: Any) -> "_Nothing":
+    def __call__(self, *_arguments: Any, **_options: Any) -> _Nothing:
         return self
 
-    def __getattr__(self, name: str) -> "_Nothing":
+    def __getattr__(self, name: str) -> _Nothing:
         if name.startswith("_"):
             raise AttributeError(name)
         return self
@@ -103,16 +103,3 @@ def _parse_cell(path: Path, lines: list[str], first_line: int) -> ast.Module | S
         else:
             break
     return code
-
-
-def _split_imports(code: ast.Module | SyntaxError) -> Iterator[ast.Module | SyntaxError]:
-    """Each import alone, so that a missing plotting library does not take Qiskit with it."""
-    if isinstance(code, SyntaxError):
-        yield code
-        return
-    for imports, group in itertools.groupby(
-        code.body, lambda statement: isinstance(statement, ast.Import | ast.ImportFrom)
-    ):
-        statements = list(group)
-        for body in [[each] for each in statements] if imports else [statements]:
-            yield ast.Module(body, [])

@@ -1,5 +1,7 @@
 """A user's Python code, from a module or a notebook, ready to run."""
 
+from __future__ import annotations
+
 import ast
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +10,7 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Step:
-    """Statements that stop at their first error: a module, or part of a notebook's cell."""
+    """A module, or one cell of a notebook."""
 
     code: ast.Module | SyntaxError
     first_line: int = 1  # of the cell, counted through all the code
@@ -22,7 +24,7 @@ class Script:
     steps: tuple[Step, ...]
 
     @classmethod
-    def of_module(cls, path: Path, text: str) -> "Script":
+    def of_module(cls, path: Path, text: str) -> Script:
         return cls(path, (Step(parse(path, text)),))
 
     @property
@@ -36,9 +38,17 @@ class Script:
 
     def place(self, line: int) -> str:
         """`line 7`, or `cell 3, line 2`."""
-        step = next(step for step in reversed(self.steps) if step.first_line <= line)
+        step = self._step_at(line)
         cell = f"cell {step.cell}, " if self.notebook else ""
         return f"{cell}line {line - step.first_line + 1}"
+
+    def part(self, line: int) -> tuple[str, int]:
+        """A module's line or a notebook's cell, as the word and its number."""
+        cell = self._step_at(line).cell
+        return ("line", line) if cell is None else ("cell", cell)
+
+    def _step_at(self, line: int) -> Step:
+        return next(step for step in reversed(self.steps) if step.first_line <= max(line, 1))
 
 
 def parse(path: Path, text: str) -> ast.Module | SyntaxError:

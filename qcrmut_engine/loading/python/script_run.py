@@ -1,168 +1,246 @@
-"""Running a user's script, and noting what it left behind.
+"""Running a user's script statement by statement, and noting what it left behind."""
 
-This changes the working directory, the import path and Qiskit, so it belongs in a child process.
-"""
+from __future__ import annotations
+import __future__
 
 import ast
 import contextlib
-import importlib
 import io
 import os
+import re
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from types import FrameType, ModuleType
+from types import ModuleType
 from typing import Any
 
 from qiskit import QuantumCircuit
 
-from qcrmut_engine.circuits import limits
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.loading.python import syntax
-from qcrmut_engine.loading.python.legacy import Legacy
+from qcrmut_engine.loading.python import progress, syntax, unfinished
+from qcrmut_engine.loading.python.host import ScriptHost
 from qcrmut_engine.loading.python.notebook import ipython_names
-from qcrmut_engine.loading.python.script import Script, Step
-from qcrmut_engine.loading.python.source_lines import LineRecorder
-from qcrmut_engine.loading.python.tracebacks import failure
+from qcrmut_engine.loading.python.patience import LeftOut
+from qcrmut_engine.loading.python.script import Step
+from qcrmut_engine.loading.python.tracebacks import explain, failure
+from qcrmut_engine.loading.python.tracing import Tracer
 
 # Not the file's stem, which may be that of a library: `random.py`, `qiskit.py`.
 _MODULE_NAME = "qcrmut_loaded_module"
+_ANY_NAME = "*"
+_IMPORTS = (ast.Import, ast.ImportFrom)
 
 
-class ScriptHost:
-    """This process, made ready for one script."""
+@dataclass(frozen=True)
+class Problem:
+    """One cause, where it first showed."""
 
-    def __init__(self, script: Script) -> None:
-        self.script = script
-        self.recorder = LineRecorder(script.path)
-        self.legacy = Legacy()
-        folder = root = script.path.parent
-        while (root / "__init__.py").is_file() and root.name.isidentifier():
-            root = root.parent
-        self.package = ".".join(folder.relative_to(root).parts)
-        sys.dont_write_bytecode = True
-        sys.argv = [str(script.path)]
-        sys.path.insert(0, str(folder))
-        sys.path.append(str(root))
-        _refuse_huge_registers()
-        if "matplotlib" in ast.dump(script.tree):
-            # A backend with windows would open them, and wait until they are closed.
-            vars(importlib.import_module("matplotlib"))["use"] = lambda *_, **__: None
+    error: InputError
+    notice: str = ""
+    """What to say where the circuit was built all the same."""
+    omission: progress.Omission | None = None
+
+    @property
+    def is_slowness(self) -> bool:
+        return self.omission is not None and self.omission.cause == progress.SLOW
 
 
 class Run:
-    """A script that has run, to its end or to an error. A notebook goes on with its next cell."""
+    """A script that has run.
+
+    An error ends a module, and a notebook's cell. A failed import or a line that was left out
+    ends only its statement, and so does each later use of a name that it would have set.
+    """
 
     def __init__(self, host: ScriptHost, *, as_main: bool) -> None:
-        self.script = host.script
-        self.as_main = as_main
+        self.script, self.as_main = host.script, as_main
         self.exit: InputError | None = None
         """Where it exited, which is worth telling only if it had built no circuit by then."""
-        self.failures: list[InputError] = []
-        self.returned: dict[str, Any] = {}
-        """The last result of each of its functions that ran."""
-        self.locals: dict[str, tuple[int, dict[str, Any]]] = {}
-        """For each of those, how deep its call was, and its variables at the end."""
-        self._unfinished: list[tuple[QuantumCircuit, InputError]] = []
-        self._depth = 0
-        self._file = str(self.script.path)
-        name = "__main__" if as_main else _MODULE_NAME
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__, module.__package__ = self._file, host.package
-        self.names = vars(module)
-        if self.script.notebook:
-            self.names.update(ipython_names())
-        # The console's encoding may have no characters to draw a circuit with.
-        sys.stdout = sys.stderr = Path(os.devnull).open("w", encoding="utf-8", errors="replace")  # noqa: SIM115
-        sys.stdin = io.StringIO()
-        with self.users_code():
-            os.chdir(self.script.path.parent)
+        self.ended_early = False
+        self.earlier: list[tuple[str, QuantumCircuit]] = []
+        """The circuits that variables held before they were given another value."""
+        self._host, self._file = host, str(host.script.path)
+        self._tracer = Tracer(host)
+        self.calls = self._tracer.calls
+        self._problems: dict[object, Problem] = {}
+        self._lost: dict[str, Problem] = {}
+        self._withdrawn: dict[str, Any] = {}
+        self._flags = 0
+        self._names = self._start()
         for step in self.script.steps:
             if self.exit is None:
                 self._run(step)
+        self.names = {**self._withdrawn, **self._names}
+
+    @property
+    def problems(self) -> list[Problem]:
+        return list(self._problems.values())
 
     @contextlib.contextmanager
     def users_code(self) -> Iterator[None]:
         try:
             yield
         except BaseException as error:
-            raise failure(self.script.path, error, place=self.script.place) from None
+            raise self._failure(error) from None
 
-    @contextlib.contextmanager
-    def watching(self) -> Iterator[None]:
-        """Note the script's functions that run meanwhile."""
-        sys.settrace(self._on_call)
+    def call(self, function: Any, line: int) -> Any:
+        """Call one of its functions. It draws the same numbers whatever was called before it."""
+        self._host.seeding.start_again_unless_seeded()
         try:
-            yield
-        finally:
-            sys.settrace(None)
+            with self._tracer.following(line):
+                return function()
+        except BaseException as error:
+            is_known = self._is_passing(error)
+            problem = self._problem(error) if is_known else Problem(self._failure(error))
+            self._mark_frames(error, problem)
+            raise problem.error from None
 
-    def why_unfinished(self, circuit: QuantumCircuit) -> InputError | None:
-        """The error that came before the script had built all of this circuit."""
-        return next((error for each, error in self._unfinished if each is circuit), None)
+    def _start(self) -> dict[str, Any]:
+        name = "__main__" if self.as_main else _MODULE_NAME
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__, module.__package__ = self._file, self._host.package
+        if self.script.notebook:
+            vars(module).update(ipython_names())
+        self._host.keeps_files = False
+        self._host.seeding.start_again()
+        # The console's encoding may have no characters to draw a circuit with.
+        nowhere = Path(os.devnull).open("w", encoding="utf-8", errors="replace")  # noqa: SIM115
+        sys.stdout, sys.stderr, sys.stdin = nowhere, nowhere, io.StringIO()
+        with self.users_code():
+            os.chdir(self.script.path.parent)
+        return vars(module)
 
     def _run(self, step: Step) -> None:
-        try:
-            if isinstance(step.code, SyntaxError):
-                raise step.code
-            code = compile(step.code, self._file, "exec", dont_inherit=True)
-            with self.watching():
-                exec(code, self.names)
-        except BaseException as error:
-            if isinstance(error, SystemExit):
-                self.exit = failure(self.script.path, error, place=self.script.place)
-            if not isinstance(error, SystemExit) or error.code:
-                self._note_failure(step, error)
-
-    def _note_failure(self, step: Step, error: BaseException) -> None:
-        message = failure(self.script.path, error, place=self.script.place)
-        self.failures.append(message)
         if isinstance(step.code, SyntaxError):
-            # None of it ran, so any circuit that it names may lack gates.
-            self._unfinished += [
-                (value, message)
-                for name, value in self.names.items()
-                if isinstance(value, QuantumCircuit) and name in step.words
-            ]
+            self._note_syntax_error(step, step.code)
             return
-        scopes = {"<module>": step.code, **syntax.functions(self.script.tree)}
-        for frame, line in traceback.walk_tb(error.__traceback__):
-            scope: Any = scopes.get(frame.f_code.co_name)
-            if frame.f_code.co_filename == self._file and scope:
-                self._unfinished += [
-                    (value, message)
-                    for name, value in (self.names | dict(frame.f_locals)).items()
-                    if isinstance(value, QuantumCircuit)
-                    and (not value._data or syntax.unfinished(scope, line, name, self.names))
-                ]
+        statements = list(syntax.statements(step.code, as_main=self.as_main))
+        for at, statement in enumerate(statements):
+            error = self._execute(statement)
+            if isinstance(error, SystemExit):
+                self.exit = self._failure(error)
+                if not error.code:
+                    return
+            if error is not None:
+                goes_on = self._is_passing(error) or isinstance(statement, _IMPORTS)
+                self._drop([statement] if goes_on else statements[at:], error)
+                if not goes_on:
+                    self.ended_early = True
+                    return
 
-    def _on_call(self, frame: FrameType, _event: str, _argument: Any) -> Any:
-        if frame.f_code.co_filename != self._file or frame.f_code.co_name.startswith("<"):
-            return None
-        frame.f_trace_lines = False
-        self._depth += 1
-        return self._on_return
+    def _execute(self, statement: ast.stmt) -> BaseException | None:
+        before = _circuits(self._names)
+        try:
+            module = ast.Module([statement], [])
+            code = compile(module, self._file, "exec", self._flags, dont_inherit=True)
+            self._flags |= code.co_flags & __future__.annotations.compiler_flag
+            is_import = isinstance(statement, _IMPORTS)
+            with self._tracer.following(statement.lineno, is_import=is_import):
+                exec(code, self._names)
+        except BaseException as error:
+            return error
+        finally:
+            self.earlier += [
+                (name, circuit)
+                for name, circuit in before.items()
+                if self._names.get(name) is not circuit
+            ]
+        return None
 
-    def _on_return(self, frame: FrameType, event: str, result: Any) -> Any:
-        if event == "return":  # also when an exception leaves it
-            self._depth -= 1
-            self.returned[frame.f_code.co_name] = result
-            self.locals[frame.f_code.co_name] = self._depth, dict(frame.f_locals)
-        return self._on_return
+    def _is_passing(self, error: BaseException) -> bool:
+        """Whether it is no fault in the script's logic, so that the rest is still worth running."""
+        return isinstance(error, (LeftOut, ImportError)) or self._earlier_cause(error) is not None
+
+    def _earlier_cause(self, error: BaseException) -> Problem | None:
+        if isinstance(error, LeftOut) and error.omission is None:
+            return self.problems[0]
+        if isinstance(error, NameError) and (name := re.search(r"'(\w+)'", str(error))):
+            return self._lost.get(name[1]) or self._lost.get(_ANY_NAME)
+        return None
+
+    def _problem(self, error: BaseException) -> Problem:
+        if earlier := self._earlier_cause(error):
+            return earlier
+        omission = error.omission if isinstance(error, LeftOut) else None
+        package = error.name if isinstance(error, ModuleNotFoundError) else None
+        cause = omission or package or explain(error)
+        problem = Problem(self._failure(error), self._notice(error, omission), omission)
+        return self._problems.setdefault(cause, problem)
+
+    def _notice(self, error: BaseException, omission: progress.Omission | None) -> str:
+        if omission is None:
+            return f"The circuit was built, but the code has an error. {self._failure(error)}"
+        later = ", and so were the later ones" if omission.simulation else ""
+        return str(failure(self.script.path, error, f"It was left out{later}.", self.script.place))
+
+    def _failure(self, error: BaseException) -> InputError:
+        return failure(self.script.path, error, place=self.script.place)
+
+    def _note_syntax_error(self, step: Step, error: SyntaxError) -> None:
+        """None of the cell ran, so any circuit that it names may lack gates."""
+        problem = self._problem(error)
+        self.ended_early = self._host.keeps_files = True
+        for name, circuit in _circuits(self._names).items():
+            if name in step.words:
+                self._mark(circuit, problem)
+        self._lost.update(dict.fromkeys(step.words - self._names.keys(), problem))
+
+    def _drop(self, statements: Sequence[ast.stmt], error: BaseException) -> None:
+        """Keep later code from building on what these statements did not get to do."""
+        problem = self._problem(error)
+        self._host.keeps_files = True
+        scope = ast.Module(list(statements), [])
+        self._mark_frames(error, problem, scope)
+        for name in unfinished.stale_names(scope, _top_line(error, self._file), self._names):
+            self._lost[name] = problem
+            if name in self._names:
+                self._withdrawn[name] = self._names.pop(name)
+
+    def _mark_frames(
+        self, error: BaseException, problem: Problem, top: ast.Module | None = None
+    ) -> None:
+        """Mark the circuits that the failed code had yet to add to."""
+        stack = [
+            (frame, line)
+            for frame, line in traceback.walk_tb(error.__traceback__)
+            if frame.f_code.co_filename == self._file
+        ]
+        entered = {frame.f_code.co_name for frame, _ in stack}
+        changes = unfinished.Changes(self.script.tree, self._names, entered)
+        if top and not stack:  # it could not be compiled
+            self._mark_scope(changes, top, 0, self._names, problem)
+        for frame, line in reversed(stack):
+            self.calls.leave(frame, None)
+            name = frame.f_code.co_name
+            scope = top if name == "<module>" else syntax.function_at(self.script.tree, name, line)
+            if scope:
+                self._mark_scope(changes, scope, line, {**self._names, **frame.f_locals}, problem)
+
+    def _mark_scope(
+        self,
+        changes: unfinished.Changes,
+        scope: ast.AST,
+        line: int,
+        variables: Mapping[str, Any],
+        problem: Problem,
+    ) -> None:
+        owned = vars(variables["self"]) if hasattr(variables.get("self"), "__dict__") else {}
+        circuits = _circuits({**variables, **{f"self.{key}": owned[key] for key in owned}})
+        for name, circuit in circuits.items():
+            if changes.are_to_come(scope, line, name):
+                self._mark(circuit, problem)
+
+    def _mark(self, circuit: QuantumCircuit, problem: Problem) -> None:
+        origin = self._host.lineage.of(circuit)
+        origin.unfinished = origin.unfinished or problem.error
 
 
-def _refuse_huge_registers() -> None:
-    """Circuits over the qubit limit may still be made: transpiling for a device makes one."""
-    add = QuantumCircuit.add_register
+def _circuits(variables: Mapping[str, Any]) -> dict[str, QuantumCircuit]:
+    return {name: each for name, each in variables.items() if isinstance(each, QuantumCircuit)}
 
-    def add_register(circuit: QuantumCircuit, *registers: Any) -> None:
-        sizes = [each if isinstance(each, int) else getattr(each, "size", 0) for each in registers]
-        if (largest := max(sizes, default=0)) > limits.CLBITS:
-            raise InputError(
-                f"A register has {largest:,} bits, and the limit is {limits.WIRES:,} qubits and "
-                f"{limits.CLBITS:,} classical bits. Use a smaller one."
-            )
-        add(circuit, *registers)
 
-    QuantumCircuit.add_register = add_register
+def _top_line(error: BaseException, file: str) -> int:
+    frames = traceback.walk_tb(error.__traceback__)
+    return next((line for frame, line in frames if frame.f_code.co_filename == file), 0)

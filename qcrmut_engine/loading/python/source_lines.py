@@ -3,16 +3,17 @@
 This patches Qiskit for good, so it belongs in a child process.
 """
 
+from __future__ import annotations
+
 import functools
 import inspect
-import operator
 import sys
 import weakref
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import FrameType
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, ControlFlowOp
@@ -30,7 +31,7 @@ class _Note(NamedTuple):
     name: str
     qubits: tuple[Any, ...]
     line: int | None
-    blocks: Sequence[Sequence["_Note"]] = ()
+    blocks: Sequence[Sequence[_Note]] = ()
 
     def describes(self, item: CircuitInstruction) -> bool:
         return self.names(item) and self.qubits == item.qubits
@@ -70,7 +71,7 @@ class LineRecorder:
             self._patch(QuantumCircuitData, name, self._edit)
         # These add gates again that were written elsewhere.
         for name in ("remove_final_measurements", "inverse", "reverse_ops", "reverse_bits"):
-            self._patch(QuantumCircuit, name, operator.call)
+            self._patch(QuantumCircuit, name, _unrecorded)
         data = QuantumCircuit.data
         QuantumCircuit.data = data.setter(self._recorded(data.fset, self._replace))
 
@@ -80,12 +81,12 @@ class LineRecorder:
 
     def inner_lines(self, circuit: QuantumCircuit) -> list[int | None]:
         """One for each instruction inside a block, depth first."""
-        pairs = zip(circuit.data, self._checked(circuit), strict=True)
+        pairs = zip(circuit.data, self._checked(circuit))
         return [line for item, note in pairs for line in _lines_inside(item, note)]
 
     def _checked(self, circuit: QuantumCircuit) -> list[_Note]:
         notes: list[_Note] = []
-        for note, item in zip(self._notes_of(circuit), circuit.data, strict=False):
+        for note, item in zip(self._notes_of(circuit), circuit.data):
             if not note.describes(item):
                 break
             notes.append(note)
@@ -209,6 +210,10 @@ class LineRecorder:
         while frame is not None and frame.f_code.co_filename != self._file:
             frame = frame.f_back
         return frame.f_lineno if frame is not None else None
+
+
+def _unrecorded(method: _Method, /, *arguments: Any, **options: Any) -> Any:
+    return method(*arguments, **options)
 
 
 def _open_data(circuit: QuantumCircuit) -> Any:

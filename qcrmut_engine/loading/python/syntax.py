@@ -1,81 +1,141 @@
 """What a script's text says about its functions and variables, where running cannot tell."""
 
+from __future__ import annotations
+
 import ast
 import builtins
+import copy
 import inspect
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from qiskit import QuantumCircuit
 
 from qcrmut_engine.circuits.gates import STANDARD_OPERATIONS
 
-_ADDING = {
+ADDING = {
     *STANDARD_OPERATIONS,
     *("append", "compose", "measure_all", "measure_active", "initialize", "unitary", "if_test"),
     *("mcx", "mcp", "mct", "cnot", "toffoli", "fredkin"),
 }
-_COPYING = {
+COPYING = {
     *("assign_parameters", "bind_parameters", "compose", "copy", "decompose", "inverse", "power"),
     *("repeat", "reverse_bits", "reverse_ops", "tensor", "measure_all", "combine"),
     *("remove_final_measurements", "from_qasm_str", "from_qasm_file", "to_circuit"),
 }
-_READ_ONLY = {
-    *("draw", "depth", "size", "width", "count_ops", "qasm", "num_nonlocal_gates", "find_bit"),
-    *("to_gate", "to_instruction", "control", "get_instructions", "copy_empty_like"),
-    *(_COPYING - {"measure_all", "remove_final_measurements"}),
+_OF_LISTS_TOO = {"append", "copy"}
+_STANDARD_LIBRARY = getattr(sys, "stdlib_module_names", ("builtins", "math", "random", "json"))
+NO_CIRCUITS = {*_STANDARD_LIBRARY, "numpy", "scipy", "matplotlib", "pandas", "sympy"}
+_MAIN_TESTS = {
+    ast.dump(ast.parse(text, mode="eval").body)
+    for text in ("__name__ == '__main__'", "'__main__' == __name__")
 }
-_NO_CIRCUITS = {*sys.stdlib_module_names, "numpy", "scipy", "matplotlib", "pandas", "sympy"}
 
 
-def functions(tree: ast.Module) -> dict[str, ast.FunctionDef]:
-    return {node.name: node for node in _own_nodes(tree) if isinstance(node, ast.FunctionDef)}
+def statements(module: ast.Module, *, as_main: bool) -> Iterator[ast.stmt]:
+    """In the smallest parts that can run alone, so that one failed import takes no other along."""
+    for number, statement in enumerate(module.body):
+        if isinstance(statement, (ast.Import, ast.ImportFrom)):
+            for alias in statement.names:
+                alone = copy.copy(statement)
+                alone.names = [alias]
+                yield alone
+        elif as_main and isinstance(statement, ast.If) and ast.dump(statement.test) in _MAIN_TESTS:
+            yield from statements(ast.Module(statement.body, []), as_main=True)
+        elif not (number and _is_constant(statement)):  # alone, it would become the docstring
+            yield statement
 
 
-def returns_something(function: ast.FunctionDef) -> bool:
+def functions(scope: ast.AST) -> dict[str, ast.FunctionDef]:
+    return {node.name: node for node in own_nodes(scope) if isinstance(node, ast.FunctionDef)}
+
+
+def classes(tree: ast.Module) -> dict[str, ast.ClassDef]:
+    return {node.name: node for node in own_nodes(tree) if isinstance(node, ast.ClassDef)}
+
+
+def function_at(tree: ast.Module, name: str, line: int) -> ast.FunctionDef | None:
+    for node in ast.walk(tree):
+        is_named = isinstance(node, ast.FunctionDef) and node.name == name
+        if is_named and node.lineno <= line <= node.end_lineno:  # type: ignore[attr-defined]
+            return node  # type: ignore[return-value]
+    return None
+
+
+def returns_something(function: ast.AST) -> bool:
     """Calling a `main` that does not would only set off its side effects."""
-    return any(isinstance(node, ast.Return) and node.value for node in _own_nodes(function))
+    return any(isinstance(node, ast.Return) and node.value for node in own_nodes(function))
 
 
 def main_guard(tree: ast.Module) -> ast.If | None:
     guards = (node for node in tree.body if isinstance(node, ast.If))
-    return next((node for node in guards if "'__main__'" in ast.unparse(node.test)), None)
+    return next((node for node in guards if "'__main__'" in ast.dump(node.test)), None)
+
+
+def words(node: ast.AST) -> set[str]:
+    """Its names, attributes and keywords."""
+    fields = ("id", "attr", "arg")
+    return {getattr(each, field, None) or "" for each in ast.walk(node) for field in fields}
 
 
 def mentions(node: ast.AST, name: str) -> bool:
+    return name.rpartition(".")[2] in words(node)
+
+
+def passes_keyword(node: ast.AST, name: str) -> bool:
+    """As an argument of a call, or as a key of the options for one."""
     return any(
-        name in (getattr(each, "id", None), getattr(each, "attr", None)) for each in ast.walk(node)
+        name == (each.arg if isinstance(each, ast.keyword) else getattr(each, "value", None))
+        for each in ast.walk(node)
     )
 
 
-def only_transpiled(tree: ast.AST, variable: str) -> bool:
-    """Whether the variable is never anything but another circuit prepared for a backend."""
-    values = list(_values(ast.walk(tree), variable))
-    return bool(values) and all(map(_transpiles, values))
+def dotted(node: ast.AST) -> str:
+    """`self.circuit`, or nothing for an expression that is more than names."""
+    if isinstance(node, ast.Attribute):
+        return f"{dotted(node.value)}.{node.attr}"
+    return node.id if isinstance(node, ast.Name) else ""
 
 
-def may_return_circuit(
-    function: ast.FunctionDef, tree: ast.Module, names: Mapping[str, Any]
-) -> bool:
+def adds_gates(scope: ast.AST) -> bool:
+    """Whether it calls a gate's method on anything."""
+    return any(method not in _OF_LISTS_TOO for _, method in _adding_calls(scope))
+
+
+def circuit_argument(function: ast.FunctionDef) -> str | None:
+    """The argument that must be given a circuit."""
+    required = function.args.args[: len(function.args.args) - len(function.args.defaults)]
+    for argument in required:
+        annotated = argument.annotation and "Circuit" in ast.dump(argument.annotation)
+        used = {
+            node.attr
+            for node in ast.walk(function)
+            if isinstance(node, ast.Attribute) and dotted(node.value) == argument.arg
+        }
+        called = {method for owner, method in _adding_calls(function) if owner == argument.arg}
+        is_used_as_one = (called | (used & COPYING)) - _OF_LISTS_TOO
+        is_named_as_one = argument.arg in ("qc", "circuit", "circ")
+        if argument.arg != "self" and (annotated or is_named_as_one or is_used_as_one):
+            return argument.arg
+    return None
+
+
+def adds_to(function: ast.FunctionDef, argument: str, own: Mapping[str, ast.FunctionDef]) -> bool:
+    """Whether it puts gates on that circuit, itself or through another of these functions."""
+    methods = {method for owner, method in _adding_calls(function) if owner == argument}
+    if methods - {"measure", "measure_all", "measure_active"}:
+        return True
+    others = {name: node for name, node in own.items() if node is not function}
+    return any(
+        (inner := circuit_argument(others[name])) and adds_to(others[name], inner, others)
+        for name in words(function) & others.keys()
+    )
+
+
+def may_return_circuit(function: ast.FunctionDef, tree: ast.AST, names: Mapping[str, Any]) -> bool:
     """Whether it seems to make a circuit from values that a user can type."""
-    if any(_is_circuit_argument(each, function) for each in function.args.args):
-        return False
-    return _Returns(functions(tree), names).of(function)
-
-
-def unfinished(
-    scope: ast.Module | ast.FunctionDef, line: int, variable: str, names: Mapping[str, Any]
-) -> bool:
-    """Whether code that failed at this line had yet to add something to the variable's circuit."""
-    nodes = list(_own_nodes(scope))
-    for node in nodes:  # in a loop, earlier lines were still to come as well
-        if isinstance(node, ast.For | ast.While) and node.lineno <= line <= (node.end_lineno or 0):
-            line = node.lineno
-    later = [node for node in nodes if (getattr(node, "end_lineno", None) or 0) >= line]
-    return any(_changes(node, variable, names) for node in later) or any(
-        mentions(value, variable) and not _transpiles(value) for value in _values(later, variable)
-    )
+    return not circuit_argument(function) and _Returns(functions(tree), names).of(function)
 
 
 class _Returns:
@@ -85,28 +145,35 @@ class _Returns:
 
     def of(self, function: ast.FunctionDef) -> bool:
         if function.returns and not mentions(function.returns, "Any"):
-            return "Circuit" in ast.unparse(function.returns)
-        returned = (node.value for node in _own_nodes(function) if isinstance(node, ast.Return))
+            return "Circuit" in ast.dump(function.returns)
+        returned = (node.value for node in own_nodes(function) if isinstance(node, ast.Return))
         return any(self._may_be(value, function) for value in returned if value)
 
     def _may_be(self, value: ast.expr, scope: ast.FunctionDef) -> bool:
         if value in self._seen:
             return False
         self._seen.add(value)
-        match value:
-            case ast.Name(name):
-                return any(self._may_be(each, scope) for each in _values(_own_nodes(scope), name))
-            case ast.IfExp(_, left, right) | ast.BinOp(left, ast.Add() | ast.BitAnd(), right):
-                return self._may_be(left, scope) or self._may_be(right, scope)
-            case ast.Call(ast.Name(name)) if name in self._own:
-                return self.of(self._own[name])
-            case ast.Call(ast.Name(name)) if name not in self._names:  # imported in the function
-                return not hasattr(builtins, name)
-            case ast.Call(ast.Attribute(_, name)) if name in _COPYING:
-                return True
-            case ast.Call(callee):
-                return _may_make_circuit(_resolved(callee, self._names))
-        return False
+        if isinstance(value, ast.Call):
+            return self._may_make(value.func)
+        parts: Iterable[ast.expr] = ()
+        if isinstance(value, (ast.Name, ast.Attribute)):
+            parts = assigned_values(own_nodes(scope), dotted(value))
+        elif isinstance(value, ast.IfExp):
+            parts = value.body, value.orelse
+        elif isinstance(value, ast.BinOp) and isinstance(value.op, (ast.Add, ast.BitAnd)):
+            parts = value.left, value.right
+        return any(self._may_be(part, scope) for part in parts)
+
+    def _may_make(self, callee: ast.expr) -> bool:
+        name = dotted(callee)
+        own = name.partition(".")[2] if name.startswith("self.") else name
+        if own in self._own:
+            return self.of(self._own[own])
+        if isinstance(callee, ast.Name) and name not in self._names:  # imported in the function
+            return not hasattr(builtins, name)
+        if isinstance(callee, ast.Attribute) and callee.attr in COPYING:
+            return True
+        return _may_make_circuit(resolved(callee, self._names))
 
 
 def _may_make_circuit(callee: Any) -> bool:
@@ -115,83 +182,41 @@ def _may_make_circuit(callee: Any) -> bool:
     module = getattr(callee, "__module__", None) or "builtins"
     return (
         callable(callee)
-        and module.partition(".")[0] not in _NO_CIRCUITS
+        and module.partition(".")[0] not in NO_CIRCUITS
         and not module.startswith("qiskit.visualization")
     )
 
 
-def _resolved(node: ast.expr, names: Mapping[str, Any]) -> Any:
-    if isinstance(node, ast.Attribute) and inspect.ismodule(owner := _resolved(node.value, names)):
+def resolved(node: ast.expr, names: Mapping[str, Any]) -> Any:
+    if isinstance(node, ast.Attribute) and inspect.ismodule(owner := resolved(node.value, names)):
         return vars(owner).get(node.attr)
     return names.get(node.id) if isinstance(node, ast.Name) else None
 
 
-def _is_circuit_argument(argument: ast.arg, function: ast.FunctionDef) -> bool:
-    positional = function.args.args
-    if argument in positional[len(positional) - len(function.args.defaults) :]:
-        return False
-    if argument.annotation and "Circuit" in ast.unparse(argument.annotation):
-        return True
-    return argument.arg in ("qc", "circuit", "circ") or any(
-        isinstance(node, ast.Attribute)
-        and getattr(node.value, "id", None) == argument.arg
-        and node.attr in (_ADDING | _COPYING) - {"append", "copy"}  # which lists have too
-        for node in ast.walk(function)
-    )
-
-
-def _changes(node: ast.AST, variable: str, names: Mapping[str, Any]) -> bool:
-    match node:
-        case ast.AugAssign(ast.Name(name)):
-            return name == variable
-        case ast.Call(ast.Attribute(ast.Name(name), method), _, options) if name == variable:
-            return method not in _READ_ONLY or any(option.arg == "inplace" for option in options)
-        case ast.Expr(ast.Call(callee) as call):
-            function = _resolved(callee, names)
-            given = [*call.args, *(option.value for option in call.keywords)]
-            passed = any(getattr(each, "id", None) == variable for each in given)
-            if function is None:  # it was still to be defined or imported, and may do anything
-                return passed and isinstance(callee, ast.Name) and not _shows(callee.id)
-            used = _names_used(function, set())
-            return (passed or variable in used) and bool(used & _ADDING)
-    return False
-
-
-def _shows(name: str) -> bool:
-    return hasattr(builtins, name) or any(word in name for word in ("display", "plot", "draw"))
-
-
-def _names_used(function: Any, seen: set[Any]) -> set[str]:
-    """The names in a user's function, and in those of the user's that it calls."""
-    if not inspect.isfunction(function) or function in seen:
-        return set()
-    seen.add(function)
-    package = (function.__module__ or "").partition(".")[0]
-    if package in _NO_CIRCUITS or package in ("qiskit", "qiskit_aer", "qcrmut_engine"):
-        return set()
-    names = set(function.__code__.co_names)
-    return names.union(*(_names_used(function.__globals__.get(name), seen) for name in names))
-
-
-def _transpiles(value: ast.expr) -> bool:
-    callee = ast.unparse(value.func).rpartition(".")[2] if isinstance(value, ast.Call) else ""
-    return callee in ("transpile", "assemble", "run")  # a pass manager's `run`
-
-
-def _values(nodes: Any, variable: str) -> Iterator[ast.expr]:
-    """What these nodes assign to the variable."""
+def assigned_values(nodes: Iterable[ast.AST], variable: str) -> Iterator[ast.expr]:
     for node in nodes:
-        if isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
+        if isinstance(node, (ast.Assign, ast.AnnAssign)) and node.value:
             targets = node.targets if isinstance(node, ast.Assign) else [node.target]
-            if any(getattr(target, "id", None) == variable for target in targets):
+            if variable in map(dotted, targets):
                 yield node.value
 
 
-def _own_nodes(scope: ast.AST) -> Iterator[ast.AST]:
+def own_nodes(scope: ast.AST) -> Iterator[ast.AST]:
     """The scope's nodes in order, without the insides of the functions and classes in it."""
     pending = list(ast.iter_child_nodes(scope))[::-1]
     while pending:
         node = pending.pop()
         yield node
-        if not isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Lambda):
+        if not isinstance(node, (ast.FunctionDef, ast.ClassDef, ast.Lambda)):
             pending += list(ast.iter_child_nodes(node))[::-1]
+
+
+def _adding_calls(scope: ast.AST) -> Iterator[tuple[str, str]]:
+    for node in ast.walk(scope):
+        callee = node.func if isinstance(node, ast.Call) else None
+        if isinstance(callee, ast.Attribute) and callee.attr in ADDING:
+            yield dotted(callee.value), callee.attr
+
+
+def _is_constant(statement: ast.stmt) -> bool:
+    return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)

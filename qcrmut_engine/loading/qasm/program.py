@@ -9,6 +9,7 @@ from qiskit import QuantumCircuit
 
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError
+from qcrmut_engine.loading.conversion import to_circuit
 from qcrmut_engine.loading.qasm import qasm2
 from qcrmut_engine.loading.qasm.text_limits import check_text
 from qcrmut_engine.loading.reading import Reading, Request, choose, naming, refusal
@@ -28,15 +29,17 @@ def has_header(path: Path, data: bytes) -> bool:
 
 def circuit(path: Path, text: str, request: Request, cancel: threading.Event | None) -> Circuit:
     reading = _read(path, text, cancel)
-    choose(path, [reading.name], request.circuit)
+    choose(path, {reading.name: reading.circuit}, request)
     with naming(path):
-        return reading.to_circuit(path, request)
+        return to_circuit(reading, path, request)
 
 
-def fillings(path: Path, text: str, cancel: threading.Event | None) -> dict[str, QuantumCircuit]:
+def fillings(
+    path: Path, text: str, request: Request, cancel: threading.Event | None
+) -> dict[str, QuantumCircuit]:
     reading = _read(path, text, cancel)
     with naming(path):
-        reading.to_circuit(path, Request())  # refuses what `load` would
+        to_circuit(reading, path, request)  # refuses what `load` would
     return {reading.name: reading.circuit}
 
 

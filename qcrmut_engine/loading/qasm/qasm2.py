@@ -17,7 +17,7 @@ from qiskit.circuit.library import CXGate, UGate
 
 from qcrmut_engine.circuits import limits
 from qcrmut_engine.circuits.conditions import conditioned, gate_condition
-from qcrmut_engine.circuits.placeholders import check_name
+from qcrmut_engine.circuits.placeholder_gate import check_name
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.loading.qasm.gate_names import UNDECLARED, OwnGates
 from qcrmut_engine.loading.qasm.text_limits import GateSizes, check_text

@@ -3,7 +3,7 @@ from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.circuit import Parameter
 
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.placeholders import placeholder
+from qcrmut_engine.circuits.placeholder_gate import placeholder
 from qcrmut_engine.errors import InputError
 
 

@@ -5,7 +5,7 @@ from qiskit.quantum_info import Operator, random_clifford, random_unitary
 
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.expansion import expanded
-from qcrmut_engine.circuits.placeholders import placeholder
+from qcrmut_engine.circuits.placeholder_gate import placeholder
 
 
 def own_gate(name="x"):

@@ -7,7 +7,7 @@ from qiskit.circuit import Barrier, Measure, Reset
 from qiskit.circuit.library import IGate, Initialize, RXGate, UnitaryGate
 
 from qcrmut_engine.circuits.instruction import Instruction, read_instructions
-from qcrmut_engine.circuits.placeholders import placeholder
+from qcrmut_engine.circuits.placeholder_gate import placeholder
 
 
 @pytest.mark.parametrize(

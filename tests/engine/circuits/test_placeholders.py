@@ -5,7 +5,8 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
 
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.placeholders import Lock, placeholder
+from qcrmut_engine.circuits.placeholder_gate import placeholder
+from qcrmut_engine.circuits.placeholders import Lock
 from qcrmut_engine.errors import InputError
 
 

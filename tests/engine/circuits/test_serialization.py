@@ -17,7 +17,8 @@ from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random
 
 from qcrmut_engine.circuits.circuit import Circuit, Source
 from qcrmut_engine.circuits.gates import GATES
-from qcrmut_engine.circuits.placeholders import Lock, placeholder
+from qcrmut_engine.circuits.placeholder_gate import placeholder
+from qcrmut_engine.circuits.placeholders import Lock
 from qcrmut_engine.circuits.serialization import dumps, loads
 from qcrmut_engine.errors import InputError
 

@@ -8,8 +8,7 @@ from qcrmut_engine.circuits import limits
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.loading import load
-from qcrmut_engine.loading.child import circuit_from_child
-from qcrmut_engine.loading.python import notebook, user_module
+from qcrmut_engine.loading.python import attempts, notebook
 from qcrmut_engine.loading.qasm import qasm3
 from qcrmut_engine.loading.reading import Request
 
@@ -90,6 +89,4 @@ def test_a_huge_register_is_refused_at_its_line(module):
 def test_a_hungry_module_is_stopped(tmp_path):
     code = "import time\nheld = b'x' * 500_000_000\ntime.sleep(100)"
     with pytest.raises(InputError, match=r"more than 0\.4 GB of memory"):
-        circuit_from_child(
-            user_module.read, tmp_path / "a.py", code, Request(), None, memory_limit=400_000_000
-        )
+        attempts.circuit(tmp_path / "a.py", code, Request(), None, memory_limit=400_000_000)

@@ -8,6 +8,7 @@ from qiskit.circuit import Parameter, ParameterVector
 from qcrmut_engine.circuits import serialization
 from qcrmut_engine.errors import InputError, ParametersNeeded
 from qcrmut_engine.loading import load
+from qcrmut_engine.loading.conversion import to_circuit
 from qcrmut_engine.loading.parameters import call_arguments, parse_value
 from qcrmut_engine.loading.reading import Reading, Request
 
@@ -44,7 +45,7 @@ def angles(tmp_path):
     circuit = QuantumCircuit(1)
     circuit.u(Parameter("θ"), *ParameterVector("w", 2), 0)
     reading = Reading("a", circuit)
-    return lambda params: reading.to_circuit(tmp_path, Request("a", params)).body[0].angles
+    return lambda params: to_circuit(reading, tmp_path, Request("a", params)).body[0].angles
 
 
 def test_a_vector_takes_a_list_or_elements(angles):

@@ -5,6 +5,7 @@ import pytest
 from qiskit import QuantumCircuit
 
 from qcrmut_engine.loading.python import syntax
+from qcrmut_engine.loading.python.unfinished import Changes
 
 
 @pytest.mark.parametrize(
@@ -46,8 +47,14 @@ def report(circuit):
         ("fail()\nqc = qc.compose(other)", True),
         ("fail()\nqc.compose(other, inplace=True)", True),
         ("fail()\nqc += other", True),
+        ("absent.add_oracle(qc)", True),
+        ("grade_answer(qc)", False),
+        ("qc.save_statevector()", False),
+        ("fail()\nqc = QuantumCircuit(1)\nqc.x(0)", False),
+        ("for n in range(9): fail(); qc.x(0)", True),
+        ("fail()\nkeep(qc)\ndef keep(c): results.append(c)", False),
     ],
 )
 def test_whether_a_failure_on_line_2_leaves_the_circuit_unfinished(rest, unfinished):
     tree = ast.parse(f"qc.h(0)\n{rest}")
-    assert syntax.unfinished(tree, 2, "qc", globals()) == unfinished
+    assert Changes(tree, globals()).are_to_come(tree, 2, "qc") == unfinished

@@ -6,8 +6,7 @@ from qiskit.quantum_info import Operator
 
 from qcrmut_engine.errors import Cancelled, ChoiceNeeded, InputError
 from qcrmut_engine.loading import load, load_fillings
-from qcrmut_engine.loading.child import circuit_from_child
-from qcrmut_engine.loading.python import user_module
+from qcrmut_engine.loading.python import attempts
 from qcrmut_engine.loading.reading import Request
 
 
@@ -132,7 +131,7 @@ def test_gates_moved_by_hand_have_no_line_rather_than_a_wrong_one(module):
         ("placeholder(1, 'x')", r", line 2: 'x' is a gate's name"),
         ("input()", r", line 2: The module waits for input"),
         ("raise SystemExit", r", line 2: The module exits"),
-        ("import os; os._exit(3)", r": The process that was loading it crashed"),
+        ("import os; os._exit(3)", r", line 2: This line crashed Python. Check"),
         ("def f(n): return n + 1", r": It builds no circuit"),
         ("qc = QuantumCircuit(1); fillings = {'a': 1}", r": Filling 'a' is a int"),
     ],
@@ -147,8 +146,7 @@ def test_an_error_shows_the_users_own_line(module, write, text, message):
 @pytest.mark.usefixtures("spawned_children")
 def test_an_endless_module_is_stopped(tmp_path):
     with pytest.raises(InputError, match=r"still loading after 0\.2 seconds"):
-        circuit_from_child(
-            user_module.read,
+        attempts.circuit(
             tmp_path / "a.py",
             "while True: pass",
             Request(),
