@@ -115,10 +115,14 @@ def bound(circuit: QuantumCircuit, values: Mapping[Parameter, float]) -> Quantum
         raise InputError(f"These values do not fit the circuit ({cause}). Choose others.") from None
 
 
+def takes_text(argument: inspect.Parameter) -> bool:
+    by_default = argument.annotation is argument.empty and isinstance(argument.default, str)
+    return by_default or bool(_TEXT_TYPE.fullmatch(str(argument.annotation)))
+
+
 def _argument_value(argument: inspect.Parameter, text: str) -> Any:
     value = parse_value(text)
-    text_by_default = argument.annotation is argument.empty and isinstance(argument.default, str)
-    if text_by_default or _TEXT_TYPE.fullmatch(str(argument.annotation)):
+    if takes_text(argument):
         return value if isinstance(value, str) else text
     if isinstance(value, str) and value.lower() in ("true", "false"):
         return value.lower() == "true"  # as text, both would be true

@@ -19,7 +19,7 @@ def clear_choice(offers: Sequence[Offer]) -> Choice | None:
     if not any(map(_has_gates, main)):
         return best_of(contenders(offers))
     if not any(_has_gates(offer) and offer.has_a_name for offer in main):
-        return best_of([*main, *_ranked(offers, Rank.INNER)]) or _built_on(offers, main)
+        return best_of([*main, *_ranked(offers, Rank.INNER)])
     return _built_on(offers, main)
 
 

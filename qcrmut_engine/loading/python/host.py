@@ -6,8 +6,8 @@ This changes the import path, Qiskit and the standard library, so it belongs in 
 from __future__ import annotations
 
 import ast
-import importlib
 import os
+import re
 import sys
 from functools import lru_cache
 from pathlib import Path
@@ -17,6 +17,7 @@ from qiskit import QuantumCircuit
 
 from qcrmut_engine.circuits import limits
 from qcrmut_engine.errors import InputError
+from qcrmut_engine.loading.python.drawing import drop_drawings
 from qcrmut_engine.loading.python.legacy import Legacy
 from qcrmut_engine.loading.python.lineage import Lineage
 from qcrmut_engine.loading.python.patience import LeftOut, Patience
@@ -50,8 +51,7 @@ class ScriptHost:
         sys.path.append(str(self._root))
         sys.addaudithook(self._on_audit)
         _refuse_huge_registers()
-        if "matplotlib" in ast.dump(script.tree):
-            _keep_plots_off_the_screen()
+        drop_drawings(set(re.findall(r"\w+", ast.dump(script.tree))))
 
     def _is_users(self, file: str) -> bool:
         path = Path(file)
@@ -73,15 +73,6 @@ def _is_worth_keeping(path: Path) -> bool:
     """Not a library's cache, nor a file that has just been made to be written."""
     in_cache = any(part.startswith(".") and part.strip(".") for part in path.parent.parts)
     return not in_cache and (path.is_dir() or (path.is_file() and path.stat().st_size > 0))
-
-
-def _keep_plots_off_the_screen() -> None:
-    """A backend with windows would open them, and wait until they are closed."""
-    try:
-        matplotlib = importlib.import_module("matplotlib")
-    except ImportError:  # the script's own import will say so
-        return
-    vars(matplotlib)["use"] = lambda *_, **__: None
 
 
 def _refuse_huge_registers() -> None:

@@ -144,10 +144,10 @@ class Inventory:
         written = [offer for offer in public if not offer.origins[0].transpiled] or public
         for offer in written:
             shows_another = any(other.is_part_of(offer) for other in written)
-            if offer.origins[0].is_view and shows_another and not offer.was_run:
+            origin = offer.origins[0]
+            differs_when_run = offer.was_run and origin.stands_for is None
+            if origin.is_view and shows_another and not differs_when_run:
                 offer.rank = Rank.SPARE
-                offer.origins[0].parents = set()  # or it would count as the whole
-                vars(offer).pop("ancestors")
         return written
 
     def _is_worth_calling(self, builder: Builder, offers: list[Offer]) -> bool:
@@ -179,6 +179,7 @@ class Inventory:
     def _build(self, builder: Builder, request: Request) -> QuantumCircuit | None:
         with naming(self._path):
             call = parameters.call_arguments(builder.function, request.params, request.circuit)
+        call.arguments.update(self._own_values(builder, request.params))
         line = builder.node.lineno
         result = self.run.call(lambda: builder.function(*call.args, **call.kwargs), line)
         if isinstance(result, QuantumCircuit):
@@ -189,6 +190,17 @@ class Inventory:
         held = {**(last.held if last else {}), **dict(circuits_within({"result": result}))}
         choice = choosing.best_of(self._distinct(held, line))
         return choice.offer.circuit if choice else None
+
+    def _own_values(self, builder: Builder, params: Mapping[str, str]) -> dict[str, Any]:
+        """The script's circuits and functions that are named as values, such as an oracle."""
+        functions = syntax.functions(self._host.script.tree)
+        return {
+            name: self.run.names[params[name]]
+            for name, argument in parameters.arguments_of(builder.function).items()
+            if params.get(name) in self.run.names
+            and (params[name] in self.variables or params[name] in functions)
+            and not parameters.takes_text(argument)
+        }
 
     def _distinct(self, held: Mapping[str, QuantumCircuit], line: int) -> list[Offer]:
         offers: list[Offer] = []

@@ -76,11 +76,25 @@ class Legacy:
         self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
     ) -> ModuleType:
         """Through `__all__`, a modern script's `import *` would count as using every old name."""
-        if name == "qiskit" and fromlist == ("*",) and not level:
-            for old, value in self._names.items():
-                globals.setdefault(old, value)
-            globals.setdefault("qiskit", _Deferred(self._noting("the name qiskit", lambda: qiskit)))
-        return self._import(name, globals, locals, fromlist, level)
+        module = self._import(name, globals, locals, fromlist, level)
+        if name != "qiskit" or fromlist != ("*",) or level:
+            return module
+        for old, value in self._names.items():
+            globals.setdefault(old, value)
+        globals.setdefault("qiskit", _Deferred(self._noting("the name qiskit", lambda: qiskit)))
+        return self._sparing_modules(globals)
+
+    def _sparing_modules(self, names: dict[str, Any]) -> ModuleType:
+        """`import *` did not always bring `circuit`, which would now replace a user's module."""
+        users = {
+            name
+            for name in qiskit.__all__
+            if isinstance(names.get(name), ModuleType) and names[name] is not getattr(qiskit, name)
+        }
+        self.used.update(dict.fromkeys(f"an import * without {name}" for name in sorted(users)))
+        rest = ModuleType("qiskit")
+        vars(rest).update({name: getattr(qiskit, name) for name in set(qiskit.__all__) - users})
+        return rest if users else qiskit
 
 
 class _Deferred:

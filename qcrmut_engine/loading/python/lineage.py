@@ -174,4 +174,5 @@ def _is_changed(first: Any, name: str, result: Any) -> bool:
     if name == "__init__":
         return isinstance(first, _CARRIERS)
     in_place = result is None or result is first or isinstance(result, InstructionSet)
-    return in_place and name != "draw" and isinstance(first, QuantumCircuit)
+    only_looks = name == "draw" or name.startswith("save_")
+    return in_place and not only_looks and isinstance(first, QuantumCircuit)

@@ -10,9 +10,9 @@ import re
 import sys
 import textwrap
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
+from qcrmut_engine.loading.python.drawing import Nothing
 from qcrmut_engine.loading.python.script import Script, Step, parse
 from qcrmut_engine.loading.reading import refusal
 
@@ -42,27 +42,11 @@ def read(path: Path, text: str) -> Script:
 
 def ipython_names() -> dict[str, Any]:
     """What a notebook's code takes for granted. There is nowhere to show anything."""
-    nothing = _Nothing("IPython")
+    nothing = Nothing("IPython")
     if "IPython" not in sys.modules and importlib.util.find_spec("IPython") is None:
         for name in ("", ".display", ".core", ".core.display"):
             sys.modules[f"IPython{name}"] = nothing
     return {"display": nothing, "get_ipython": nothing}
-
-
-class _Nothing(ModuleType):
-    def __call__(self, *_arguments: Any, **_options: Any) -> _Nothing:
-        return self
-
-    def __getattr__(self, name: str) -> _Nothing:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return self
-
-    # Matplotlib asks for these two, to find out whether it runs under IPython.
-    version_info = (9, 0)
-
-    def get_ipython(self) -> None:
-        return None
 
 
 def code_cells(path: Path, text: str) -> list[tuple[int, str]]:

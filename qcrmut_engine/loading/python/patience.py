@@ -15,7 +15,7 @@ from collections.abc import Callable
 from qcrmut_engine.loading.python import progress
 from qcrmut_engine.loading.python.progress import Attempt, Beacon, Omission
 
-SIMULATION_SECONDS = 2.0
+SIMULATION_SECONDS = 3.0
 """Of the processor's time, from each statement's first simulation to its end, summed."""
 STALL_SECONDS = 10.0
 """For one statement, since any circuit last grew larger than all before it."""

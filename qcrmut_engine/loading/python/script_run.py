@@ -118,7 +118,12 @@ class Run:
             return
         statements = list(syntax.statements(step.code, as_main=self.as_main))
         for at, statement in enumerate(statements):
+            before = _circuits(self._names)
             error = self._execute(statement)
+            replaced = {
+                name: old for name, old in before.items() if self._names.get(name) is not old
+            }
+            self.earlier += replaced.items()
             if isinstance(error, SystemExit):
                 self.exit = self._failure(error)
                 if not error.code:
@@ -126,12 +131,13 @@ class Run:
             if error is not None:
                 goes_on = self._is_passing(error) or isinstance(statement, _IMPORTS)
                 self._drop([statement] if goes_on else statements[at:], error)
+                if isinstance(statement, (ast.For, ast.While)):
+                    self._put_back(replaced)
                 if not goes_on:
                     self.ended_early = True
                     return
 
     def _execute(self, statement: ast.stmt) -> BaseException | None:
-        before = _circuits(self._names)
         try:
             module = ast.Module([statement], [])
             code = compile(module, self._file, "exec", self._flags, dont_inherit=True)
@@ -141,12 +147,6 @@ class Run:
                 exec(code, self._names)
         except BaseException as error:
             return error
-        finally:
-            self.earlier += [
-                (name, circuit)
-                for name, circuit in before.items()
-                if self._names.get(name) is not circuit
-            ]
         return None
 
     def _is_passing(self, error: BaseException) -> bool:
@@ -197,6 +197,17 @@ class Run:
             self._lost[name] = problem
             if name in self._names:
                 self._withdrawn[name] = self._names.pop(name)
+
+    def _put_back(self, replaced: Mapping[str, QuantumCircuit]) -> None:
+        """What a loop had got to must not hide the finished circuit from before it."""
+        for name in replaced.keys() & self._withdrawn.keys():
+            first_turn, old = self._withdrawn[name], replaced[name]
+            if isinstance(first_turn, QuantumCircuit) and not self._is_built_on(first_turn, old):
+                self.earlier.append((name, first_turn))
+                self._withdrawn[name] = old
+
+    def _is_built_on(self, circuit: QuantumCircuit, part: QuantumCircuit) -> bool:
+        return self._host.lineage.of(part) in self._host.lineage.of(circuit).ancestors()
 
     def _mark_frames(
         self, error: BaseException, problem: Problem, top: ast.Module | None = None

@@ -78,7 +78,7 @@ class Tracer:
     def _enter_library(self, frame: FrameType) -> Any:
         name, given = _name(frame), _given(frame)
         if self._simulation is None and given:
-            if name == "execute" or (name == "run" and _is_simulator(given[0])):
+            if name in ("execute", "_execute") or (name == "run" and _is_simulator(given[0])):
                 return self._enter_simulation(frame, given)
             if _works_out_a_state(name, given):
                 self._lineage.note_inspection(given)

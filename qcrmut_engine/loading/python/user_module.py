@@ -116,7 +116,8 @@ class _Module:
         takers = found.taking(request.params)
         choice = choosing.best_of(takers) if takers else choosing.clear_choice(found.offers)
         # An unfinished whole is an error, but its finished parts are still worth asking about.
-        is_stuck = choice and choice.offer.unfinished and any(o.is_ready for o in found.offers)
+        has_others = _can_build(found) or any(offer.is_ready for offer in found.offers)
+        is_stuck = choice and choice.offer.unfinished and has_others
         if choice is None or is_stuck or request.ask:
             raise which_circuit(self._path, self._details(takers or found.offers), None)
         if found is not self._imported:
@@ -169,9 +170,7 @@ class _Module:
         offers = found.offers
         if any(offer.is_ready for offer in offers):
             return
-        # A missing package need not matter to a function that has not been called.
-        can_build = any(offer.circuit is None for offer in offers) and not found.run.ended_early
-        if not can_build or any(offer.unfinished for offer in offers):
+        if not _can_build(found):
             self._raise_problem(found)
         if not offers:
             self._be_patient_if_slow(found)
@@ -207,7 +206,8 @@ class _Module:
     def _others(self, found: Inventory, taken: Offer, request: Request) -> list[Offer]:
         if request.circuit is not None:
             return []
-        called = found.run.calls.last
+        # A function's calls are on offer themselves, unless some were left out.
+        called = () if any(each.omission for each in found.run.problems) else found.run.calls.last
         return [
             offer
             for offer in choosing.worth_naming(found.offers, taken)
@@ -267,3 +267,9 @@ class _Module:
         except (SyntaxError, ValueError, OSError):
             return False
         return self._host.package.partition(".")[0] not in sys.modules
+
+
+def _can_build(found: Inventory) -> bool:
+    """A missing package or a broken cell need not matter to a function that is still to call."""
+    is_defined = found.run.script.notebook or not found.run.ended_early
+    return is_defined and any(offer.circuit is None for offer in found.offers)
