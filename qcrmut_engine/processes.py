@@ -111,7 +111,7 @@ def _interrupts_blocked() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _prepare(parent: int, safe_path: str | None = None) -> None:
+def _prepare(parent: int, safe_path: str | None) -> None:
     _put_back_safe_path(safe_path)  # for the processes that a user's code starts
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):

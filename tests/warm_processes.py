@@ -35,7 +35,7 @@ class ForkedProcess(processes.ChildProcess):
             patch.setenv("PYTHONPATH", os.pathsep.join(sys.path))  # so that it finds this engine
             forkserver.ensure_running()
         self._executor = loky.ProcessPoolExecutor(
-            1, context=context, initializer=processes._prepare, initargs=(os.getpid(),)
+            1, context=context, initializer=processes._prepare, initargs=(os.getpid(), None)
         )
 
 

@@ -94,10 +94,8 @@ class Settings:
             self.precision is None or (_finite(self.precision) and 0.01 <= self.precision <= 50),
             f"The precision must be from 0.01 to 50 points, not {self.precision}.",
         )
-        _require(
-            self.time is None or (_finite(self.time) and self.time > 0),
-            f"The time limit must be seconds, over 0, not {self.time}.",
-        )
+        if self.time is not None:
+            check_time_limit(self.time)
         _one_of("sampler", self.sampler, SAMPLERS)
         _require(
             _finite(self.min_share) and 0 < self.min_share <= MOST_SHARE,
@@ -163,6 +161,12 @@ class Settings:
         if self.suite is not None:
             return tuple(test.checked(circuit) for test in self.suite)
         return build_suite(circuit, self.seed, self.inputs, self.input_qubits, self.measure)
+
+
+def check_time_limit(seconds: float) -> None:
+    _require(
+        _finite(seconds) and seconds > 0, f"The time limit must be seconds, over 0, not {seconds}."
+    )
 
 
 def with_suite(settings: Settings, tests: Iterable[Test] | None) -> Settings:

@@ -1,9 +1,8 @@
 """Running a framework with given parameters, once or many times."""
 
-import math
 from typing import Any
 
-from qcrmut_engine.campaign.settings import Settings
+from qcrmut_engine.campaign.settings import Settings, check_time_limit
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.framework.framework import PARTS, Framework
 from qcrmut_engine.framework.parameters import Part
@@ -35,8 +34,7 @@ class Experiment:
         checked = Settings(seed=seed, mutants=mutants, shots=shots, alpha=alpha)
         if inputs is not None:
             _check_count("inputs", inputs)
-        if not isinstance(time_limit, int | float) or not 0 < time_limit < math.inf:
-            raise InputError(f"The time limit must be seconds, over 0, not {time_limit}.")
+        check_time_limit(time_limit)
         numbers = {"mutants": checked.mutants, "inputs": inputs, "shots": checked.shots}
         given = parameters | {name: value for name, value in numbers.items() if value is not None}
         self._parts = {name: Part(name, getattr(framework, name), n) for name, n in PARTS.items()}

@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 
-from qcrmut_engine.campaign.settings import Settings
+from qcrmut_engine.campaign.settings import Settings, check_time_limit
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.project.patch import PROJECT_OPERATORS
 
@@ -42,5 +42,5 @@ class ProjectSettings:
                 raise InputError(f"A project has no operator '{operator}'. Choose from {known}.")
         in_order = tuple(name for name in PROJECT_OPERATORS if name in self.operators)
         object.__setattr__(self, "operators", in_order)
-        if self.time is not None and not (isinstance(self.time, int | float) and self.time > 0):
-            raise InputError(f"The time limit must be seconds, over 0, not {self.time}.")
+        if self.time is not None:
+            check_time_limit(self.time)
