@@ -44,10 +44,15 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 CONSTRAINTS = "packaging/constraints.txt"
 USE_THE_COMMAND_LINE = "The command line works without it: python packaging/launch.py cli --help"
+ENDED_BY_A_SIGNAL = "Set-up was ended by a signal. Run the same command to start it again."
 
 
 class LaunchError(Exception):
     """Something the user has to put right; the message says how."""
+
+
+class PipGaveUp(LaunchError):
+    """In good order, so what worked in the environment still does."""
 
 
 def say(message: str) -> None:
@@ -58,8 +63,27 @@ def run_step(command: Sequence[str | Path], cwd: Path | None = None) -> bool:
     """Run a set-up step, leaving standard input and output to the program being launched."""
     code = subprocess.run(command, cwd=cwd, stdin=subprocess.DEVNULL, stdout=2).returncode
     if code < 0:
-        raise LaunchError("Set-up was ended by a signal. Run the same command to start it again.")
+        raise LaunchError(ENDED_BY_A_SIGNAL)
     return code == 0
+
+
+def run_pip(python: Path, arguments: Sequence[str], cwd: Path) -> str | None:
+    """Like `run_step`, but give what pip printed if it failed, and None if it did not."""
+    lines = []
+    with subprocess.Popen(
+        [python, "-I", "-u", "-m", "pip", *arguments],
+        cwd=cwd,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        errors="replace",
+    ) as pip:
+        for line in pip.stdout or ():
+            print(line, end="", file=sys.stderr, flush=True)
+            lines.append(line)
+    if pip.returncode < 0:
+        raise LaunchError(ENDED_BY_A_SIGNAL)
+    return "".join(lines) if pip.returncode else None
 
 
 def capture(command: Sequence[str | Path]) -> subprocess.CompletedProcess[str]:
@@ -205,17 +229,35 @@ class Environment:
         fingerprint = self._fingerprint()
         say("Installing the dependencies into .venv. This is done once and takes a minute or so.")
         self._write_stamp(dataclasses.replace(before, installing=True))
-        if not self._pip_install(f".[{','.join(wanted)}]" if wanted else "."):
-            # pip gave up in good order, most often for want of a network: what worked still does.
+        try:
+            self._pip_install(f".[{','.join(wanted)}]" if wanted else ".")
+        except PipGaveUp:
             self._write_stamp(before)
-            raise LaunchError("pip failed, for the reason above. Run this again to retry.")
+            raise
         self._write_stamp(
             Stamp(str(self.root), fingerprint, wanted, sorted(installed_packages(site)))
         )
 
-    def _pip_install(self, target: str) -> bool:
-        options = ["--disable-pip-version-check", "--no-input", "-c", CONSTRAINTS, "-e", target]
-        return run_step([self.python, "-I", "-m", "pip", "install", *options], cwd=self.root)
+    def _pip_install(self, target: str) -> None:
+        """Each pin that has no wheel here is let go, and the others are kept."""
+        pins = read_pins(self.root / CONSTRAINTS)
+        constraints, let_go = CONSTRAINTS, []
+        while True:
+            failure = run_pip(self.python, [*INSTALL, "-c", constraints, "-e", target], self.root)
+            if failure is None:
+                break
+            name, machine = package_without_wheel(failure), describe_machine(self.python)
+            if name not in pins:
+                raise PipGaveUp(no_wheel_advice(name, machine))
+            let_go.append(pins.pop(name))
+            say(f"No wheel of {let_go[-1]} fits {machine}. Trying other versions of it.")
+            constraints = LOOSENED_CONSTRAINTS
+            (self.root / constraints).write_text("\n".join(pins.values()), encoding="utf-8")
+        if let_go:
+            say(
+                f"Other versions are installed in place of {', '.join(let_go)}. "
+                "QCRMut is not tested with them. To test it: python packaging/launch.py test"
+            )
 
 
 def installed_packages(site: Path) -> set[str]:
@@ -236,6 +278,72 @@ def try_lock(descriptor: int) -> bool:
     except (BlockingIOError, PermissionError):
         return False
     return True
+
+
+# Pins that have no wheel
+
+LOOSENED_CONSTRAINTS = ".venv/constraints.txt"
+# Wheels only: to build Qiskit, Aer or SciPy takes compilers and a long time, and mostly fails.
+INSTALL = ("install", "--disable-pip-version-check", "--no-input", "--only-binary", ":all:")
+# With no index in reach, pip also says that it found no version. It looks for setuptools first.
+NO_INDEX = (
+    r"Retrying \(Retry|Could not fetch URL|HTTP error|HTTPS?ConnectionPool"
+    r"|No matching distribution found for setuptools"
+)
+# How pip names what it cannot have, the most telling way first.
+NOT_FOUND = (
+    r"No matching distribution found for ([\w.-]+)",
+    r"The user requested \(constraint\) ([\w.-]+)",
+    r"(?s)The conflict is caused by:.*? depends on ([\w.-]+)",
+)
+
+
+def canonical(name: str) -> str:
+    return re.sub(r"[-_.]+", "-", name).lower()
+
+
+def read_pins(file: Path) -> dict[str, str]:
+    """Its lines, by package."""
+    lines = re.findall(r"(?m)^(([\w.-]+)==.*)", file.read_text(encoding="utf-8"))
+    return {canonical(name): line for line, name in lines}
+
+
+def package_without_wheel(failure: str) -> str:
+    """From what pip printed. A failure of another kind is raised."""
+    if re.search(NO_INDEX, failure):
+        raise PipGaveUp(
+            "pip cannot reach the package index. Check the network and any proxy, "
+            "and run this again."
+        )
+    for pattern in NOT_FOUND:
+        found = re.search(pattern, failure)
+        if found:
+            return canonical(found[1])
+    raise PipGaveUp("pip failed, for the reason above. Run this again to retry.")
+
+
+def describe_machine(python: Path) -> str:
+    """As the environment's Python sees it, which may not be the one that runs the launcher."""
+    script = (
+        "import platform as p, sys, sysconfig\n"
+        "systems = {'darwin': f'macOS {p.mac_ver()[0]}', 'win32': 'Windows'}\n"
+        "system = systems.get(sys.platform) or ' '.join([p.system(), *p.libc_ver()]).strip()\n"
+        "kind = sysconfig.get_platform() if sys.platform == 'win32' else p.machine()\n"
+        "print(f'Python {p.python_version()} on {system} ({kind})')"
+    )
+    return capture([python, "-I", "-c", script]).stdout.strip()
+
+
+def no_wheel_advice(name: str, machine: str) -> str:
+    if "win-arm64" in machine:
+        way_out = "with Python for x64, which Windows on ARM also runs"
+    else:
+        way_out = "with an older Python (3.11 at least), or on a newer system"
+    return (
+        f"No version of {name} that QCRMut can use has a wheel for {machine}.\n"
+        f"Delete .venv, and run this again {way_out}.\n"
+        "Or build it from source, which needs compilers and can take an hour: pip install ."
+    )
 
 
 # What Qt needs from a Linux system
