@@ -5,7 +5,7 @@ import sys
 import traceback
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -84,12 +84,21 @@ def _examples() -> None:
     terminal.say(f"{EXAMPLE_PROJECT:<28} An adder with weak tests, for qcrmut project.")
 
 
+def _with_bare_flags(root: Any) -> Any:
+    """Newer Typer lists each flag, even its own --help, as if it took a `<bool>`."""
+    for command in (root, *root.commands.values()):
+        for parameter in command.get_params(typer.Context(command)):
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""
+    return root
+
+
 def run_command(arguments: list[str] | None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page has no π
     try:
-        app(arguments, prog_name="qcrmut")
+        _with_bare_flags(typer.main.get_command(app))(arguments, prog_name="qcrmut")
     except QCRMutError as error:
         terminal.show_error(str(error))
         sys.exit(Exit.BASELINE_FAILED if isinstance(error, BaselineError) else Exit.BAD_INPUT)
