@@ -2,14 +2,13 @@
 
 import base64
 import contextlib
-import io
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qiskit import QuantumCircuit, qpy
+from qiskit import QuantumCircuit
 
 from qcrmut_engine.circuits.blocks import inside, with_inner_origins
 from qcrmut_engine.circuits.circuit import Circuit, Source, append_instructions
@@ -17,7 +16,7 @@ from qcrmut_engine.circuits.declarations import empty_like
 from qcrmut_engine.circuits.instruction import read_instructions
 from qcrmut_engine.circuits.placeholders import Lock
 from qcrmut_engine.circuits.portable import portable_base64
-from qcrmut_engine.circuits.qpy_safety import check_safe_to_read
+from qcrmut_engine.circuits.qpy_safety import is_old_qpy, load_qpy
 from qcrmut_engine.circuits.wires import Wires
 from qcrmut_engine.errors import InputError
 
@@ -98,8 +97,9 @@ def _unpacked(data: bytes) -> Iterator[dict[str, Any]]:
 
 def _decode(text: str) -> QuantumCircuit:
     data = base64.b64decode(text, validate=True)
-    check_safe_to_read(data)
-    return qpy.load(io.BytesIO(data))[0]
+    if is_old_qpy(data):
+        raise ValueError("No release has written QPY so old, and reading it can run code.")
+    return load_qpy(data)[0]
 
 
 def _decode_source(record: dict[str, Any]) -> Source:

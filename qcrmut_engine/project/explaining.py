@@ -116,6 +116,7 @@ class PatchExplainer:
 
 @lru_cache(maxsize=256)
 def _loaded(data: str | None) -> Circuit:
+    """`data` comes from the project's running code, never from a file, so it may be old QPY."""
     if data is None:
         raise NotCompared("its tests build too many circuits, or one that QPY cannot hold")
     try:
