@@ -1,13 +1,12 @@
 """Reading QPY. It runs in a child process: damaged bytes can abort Qiskit's reader."""
 
-import io
 from collections import Counter
 from pathlib import Path
 
 import qiskit
 from qiskit import QuantumCircuit, qpy
 
-from qcrmut_engine.circuits.qpy_safety import MAGIC, check_safe_to_read
+from qcrmut_engine.circuits.qpy_safety import MAGIC, load_qpy
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.loading.reading import Reading, Request, choose, refusal
 
@@ -43,11 +42,9 @@ def _parse(path: Path, data: bytes) -> list[QuantumCircuit]:
             f"Write it again with qpy.dump(..., version={qpy.QPY_VERSION}).",
         )
     try:
-        check_safe_to_read(data)
+        circuits = _load(data)
     except InputError as error:
         raise refusal(path, str(error)) from None
-    try:
-        circuits = _load(data)
     except BaseException:  # a panic in Qiskit's Rust is no Exception
         raise refusal(
             path,
@@ -63,9 +60,9 @@ def _load(data: bytes) -> list[QuantumCircuit]:
     version, qiskit_major = data[len(MAGIC) : len(MAGIC) + 2]
     rust_from = getattr(qpy.common, "QPY_RUST_READ_MIN_VERSION", None)
     if qiskit_major >= 2 or rust_from is None:
-        return qpy.load(io.BytesIO(data))
+        return load_qpy(data)
     qpy.common.QPY_RUST_READ_MIN_VERSION = version + 1
     try:
-        return qpy.load(io.BytesIO(data))
+        return load_qpy(data)
     finally:
         qpy.common.QPY_RUST_READ_MIN_VERSION = rust_from
