@@ -48,7 +48,8 @@ def launch() -> int:
         window.opener.open(file)
     window.offer_recovery()
     # Python handles Ctrl-C only when it runs, so let it run now and then.
-    signal.signal(signal.SIGINT, lambda *_: window.close_unasked())
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, lambda *_: window.close_unasked())
     heartbeat = QTimer(app, interval=_HEARTBEAT_MILLISECONDS)
     heartbeat.timeout.connect(lambda: None)
     heartbeat.start()

@@ -27,5 +27,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 def _as_ctrl_c(_: int, frame: FrameType | None) -> None:
     """Also in a background job, which ignores SIGINT itself."""
+    # `timeout` sends a second, which must not cut the report short.
+    signal.signal(signal.SIGTERM, lambda *_: None)
     handler = signal.getsignal(signal.SIGINT)
     (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)

@@ -4,8 +4,10 @@ import contextlib
 import itertools
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -34,6 +36,9 @@ _NO_VERDICT = (
     "Give it longer, or choose fewer --inputs."
 )
 _output = in_panel("Output")
+
+Write = tuple[Path | None, Callable[[Path], object]]
+"""A file, if it is asked for, and what writes it."""
 
 Json = Annotated[bool, _output(None, "Print one JSON object, and nothing else.", "--json")]
 Save = Annotated[Path | None, _output("F.qcrmut", "Save the campaign as it runs.")]
@@ -72,22 +77,13 @@ class Outputs:
                 f"--fail-under takes a percentage from 0 to 100, not {self.fail_under}."
             )
 
-    def write_files(self, campaign: Campaign | ProjectCampaign) -> None:
-        """One that cannot be written does not cost the others."""
-        writers = (
-            (self.csv, write_csv),
-            (self.summary_csv, write_operator_csv),
-            (self.html, write_html),
+    def write_files(self, campaign: Campaign | ProjectCampaign, *more: Write) -> None:
+        write_each(
+            (self.csv, partial(write_csv, campaign)),
+            (self.summary_csv, partial(write_operator_csv, campaign)),
+            (self.html, partial(write_html, campaign)),
+            *more,
         )
-        failures = []
-        for path, write in writers:
-            try:
-                if path:
-                    write(campaign, path)
-            except InputError as error:
-                failures.append(str(error))
-        if failures:
-            raise InputError("\n".join(failures))
 
     def exit_if_under(self, campaign: Campaign | ProjectCampaign) -> None:
         if self.fail_under is None:
@@ -127,13 +123,29 @@ class CircuitOutputs(Outputs):
             terminal.show_json(campaign.summary().to_dict())
         else:
             terminal.show_results(campaign)
-        self.write_files(campaign)
-        if self.matrix and workers:
-            matrix = matrix_with_progress(campaign, workers)
-            if self.matrix.suffix.lower() == ".csv":
-                write_matrix_csv(matrix, self.matrix)
-            else:
-                matrix_chart(matrix).save(self.matrix)
+        matrix = [(self.matrix, partial(_write_matrix, campaign, workers))] if workers else []
+        self.write_files(campaign, *matrix)
+
+
+def _write_matrix(campaign: Campaign, workers: Workers, path: Path) -> None:
+    matrix = matrix_with_progress(campaign, workers)
+    if path.suffix.lower() == ".csv":
+        write_matrix_csv(matrix, path)
+    else:
+        matrix_chart(matrix).save(path)
+
+
+def write_each(*writes: Write) -> None:
+    """A file that cannot be written does not cost the others."""
+    failures = []
+    for path, write in writes:
+        try:
+            if path:
+                write(path)
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("\n".join(failures))
 
 
 def _ran_out_of_time(campaign: Campaign | ProjectCampaign) -> bool:

@@ -5,6 +5,7 @@ import sys
 import threading
 import time
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -53,9 +54,7 @@ class ProjectOutputs(Outputs):
         if self.annotations:  # GitHub reads both streams
             for line in annotations(campaign):
                 print(line, file=sys.stderr if self.json else sys.stdout)
-        self.write_files(campaign)
-        if self.stryker:
-            write_stryker(campaign, self.stryker)
+        self.write_files(campaign, (self.stryker, partial(write_stryker, campaign)))
 
     def exit_if_project_is_under(self, campaign: ProjectCampaign) -> None:
         """A change that leaves nothing to score passes."""

@@ -3,6 +3,8 @@
 import re
 import signal
 import threading
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -10,10 +12,10 @@ import typer
 
 from qcrmut_engine.cli import terminal
 from qcrmut_engine.cli.options import Options
-from qcrmut_engine.cli.outputs import Json, check_targets
+from qcrmut_engine.cli.outputs import Json, Write, check_targets, write_each
 from qcrmut_engine.cli.shared_options import in_panel, with_options
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.files import file_stem
+from qcrmut_engine.files import check_writable, file_stem
 from qcrmut_engine.reports.studies import study_chart, study_tables, write_study_csv
 from qcrmut_engine.studies.study import Study, study
 
@@ -57,6 +59,9 @@ def _study(
     if figures:
         _make_folder(figures)
     subjects = [options.read(path) for path in paths]
+    if figures:
+        for figure, _ in _figures(figures, [circuit.name for circuit, _ in subjects]):
+            check_writable(figure)
     cancel = threading.Event()
     handler = signal.signal(signal.SIGINT, lambda *_: cancel.set())  # keeps the circuits done
     try:
@@ -68,10 +73,8 @@ def _study(
         terminal.show_json(result.to_dict())
     else:
         _show(result)
-    if csv:
-        write_study_csv(result, csv)
-    if figures:
-        _save_figures(result, figures)
+    plots = _plots(result, figures) if figures else ()
+    write_each((csv, partial(write_study_csv, result)), *plots)
     if not result.complete:
         raise KeyboardInterrupt
 
@@ -104,11 +107,17 @@ def _show(result: Study) -> None:
             terminal.say(f"… and {len(table.rows) - len(rows)} more pairs; --json lists them all.")
 
 
-def _save_figures(result: Study, folder: Path) -> None:
-    charts = {"configurations": study_chart(result)}
-    for number, circuit in enumerate(result.circuits):
-        name = re.sub("[ -]", "_", file_stem(circuit.name))  # hyphens part the fields here
-        charts[f"seeds-{number + 1}-{name}"] = study_chart(result, number)
-    for name, chart in charts.items():
+def _figures(folder: Path, circuits: Sequence[str]) -> Iterator[tuple[Path, int | None]]:
+    """Each file, with the number of its circuit if it is about one."""
+    stems: dict[str, int | None] = {"configurations": None}
+    for number, circuit in enumerate(circuits):
+        name = re.sub("[ -]", "_", file_stem(circuit))  # hyphens part the fields here
+        stems[f"seeds-{number + 1}-{name}"] = number
+    for stem, about in stems.items():
         for suffix in ("png", "pdf"):
-            chart.save(folder / f"{name}.{suffix}")
+            yield folder / f"{stem}.{suffix}", about
+
+
+def _plots(result: Study, folder: Path) -> Iterator[Write]:
+    for path, number in _figures(folder, [circuit.name for circuit in result.circuits]):
+        yield path, study_chart(result, number).save

@@ -1,6 +1,7 @@
 """The commands that make a suite: strengthen, minimise and suite."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,10 +12,16 @@ from qcrmut_engine.campaign.settings import with_suite
 from qcrmut_engine.circuits.notation import parse_numbers
 from qcrmut_engine.cli import terminal
 from qcrmut_engine.cli.options import File, Options
-from qcrmut_engine.cli.outputs import Json, check_targets, matrix_with_progress, run_with_progress
+from qcrmut_engine.cli.outputs import (
+    Json,
+    check_targets,
+    matrix_with_progress,
+    run_with_progress,
+    write_each,
+)
 from qcrmut_engine.cli.shared_options import in_panel, with_options
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.improving.strengthening import limits_of, strengthen
+from qcrmut_engine.improving.strengthening import Strengthened, limits_of, strengthen
 from qcrmut_engine.reports.pytest_file import write_pytest
 from qcrmut_engine.reports.shortening import shorten_within
 from qcrmut_engine.suite.candidates import Limits
@@ -59,8 +66,12 @@ def _strengthen(
         run_with_progress(campaign, workers, explain=None)
         with terminal.progress("Trying tests") as progress:
             result = strengthen(campaign, limits, workers=workers, progress=progress)
+        _show_strengthening(result, json)
         _save_suite(campaign, result.after.tests, out, pytest, workers)
-    if json:
+
+
+def _show_strengthening(result: Strengthened, as_json: bool) -> None:
+    if as_json:
         before, after = result.before.summary().to_dict(), result.after.summary().to_dict()
         added = [record_of(test) for test in result.tests]
         terminal.show_json(
@@ -82,12 +93,12 @@ def _minimise(
         run_with_progress(campaign, workers, explain=False)
         matrix = matrix_with_progress(campaign, workers)
         kept = matrix.minimised()
+        if json:
+            idle = [campaign.tests[number].name for number in matrix.idle_tests()]
+            terminal.show_json(
+                {"tests_before": len(campaign.tests), "tests_after": len(kept), "idle_tests": idle}
+            )
         _save_suite(campaign, kept, out, pytest, workers)
-    if json:
-        idle = [campaign.tests[number].name for number in matrix.idle_tests()]
-        terminal.show_json(
-            {"tests_before": len(campaign.tests), "tests_after": len(kept), "idle_tests": idle}
-        )
 
 
 @commands.command("suite")
@@ -99,10 +110,9 @@ def _suite(
     _check(file, options, out, pytest)
     circuit, settings = options.read(file)
     tests = settings.tests(circuit)
-    if out:
-        save_suite(tests, out)
-    if pytest:
-        write_pytest(circuit, settings, pytest)
+    write_each(
+        (out, partial(save_suite, tests)), (pytest, partial(write_pytest, circuit, settings))
+    )
     if not out and not pytest:
         for number, test in enumerate(tests, 1):
             terminal.say(f"{number:>4}  {shorten_within(test.name)}")
@@ -122,7 +132,8 @@ def _check(file: Path, options: Options, *targets: Path | None) -> None:
 def _save_suite(
     campaign: Campaign, tests: Sequence[Test], out: Path, pytest: Path | None, workers: Workers
 ) -> None:
-    save_suite(tests, out)
-    if pytest:
-        settings = with_suite(campaign.settings, tests)
-        write_pytest(campaign.circuit, settings, pytest, workers=workers)
+    settings = with_suite(campaign.settings, tests)
+    write_each(
+        (out, partial(save_suite, tests)),
+        (pytest, partial(write_pytest, campaign.circuit, settings, workers=workers)),
+    )

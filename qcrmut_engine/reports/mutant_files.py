@@ -15,7 +15,7 @@ from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.dispatch import Progress
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError, raise_if_cancelled
-from qcrmut_engine.files import PathLike
+from qcrmut_engine.files import PathLike, check_writable
 from qcrmut_engine.reports.csv_lines import COLUMNS, mutant_cells
 from qcrmut_engine.reports.csv_text import as_text, line_of, write_lines
 from qcrmut_engine.writing.qasm_code import QasmWriter
@@ -51,6 +51,7 @@ def export_mutants(
 
     with _staging(target) as staging:
         listed = {line[0].lower() for line in _indexed(target, circuit)}
+        check_writable(target / _INDEX)
         # In lower case, as some file systems ignore it.
         foreign = {path.name.lower() for path in target.iterdir()} - listed
         if any(name.endswith(suffix) for name in foreign):

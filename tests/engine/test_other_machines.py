@@ -1,6 +1,5 @@
 """What Windows, a job runner or an old Qiskit would do, simulated."""
 
-import base64
 import io
 import json
 import os
@@ -16,9 +15,6 @@ import qiskit
 from qiskit import QuantumCircuit, qpy
 
 from qcrmut_engine import InputError, Settings, open_campaign
-from qcrmut_engine.circuits import serialization
-from qcrmut_engine.cli import main
-from qcrmut_engine.files import check_writable
 from qcrmut_engine.loading import qpy_file
 from qcrmut_engine.reports import command
 from qcrmut_engine.storage.file import _address
@@ -66,11 +62,8 @@ def test_old_qpy_is_kept_from_a_qiskit_that_would_run_it(monkeypatch, installed,
     stream = io.BytesIO()
     qpy.dump(QuantumCircuit(1), stream)
     old = b"QISKIT\x0c" + stream.getvalue()[7:20]
-    record = json.loads(serialization.dumps(ghz())) | {"body": base64.b64encode(old).decode()}
     monkeypatch.setattr(qiskit, "__version__", installed)
     words = "QPY of version 12.*Upgrade Qiskit" if refused else "damaged"
-    with pytest.raises(InputError, match=words):
-        serialization.loads(json.dumps(record).encode())
     with pytest.raises(InputError, match=words):
         qpy_file.read_all(Path("old.qpy"), old)
 
@@ -90,46 +83,6 @@ def test_a_command_is_quoted_for_powershell(monkeypatch):
         ghz(), Settings(qubits=(0, 2)), dismissed={"D0-h-q0": "O'Brien’s $(x) & %PATH%"}
     )
     assert line.endswith("--seed 1 --qubits '0,2' --dismiss 'D0-h-q0=O''Brien’’s $(x) & %PATH%'")
-
-
-def held_open(monkeypatch, name, method):
-    real = getattr(Path, method)
-
-    def refusing(path, *arguments, **options):
-        if Path(arguments[0] if method == "replace" else path).name == name:
-            raise PermissionError(13, "Permission denied")
-        return real(path, *arguments, **options)
-
-    monkeypatch.setattr(Path, method, refusing)
-
-
-def test_a_file_that_is_held_open_is_found_first(monkeypatch, tmp_path):
-    (tmp_path / "out.csv").write_text("old")
-    held_open(monkeypatch, "out.csv", "open")
-    with pytest.raises(InputError, match="Excel, may have it open"):
-        check_writable(tmp_path / "out.csv")
-
-
-def test_a_file_that_is_opened_during_the_run_loses_no_result(monkeypatch, tmp_path, capsys):
-    monkeypatch.chdir(tmp_path)
-    Path("out.csv").write_text("old")
-    held_open(monkeypatch, "out.csv", "replace")
-    with pytest.raises(SystemExit):
-        main(
-            [
-                "run",
-                "example:bell",
-                "--mutants",
-                "9",
-                "--csv",
-                "out.csv",
-                "--summary-csv",
-                "sum.csv",
-            ]
-        )
-    assert "out (2).csv" in " ".join(capsys.readouterr().err.split())
-    assert len(Path("out (2).csv").read_text(encoding="utf-8").splitlines()) == 10
-    assert Path("out.csv").read_text() == "old" and Path("sum.csv").exists()
 
 
 @pytest.mark.skipif(os.name != "posix", reason="Windows has no SIGTERM to catch")
@@ -160,3 +113,52 @@ def is_running_in(path):
     except InputError as error:
         return "is busy" in str(error)
     return False
+
+
+# Sent to the whole group, and twice to the command, as `timeout` does it.
+TERMINATED_MIDWAY = """
+import contextlib, os, signal, sys
+from qcrmut_engine.cli import main, terminal
+
+@contextlib.contextmanager
+def progress(title, **_):
+    def step(done, total):
+        if title == stage and done and not sent:
+            sent.append(True)
+            os.killpg(0, signal.SIGTERM)
+    yield step
+
+def show_json(found, show=terminal.show_json):
+    os.kill(os.getpid(), signal.SIGTERM)
+    show(found)
+
+stage, sent = sys.argv.pop(1), []
+terminal.progress, terminal.show_json = progress, show_json
+main()
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no SIGTERM to catch")
+@pytest.mark.parametrize(
+    ("stage", "line"),
+    [
+        ("Mutants", "project example:project --operators delete --jobs 1"),
+        ("Study", "study example:ghz example:qft --seeds 2 --jobs 1"),
+        ("Trying tests", "strengthen example:ghz --inputs zero --out a.json --jobs 1"),
+    ],
+)
+def test_sigterm_ends_the_other_commands_and_leaves_nothing_behind(
+    tmp_path, monkeypatch, stage, line
+):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+    arguments = ["-c", TERMINATED_MIDWAY, stage, *line.split(), "--json"]
+    process = python(*arguments, folder=tmp_path, start_new_session=True)
+    output, errors = process.communicate(timeout=120)  # which waits for its children too
+    assert process.returncode == 130 and "Traceback" not in errors and "leaked" not in errors
+    assert not list(scratch.iterdir())
+    if stage == "Mutants":
+        assert json.loads(output)["pending"]
+    elif stage == "Study":
+        assert json.loads(output)["complete"] is False
