@@ -190,10 +190,14 @@ class User:
         """Returns whether the window took it."""
         data = QMimeData()
         data.setUrls([QUrl(url) if isinstance(url, str) else QUrl.fromLocalFile(url)])
-        details = (QPointF(300, 300), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
-        QApplication.sendEvent(self.window, entering := QDragEnterEvent(*details))
+        point, details = QPointF(300, 300), (Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+        try:
+            entering = QDragEnterEvent(point, *details)
+        except TypeError:  # older PySide6
+            entering = QDragEnterEvent(point.toPoint(), *details)
+        QApplication.sendEvent(self.window, entering)
         if entering.isAccepted():
-            QApplication.sendEvent(self.window, QDropEvent(*details))
+            QApplication.sendEvent(self.window, QDropEvent(point, *details))
             if settle:
                 self.settle()
         return entering.isAccepted()

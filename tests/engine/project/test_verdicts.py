@@ -89,7 +89,8 @@ MIXED = {
             def test_plain(self): self.assertEqual(len(gates.in_unittest()), 1)
             def test_parts(self):
                 with self.subTest(1): self.assertTrue(len(gates.in_subtest()))
-                with self.subTest(2): self.skipTest("not this part")
+                if pytest.version_tuple >= (9,):  # earlier ones would skip the whole test
+                    with self.subTest(2): self.skipTest("not this part")
     """,
 }
 
