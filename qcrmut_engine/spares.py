@@ -13,8 +13,10 @@ class Spares:
     def __init__(self) -> None:
         self._started: list[tuple[ChildProcess, Future[None]]] = []
 
-    def start(self, prepare: Callable[..., None], *arguments: Any) -> None:
-        child = ChildProcess()
+    def start(
+        self, prepare: Callable[..., Any], *arguments: Any, child: ChildProcess | None = None
+    ) -> None:
+        child = child or ChildProcess()
         self._started.append((child, child.submit(prepare, *arguments)))
 
     def take(self) -> ChildProcess | None:

@@ -1,10 +1,10 @@
-"""Where mutants come from: our sampler, a folder, or a user's own generator."""
+"""Where mutants come from: our sampler, or a user's own generator."""
 
+import contextlib
 import os
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Collection, Generator, Iterable, Iterator, Mapping
+from concurrent.futures import Future
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -13,13 +13,10 @@ from qcrmut_engine.campaign.campaign import Campaign
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.files import PathLike
-from qcrmut_engine.framework.inputs import some_of
+from qcrmut_engine.framework.scripts import is_script, load_script, loading_ahead
 from qcrmut_engine.loading import load
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.seeds import Seed
-
-_QASM = (".qasm", ".qasm2", ".qasm3")
 
 
 def sampled_mutants(
@@ -37,31 +34,21 @@ def sampled_mutants(
     return [mutant.mutation for mutant in Campaign(algorithm, settings).mutants()]
 
 
-def mutants_in(folder: PathLike) -> Callable[..., Mapping[str, Path]]:
-    """A mutant generator that gives the OpenQASM files in a folder and its subfolders."""
-    root = Path(folder).expanduser().absolute()
-    if not root.is_dir():
-        raise InputError(f"There is no folder {root}. Check the path.")
-    names = [
-        path.relative_to(root).as_posix()
-        for path in root.rglob("*")
-        if path.suffix.lower() in _QASM and not path.is_dir()
-    ]
-    names = sorted((name for name in names if "/." not in f"/{name}"), key=_natural_order)
-    if not names:
-        raise InputError(f"{root} holds no OpenQASM files (.qasm). Choose a folder that does.")
-
-    def files(_: Circuit, *, seed: Seed = 1, mutants: int | None = None) -> dict[str, Path]:
-        return {name: root / name for name in some_of(names, mutants, seed, "files")}
-
-    return files
+def named_mutants(
+    mutants: Iterable[Any], algorithm: Circuit
+) -> Generator[tuple[str, Any], None, None]:
+    """Python files come as futures, which `as_mutant` waits for. Close this when done."""
+    if not isinstance(mutants, Collection):  # it may write each file just before it gives it
+        yield from _with_names(mutants)
+        return
+    named = list(_with_names(mutants))
+    scripts = [mutant for _, mutant in named if is_script(mutant)]
+    with contextlib.closing(loading_ahead(scripts, algorithm)) as loading:
+        for name, mutant in named:
+            yield name, next(loading) if is_script(mutant) else mutant
 
 
-def _natural_order(name: str) -> tuple[str, str]:
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.lower()), name
-
-
-def with_names(mutants: Iterable[Any]) -> Iterator[tuple[str, Any]]:
+def _with_names(mutants: Iterable[Any]) -> Iterator[tuple[str, Any]]:
     """Each with its key, its path, its id, or failing those its number."""
     if isinstance(mutants, Mapping):
         yield from ((str(name), mutant) for name, mutant in mutants.items())
@@ -87,6 +74,10 @@ def as_mutant(given: object, algorithm: Circuit) -> Circuit:
     """A mutant made elsewhere takes the algorithm's fillings, as it takes the same tests."""
     if isinstance(given, Mutation):
         return given.apply(algorithm)
+    if isinstance(given, Future):
+        given = given.result()
+    elif is_script(given):
+        given = load_script(given, algorithm)
     mutant = _on_wires_of(algorithm, as_circuit(given))
     if mutant.fillings or not algorithm.fillings:
         return mutant

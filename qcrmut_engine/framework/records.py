@@ -31,11 +31,15 @@ class MutantResult:
 
 @dataclass(frozen=True)
 class ExperimentResult:
-    """An experiment with this `seed` gives this result again."""
+    """An experiment with this `seed` gives this result again.
+
+    `notices` say which files of a folder of mutants were run, and which were left out.
+    """
 
     seed: Seed
     inputs: tuple[Any, ...]
     mutants: tuple[MutantResult, ...]
+    notices: tuple[str, ...] = ()
 
     @property
     def killed(self) -> int:

@@ -1,5 +1,6 @@
 """One pass of an experiment: the baseline, and then each mutant against the inputs."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -16,8 +17,9 @@ from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.readout import may_loop
 from qcrmut_engine.errors import BaselineError, InputError, QCRMutError
 from qcrmut_engine.framework.executor import CountsWithProbabilities, run_on_aer
+from qcrmut_engine.framework.folder import MutantFiles
 from qcrmut_engine.framework.framework import Framework
-from qcrmut_engine.framework.mutants import as_mutant, with_names
+from qcrmut_engine.framework.mutants import as_mutant, named_mutants
 from qcrmut_engine.framework.parameters import Part
 from qcrmut_engine.framework.records import ExperimentResult, MutantResult, Run
 from qcrmut_engine.seeds import Seed, key_of
@@ -57,8 +59,10 @@ class Repetition:
     def result(self) -> ExperimentResult:
         references = [self._baseline(number) for number in range(len(self._inputs))]
         mutants = self._parts["mutant_generator"](self._parameters, self._framework.algorithm)
-        results = (self._test(name, mutant, references) for name, mutant in with_names(mutants))
-        return ExperimentResult(self._seed, self._inputs, tuple(results))
+        with contextlib.closing(named_mutants(mutants, self._framework.algorithm)) as named:
+            results = tuple(self._test(name, mutant, references) for name, mutant in named)
+        notices = mutants.notices if isinstance(mutants, MutantFiles) else ()
+        return ExperimentResult(self._seed, self._inputs, results, notices)
 
     def _baseline(self, number: int) -> _Reference:
         given = self._inputs[number]
