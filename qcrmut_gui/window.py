@@ -212,6 +212,7 @@ class MainWindow(QMainWindow):
         self.saver.state_changed.connect(self._show_title)
         self.saver.noticed.connect(self.banner.show_notice)
         self.opener.noticed.connect(self.banner.show_notice)
+        self.opener.offered.connect(self.banner.show_offer)
         self.runner.noticed.connect(self.banner.show_notice)
         self.runner.project_failed.connect(self._show_project_error)
         self.survivors.group_chosen.connect(self._list_group)

@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, ControlFlowOp, Operation
 from qiskit.circuit.library import CPhaseGate, CU1Gate, PhaseGate, U1Gate, U2Gate, U3Gate, UGate
 
 from qcrmut_engine.circuits import limits
-from qcrmut_engine.circuits.blocks import around
+from qcrmut_engine.circuits.blocks import around, inside
+from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.declarations import empty_like
 from qcrmut_engine.circuits.gates import has_open_control
 from qcrmut_engine.circuits.instruction import can_open
 from qcrmut_engine.circuits.portable import portable_circuit, portable_operation
+from qcrmut_engine.errors import InputError
 
 # Their definitions would give the same matrix in more gates, or in a less telling one.
 _SUCCESSORS = {
@@ -28,20 +31,44 @@ def expanded(
     circuit: QuantumCircuit,
     lines: Sequence[int | None] | None = None,
     inner_lines: Sequence[int | None] = (),
+    most: int | None = None,
 ) -> tuple[QuantumCircuit, Lines, Lines]:
     """The circuit with the same behaviour, and its lines as `Circuit.from_qiskit` takes them.
 
-    Each new instruction has the line of the gate that it came from.
+    Each new instruction has the line of the gate that it came from. Past `most`
+    instructions, it stops with an `InputError`.
     """
-    expansion, result = _Expansion(), empty_like(circuit)
+    expansion, result = _Expansion(most), empty_like(circuit)
     outer, inner = iter(lines or ()), iter(inner_lines)
     for item in portable_circuit(circuit).data:
         expansion.add(result, item, next(outer, None), inner)
     return result, expansion.lines, expansion.inner_lines
 
 
+def expanded_as_loaded(circuit: Circuit, most: int | None = None) -> Circuit | None:
+    """What `load` gives with `expand`, from what it gave without. The notices stay as they are.
+
+    None where that takes the file: the circuit no longer has the fillings of placeholders inside
+    gates, the places of its final measurements, or the noise model for other wires.
+    """
+    assert not circuit.locks
+    lines = [item.line for item in circuit.loaded]
+    inner_lines = [item.line for item in inside(circuit.loaded)]
+    whole, lines, inner_lines = expanded(circuit.to_qiskit(), lines, inner_lines, most)
+    opened = Circuit.from_qiskit(whole, lines=lines, inner_lines=inner_lines)
+    if (
+        len(opened.placeholders) != len(circuit.placeholders)
+        or opened.measurements != circuit.measurements
+        or opened.wires.numbers != circuit.wires.numbers
+    ):
+        return None
+    source = circuit.source and replace(circuit.source, expand=True, plain=False)
+    return replace(circuit, registers=opened.registers, loaded=opened.loaded, source=source)
+
+
 class _Expansion:
-    def __init__(self) -> None:
+    def __init__(self, most: int | None) -> None:
+        self._most = most
         self.lines: Lines = []
         self.inner_lines: Lines = []
         self._open_blocks = 0
@@ -61,7 +88,9 @@ class _Expansion:
             self._add_definition(result, item, line, depth)
             return
         (self.inner_lines if self._open_blocks else self.lines).append(line)
-        limits.check_instructions(len(self.lines) + len(self.inner_lines))
+        limits.check_instructions(count := len(self.lines) + len(self.inner_lines))
+        if self._most is not None and count > self._most:
+            raise InputError(f"Expanded, it has more than {self._most:,} instructions.")
         if isinstance(operation, ControlFlowOp):
             blocks = [self._block(block, inner_lines, depth + 1) for block in operation.blocks]
             operation = around(operation, blocks)

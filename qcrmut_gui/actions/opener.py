@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
 from qcrmut_engine import ChoiceNeeded, Circuit, InputError, ParametersNeeded, examples, load
 from qcrmut_engine.frontend.editing import carry_locks
+from qcrmut_engine.frontend.expanding import Expanded, expanded_if_it_helps
 from qcrmut_engine.frontend.projects import example_project
 from qcrmut_gui.actions.dialogs import OPENABLE_FILES, Form, ask_for_folder, ask_to_open
 from qcrmut_gui.actions.saver import Saver
@@ -46,6 +47,7 @@ class Opener(QObject):
 
     recent_changed = Signal()
     noticed = Signal(str)
+    offered = Signal(object, object)  # a notice, and what its buttons do
 
     def __init__(
         self, window: QWidget, document: Document, background: Background, saver: Saver
@@ -83,7 +85,7 @@ class Opener(QObject):
         elif campaign_file.is_campaign_file(path):
             self.read_campaign(path, show)
         else:
-            self._load(Request(path), lambda new: self._confirm(partial(self._show, new)))
+            self._load(Request(path), self._expand_and_show)
 
     def read_campaign(self, path: Path, then: Callable[[campaign_file.SavedWork], None]) -> None:
         self._background.said.emit(f"Opening {path.name}…")
@@ -190,6 +192,18 @@ class Opener(QObject):
         Form(self._window, "Parameters", words, fields, "Open", apply)
         min(fields.values(), key=lambda box: bool(box.text())).setFocus()
 
+    def _expand_and_show(self, written: Circuit) -> None:
+        def show(expanded: Expanded | None) -> None:
+            self._show(expanded.circuit if expanded else written)
+            if expanded:
+                back = {"Show as written": partial(self._replace, written, "Collapsed")}
+                self.offered.emit("\n".join((expanded.notice, *expanded.circuit.notices)), back)
+
+        self.queue.start(
+            lambda job: expanded_if_it_helps(written, job.cancel),
+            lambda expanded: self._confirm(partial(show, expanded)),
+        )
+
     def _show(self, circuit: Circuit) -> None:
         assert circuit.source is not None
         self.queue.drop()  # the last circuit may have begun to reload while the user was asked
@@ -203,9 +217,9 @@ class Opener(QObject):
         if circuit.notices:
             self.noticed.emit("\n".join(circuit.notices))
 
-    def _replace(self, circuit: Circuit) -> None:
+    def _replace(self, circuit: Circuit, done: str = "Reloaded") -> None:
         assert self._document.circuit is not None and circuit.source is not None
-        words = f"Reloaded {circuit.source.path.name}."
+        words = f"{done} {circuit.source.path.name}."
         circuit, lost = carry_locks(self._document.circuit, circuit)
         self._document.edit("Reload", circuit)
         self._background.said.emit("")

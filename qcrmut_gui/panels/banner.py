@@ -1,9 +1,11 @@
 """Errors and notices, shown above the work and never in its way."""
 
 import traceback
+from collections.abc import Callable, Mapping
+from functools import partial
 
 from PySide6.QtGui import QAction, QColor, QGuiApplication, QPainter, QPaintEvent, Qt, QTextCursor
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from qcrmut_engine import QCRMutError
 from qcrmut_gui.look.icons import icon
@@ -34,7 +36,9 @@ class Banner(QWidget):
         self.output = PlainText("What the program said", wrap=True)
         self.output.setMinimumHeight(2 * self.output.fontMetrics().lineSpacing())
         self.way_out = Label(wrap=True)
-        line = row(self.heading, self.message, self.copy, self.dismiss, spacing=10)
+        self._offers: list[QPushButton] = []
+        self._offer_row = row()
+        line = row(self.heading, self.message, self._offer_row, self.copy, self.dismiss, spacing=10)
         line.setStretch(1, 1)
         layout = column(line, self.output, self.way_out, spacing=4)
         layout.setContentsMargins(14, 5, 6, 5)
@@ -51,6 +55,16 @@ class Banner(QWidget):
             text = f"{type(error).__name__}: {error}\n{_A_BUG}"
             details = "".join(traceback.format_exception(error))
             self._show("Unexpected error", "error", text, details)
+
+    def show_offer(self, what: str | Exception, offers: Mapping[str, Callable[[], object]]) -> None:
+        """A notice or an error, with a button for each thing that can be done about it."""
+        if isinstance(what, str):
+            self.show_notice(what)
+        else:
+            self.show_error(what)
+        self._offers = [button(text, partial(self._take, act)) for text, act in offers.items()]
+        for offer in self._offers:
+            self._offer_row.addWidget(offer)
 
     def show_error_with_output(self, error: BaseException, about_flags: str) -> None:
         """For a message that may quote a program between its first and its last paragraph.
@@ -78,7 +92,15 @@ class Banner(QWidget):
             color.setAlpha(28)
             painter.fillRect(self.rect(), color)
 
+    def _take(self, act: Callable[[], object]) -> None:
+        self.hide()
+        act()
+
     def _show(self, heading: str, tone: str, text: str, details: str = "") -> None:
+        while self._offers:
+            offer = self._offers.pop()
+            offer.hide()
+            offer.deleteLater()
         shown = "\n".join(text.splitlines()[:_MOST_LINES])[:_MOST_CHARACTERS]
         self._tone, self._details = tone, details or text
         self.heading.say(heading, tone)

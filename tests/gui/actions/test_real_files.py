@@ -18,6 +18,7 @@ def test_parameters_are_asked_for_and_gates_expanded(user, window, tmp_path):
     user.drop(tmp_path / "build.py")
     user.answer("2")
     user.answer("pi/2")
+    user.click("Show as written")
     assert [item.label for item in window.document.circuit.body] == ["ry(π/2)", "qft"]
     user.click("Expand")
     user.settle()
