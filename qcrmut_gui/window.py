@@ -213,6 +213,7 @@ class MainWindow(QMainWindow):
         self.saver.noticed.connect(self.banner.show_notice)
         self.opener.noticed.connect(self.banner.show_notice)
         self.opener.offered.connect(self.banner.show_offer)
+        self.suite_files.specifications.offered.connect(self.banner.show_offer)
         self.runner.noticed.connect(self.banner.show_notice)
         self.runner.project_failed.connect(self._show_project_error)
         self.survivors.group_chosen.connect(self._list_group)

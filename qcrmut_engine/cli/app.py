@@ -73,7 +73,8 @@ def _run(
     campaign = options.campaign(file)
     if save:
         save_campaign(campaign, save)
-    run_and_report(campaign, outputs, explain)
+    with options.suggesting(campaign.circuit):
+        run_and_report(campaign, outputs, explain)
 
 
 @app.command("examples")

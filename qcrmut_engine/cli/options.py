@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -14,6 +15,7 @@ from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import parse_angle, parse_duration, parse_numbers, parse_seed
 from qcrmut_engine.circuits.placeholders import Lock
 from qcrmut_engine.cli.shared_options import in_panel
+from qcrmut_engine.cli.specifications import specified_tests, suggesting_qubits
 from qcrmut_engine.cli.time_limit import Time
 from qcrmut_engine.errors import ChoiceNeeded, InputError, ParametersNeeded
 from qcrmut_engine.execution.table import EXECUTOR_CHOICES
@@ -21,7 +23,6 @@ from qcrmut_engine.loading import load, load_fillings
 from qcrmut_engine.loading.examples import examples
 from qcrmut_engine.mutation.operators import GATE_OPERATORS, OPERATORS
 from qcrmut_engine.suite.file import load_suite
-from qcrmut_engine.suite.specification import load_specification
 
 T = TypeVar("T")
 
@@ -180,11 +181,15 @@ class Options:
             )
         circuit = self._load(path)
         if self.spec:
-            tests = load_specification(
-                self.spec, circuit, input_qubits=settings.input_qubits, measure=settings.measure
-            )
+            tests = specified_tests(self.spec, circuit, settings)
             settings = with_suite(settings, tests)
         return circuit, settings
+
+    def suggesting(self, circuit: Circuit) -> AbstractContextManager[None]:
+        """Around a run of the original, which may fail the specification."""
+        if not self.spec:
+            return nullcontext()
+        return suggesting_qubits(self.spec, circuit, self.settings())
 
     def _load(self, path: Path) -> Circuit:
         params = dict(_assignment(text, "--param", "n=4") for text in self.param or ())

@@ -4,6 +4,7 @@ import re
 import signal
 import threading
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -62,10 +63,11 @@ def _study(
     if figures:
         for figure, _ in _figures(figures, [circuit.name for circuit, _ in subjects]):
             check_writable(figure)
+    suggesting = options.suggesting(subjects[0][0]) if len(subjects) == 1 else nullcontext()
     cancel = threading.Event()
     handler = signal.signal(signal.SIGINT, lambda *_: cancel.set())  # keeps the circuits done
     try:
-        with terminal.progress("Study", counted=False) as progress:
+        with suggesting, terminal.progress("Study", counted=False) as progress:
             result = study(subjects, seeds, cancel=cancel, progress=progress)
     finally:
         signal.signal(signal.SIGINT, handler)

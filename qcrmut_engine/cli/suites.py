@@ -62,7 +62,7 @@ def _strengthen(
         superposed=not basis_inputs,
         shots=own.shots if max_shots is None else max_shots,
     ).checked(campaign.circuit)
-    with Workers() as workers:
+    with options.suggesting(campaign.circuit), Workers() as workers:
         run_with_progress(campaign, workers, explain=None)
         with terminal.progress("Trying tests") as progress:
             result = strengthen(campaign, limits, workers=workers, progress=progress)
@@ -89,7 +89,7 @@ def _minimise(
     """Keep a few of the tests that kill all that the whole suite does."""
     _check(file, options, out, pytest)
     campaign = options.campaign(file)
-    with Workers() as workers:
+    with options.suggesting(campaign.circuit), Workers() as workers:
         run_with_progress(campaign, workers, explain=False)
         matrix = matrix_with_progress(campaign, workers)
         kept = matrix.minimised()
@@ -110,9 +110,10 @@ def _suite(
     _check(file, options, out, pytest)
     circuit, settings = options.read(file)
     tests = settings.tests(circuit)
-    write_each(
-        (out, partial(save_suite, tests)), (pytest, partial(write_pytest, circuit, settings))
-    )
+    with options.suggesting(circuit):
+        write_each(
+            (out, partial(save_suite, tests)), (pytest, partial(write_pytest, circuit, settings))
+        )
     if not out and not pytest:
         for number, test in enumerate(tests, 1):
             terminal.say(f"{number:>4}  {shorten_within(test.name)}")

@@ -5,10 +5,12 @@ import re
 import statistics
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import product
 from pathlib import Path
 
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import plural
+from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import PathLike
 from qcrmut_engine.loading.reading import refusal
 from qcrmut_engine.loading.text import decode, read_bytes
@@ -36,58 +38,102 @@ def load_specification(
     The first of `input_qubits` is an input's lowest bit, and the first of `measure` an output's.
     Where wires are set aside, bit strings may leave them out. Numbers count every wire.
     """
-    file = Path(path).expanduser()
-    width, wires = circuit.num_qubits, circuit.wires
-    qubits = wires.checked("input qubits", wires.numbers if input_qubits is None else input_qubits)
-    bits = Test("0" * width, measured=measure).checked(circuit).outcome_bits(circuit)
-    columns = read_columns(file, decode(file, read_bytes(file)))
-    cells = columns["value"].cells
-    zeros = Column("", tuple(Cell(cell.line, "0") for cell in cells))
-    inputs = _States(file, "input", columns.get("input", zeros), len(qubits))
-    outputs = _States(file, "output", columns["output"], bits)
-    if input_qubits is None:
-        inputs = inputs.among([number in wires.index for number in range(wires.total)])
-    outputs = outputs.among(kept_outcome_bits(circuit, measure))
+    return Specification.read(path).tests(circuit, input_qubits, measure)
 
-    rows: dict[str, dict[str, int]] = {}
-    pairs = zip(inputs.read(outputs), outputs.read(inputs), strict=True)
-    for row, (state, outcome) in enumerate(pairs):
-        first = rows.setdefault(state, {}).setdefault(outcome, row)
-        if first != row:
+
+@dataclass(frozen=True)
+class Specification:
+    """A file's columns, before it is known which qubits they stand for."""
+
+    path: Path
+    inputs: Column
+    outputs: Column
+    values: Column
+
+    @classmethod
+    def read(cls, path: PathLike) -> "Specification":
+        file = Path(path).expanduser()
+        columns = read_columns(file, decode(file, read_bytes(file)))
+        zeros = Column("", tuple(Cell(cell.line, "0") for cell in columns["value"].cells))
+        return cls(file, columns.get("input", zeros), columns["output"], columns["value"])
+
+    def tests(
+        self,
+        circuit: Circuit,
+        input_qubits: tuple[int, ...] | None,
+        measure: tuple[int, ...] | None,
+    ) -> tuple[Test, ...]:
+        width, wires = circuit.num_qubits, circuit.wires
+        numbers = wires.numbers if input_qubits is None else input_qubits
+        qubits = wires.checked("input qubits", numbers)
+        bits = Test("0" * width, measured=measure).checked(circuit).outcome_bits(circuit)
+        inputs, outputs = self._states(len(qubits), bits)
+        if input_qubits is None:
+            inputs = inputs.among([number in wires.index for number in range(wires.total)])
+        outputs = outputs.among(kept_outcome_bits(circuit, measure))
+        tests = []
+        for case in self._cases(inputs, outputs):
+            state = widen(case.input, qubits, width) if inputs.width == len(qubits) else case.input
+            tests.append(replace(case, input=state, measured=measure))
+        return tuple(test.checked(circuit) if wires.narrowed else test for test in tests)
+
+    def cases(self, input_bits: int, output_bits: int) -> tuple[Test, ...] | None:
+        """Tests whose inputs have only so many letters. None if the file cannot be read so."""
+        try:
+            return self._cases(*self._states(input_bits, output_bits))
+        except InputError:
+            return None
+
+    def own_widths(self) -> list[tuple[int, int]]:
+        """The bits of an input and an output as the file alone suggests them, fewest first.
+
+        There are none if the file has a fault that no choice of qubits would mend.
+        """
+        try:
+            inputs, outputs = (states.own_widths() for states in self._states(1, 1))
+        except InputError:
+            return []
+        return [pair for pair in product(inputs, outputs) if self.cases(*pair)]
+
+    def _states(self, input_bits: int, output_bits: int) -> tuple["_States", "_States"]:
+        return (
+            _States(self.path, "input", self.inputs, input_bits),
+            _States(self.path, "output", self.outputs, output_bits),
+        )
+
+    def _cases(self, inputs: "_States", outputs: "_States") -> tuple[Test, ...]:
+        file, cells = self.path, self.values.cells
+        rows: dict[str, dict[str, int]] = {}
+        pairs = zip(inputs.read(outputs), outputs.read(inputs), strict=True)
+        for row, (state, outcome) in enumerate(pairs):
+            first = rows.setdefault(state, {}).setdefault(outcome, row)
+            if first != row:
+                raise refusal(
+                    file,
+                    f"Input {inputs.column.cells[row].text} with output "
+                    f"{outputs.column.cells[row].text} is also on line {cells[first].line}. "
+                    "Keep one of them, or add them up.",
+                    cells[row].line,
+                )
+        if len(rows) > MOST_TESTS:
             raise refusal(
-                file,
-                f"Input {inputs.column.cells[row].text} with output "
-                f"{outputs.column.cells[row].text} is also on line {cells[first].line}. "
-                "Keep one of them, or add them up.",
-                cells[row].line,
+                file, f"It has {len(rows):,} inputs, and the limit is {MOST_TESTS:,}. Remove some."
             )
-    if len(rows) > MOST_TESTS:
-        raise refusal(
-            file, f"It has {len(rows):,} inputs, and the limit is {MOST_TESTS:,}. Remove some."
+        groups = [list(outcomes.values()) for outcomes in rows.values()]
+        shares, roundings = _shares(file, self.values, groups, inputs.column)
+        return tuple(
+            _test(state, {outcome: shares[row] for outcome, row in outcomes.items()}, rounding)
+            for (state, outcomes), rounding in zip(rows.items(), roundings, strict=True)
         )
-    groups = [list(outcomes.values()) for outcomes in rows.values()]
-    shares, roundings = _shares(file, columns["value"], groups, inputs.column)
-    tests = (
-        _test(
-            widen(state, qubits, width) if len(state) == len(qubits) else state,
-            measure,
-            {outcome: shares[row] for outcome, row in outcomes.items()},
-            rounding,
-        )
-        for (state, outcomes), rounding in zip(rows.items(), roundings, strict=True)
-    )
-    return tuple(test.checked(circuit) if wires.narrowed else test for test in tests)
 
 
-def _test(
-    state: str, measure: tuple[int, ...] | None, listed: dict[str, float], rounding: float
-) -> Test:
+def _test(state: str, listed: dict[str, float], rounding: float) -> Test:
     if rounding:  # a printed zero is a rounded value too, so it stays listed
-        return Test(state, measured=measure, expected=listed, rounding=rounding)
+        return Test(state, expected=listed, rounding=rounding)
     expected = {outcome: share for outcome, share in listed.items() if share}
     # Counts of 9 and 1 give 0.9 and 0.1, which would pass for rounded unless the test says not.
     looks_rounded = inferred_rounding(expected.values()) > 0
-    return Test(state, measured=measure, expected=expected, rounding=0.0 if looks_rounded else None)
+    return Test(state, expected=expected, rounding=0.0 if looks_rounded else None)
 
 
 @dataclass(frozen=True)
@@ -117,6 +163,17 @@ class _States:
         if self.kept:
             self._check_meant_for_every_wire(states)
         return states
+
+    def own_widths(self) -> list[int]:
+        """The fewest bits that hold the column, for each base that it may have."""
+        texts = {self._digits(cell) for cell in self.column.cells}
+        bare = {text for text in texts if text.isdigit()}
+        marked = (len(t) - 2 if t[1] == "b" else int(t, 0).bit_length() for t in texts - bare)
+        least = max(marked, default=1)
+        widths = {max((int(text).bit_length() for text in bare), default=1)}
+        if not "".join(bare).strip("01"):
+            widths.add(max(map(len, bare), default=1))
+        return sorted({max(width, least, 1) for width in widths})
 
     def _check_meant_for_every_wire(self, states: list[str]) -> None:
         """Small numbers whose ones are all set aside were surely meant for the kept wires."""

@@ -3,23 +3,21 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
-from qcrmut_engine import Circuit, load_specification, load_suite
-from qcrmut_engine.frontend.wording import format_numbers
-from qcrmut_gui.actions.dialogs import Form, ask_to_open
+from qcrmut_engine import Circuit, load_suite
+from qcrmut_gui.actions.dialogs import ask_to_open
 from qcrmut_gui.actions.exports import SUITE_FILES
+from qcrmut_gui.actions.specifications import Specifications
 from qcrmut_gui.document.background import Background, JobQueue
 from qcrmut_gui.document.document import Document
-from qcrmut_gui.look.typed_numbers import optional_numbers
-
-_SPECIFICATION_FILES = ("Expected distributions (*.txt *.csv *.tsv)", "All files (*)")
 
 
 class SuiteFiles:
     def __init__(self, window: QWidget, document: Document, background: Background) -> None:
         self._window, self._document = window, document
         self._queue = JobQueue(background)
+        self.specifications = Specifications(window, document, background)
         document.opened.connect(self._queue.drop)
 
     def ask_for_suite(self) -> None:
@@ -33,9 +31,7 @@ class SuiteFiles:
         ask_to_open(self._window, "Load suite", SUITE_FILES, read)
 
     def ask_for_specification(self) -> None:
-        ask_to_open(
-            self._window, "Load expected distributions", _SPECIFICATION_FILES, self._ask_for_qubits
-        )
+        self.specifications.ask()
 
     def ask_for_pytest(self) -> None:
         def use(path: Path) -> None:
@@ -54,26 +50,3 @@ class SuiteFiles:
     def _circuit(self) -> Circuit:
         assert self._document.circuit is not None
         return self._document.circuit
-
-    def _ask_for_qubits(self, path: Path) -> None:
-        settings = self._document.settings
-        inputs = QLineEdit(format_numbers(settings.input_qubits or ()), placeholderText="all")
-        measure = QLineEdit(
-            format_numbers(settings.measure or ()), placeholderText="as the circuit"
-        )
-
-        def apply() -> None:
-            qubits = {
-                "input_qubits": optional_numbers(inputs),
-                "measure": optional_numbers(measure),
-            }
-            self._document.set_suite(
-                "Load expected distributions", load_specification(path, self._circuit, **qubits)
-            )
-
-        words = (
-            f"Which qubits do the inputs and outputs in {path.name} stand for? "
-            "The first is the lowest bit."
-        )
-        fields = {"Input qubits": inputs, "Measured qubits": measure}
-        Form(self._window, "Load expected distributions", words, fields, "Load", apply)
