@@ -112,7 +112,9 @@ class Menus:
         window.opener.recent_changed.connect(self._list_recent)
         self._list_recent()
         self._add(menu, "Re&load", window.opener.reload, "Ctrl+Shift+R", self._nothing_open)
+        self._add(menu, "&Choose circuit…", window.opener.choose_circuit, None, self._no_choice)
         self._add(menu, "&Parameters…", window.opener.ask_for_parameters, None, self._no_parameters)
+        self._add(menu, "P&ython for files…", window.opener.choose_python)
         menu.addSeparator()
         save = self._add(menu, "&Save", window.saver.save, "Ctrl+S", self._cannot_save)
         self._on_toolbar(save, "save", "Save")
@@ -248,6 +250,12 @@ class Menus:
 
     def _cannot_save(self) -> str | None:
         return "The campaign is being saved." if self._window.saver.saving else self._nothing_open()
+
+    def _no_choice(self) -> str | None:
+        source = self._document.circuit.source if self._document.circuit else None
+        if source and source.format in ("python", "qpy"):
+            return None
+        return self._no_circuit() or "The file holds one circuit."
 
     def _no_parameters(self) -> str | None:
         source = self._document.circuit.source if self._document.circuit else None

@@ -211,7 +211,6 @@ class MainWindow(QMainWindow):
         self.background.writing_changed.connect(self._close_if_written)
         self.saver.state_changed.connect(self._show_title)
         self.saver.noticed.connect(self.banner.show_notice)
-        self.opener.noticed.connect(self.banner.show_notice)
         self.opener.offered.connect(self.banner.show_offer)
         self.suite_files.specifications.offered.connect(self.banner.show_offer)
         self.runner.noticed.connect(self.banner.show_notice)

@@ -37,8 +37,11 @@ def load_script(
     """A changed copy of the algorithm's file gives the same circuit of it, for the same values."""
     path, source = Path(script).expanduser().absolute(), algorithm.source
     if source is None or source.format != "python" or not _mentions(path, str(source.entry)):
-        return loader(path)
-    mutant = loader(path, circuit=source.circuit, params=dict(source.params), expand=source.expand)
+        return loader(path, python=source and source.python)
+    name = str(source.entry) if source.others else source.circuit
+    mutant = loader(
+        path, circuit=name, params=dict(source.params), expand=source.expand, python=source.python
+    )
     if mutant.source and mutant.source.entry != source.entry:
         raise InputError(
             f"{path.name} gives the circuit `{mutant.source.entry}`, and the algorithm is "

@@ -17,7 +17,7 @@ from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.circuits.portable import portable_operation
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.loading import load
-from qcrmut_engine.loading.files import _immutable_gates_notice
+from qcrmut_engine.loading.files import immutable_gates_notice
 
 _MOST_INSTRUCTIONS = 10_000  # more are slow to draw and to run, so the user must ask for them
 
@@ -60,13 +60,18 @@ def expanded_if_it_helps(
 
 def _expanded(written: Circuit, cancel: threading.Event | None) -> Circuit:
     if circuit := expanded_as_loaded(written, _MOST_INSTRUCTIONS):
-        outdated = _immutable_gates_notice(written)
+        outdated = immutable_gates_notice(written)
         notices = [notice for notice in written.notices if notice not in outdated]
-        return replace(circuit, notices=(*notices, *_immutable_gates_notice(circuit)))
+        return replace(circuit, notices=(*notices, *immutable_gates_notice(circuit)))
     source = written.source
     assert source is not None
     return load(
-        source.path, circuit=source.circuit, params=source.params, expand=True, cancel=cancel
+        source.path,
+        circuit=source.circuit,
+        params=source.params,
+        expand=True,
+        cancel=cancel,
+        python=source.python,
     )
 
 

@@ -112,7 +112,7 @@ def _load(
     request = replace(request, python=_python(format, python))
     loaded = format.circuit(file, content, request, cancel)
     stop_if(cancel)
-    return replace(loaded, notices=(*loaded.notices, *_immutable_gates_notice(loaded)))
+    return replace(loaded, notices=(*loaded.notices, *immutable_gates_notice(loaded)))
 
 
 def _python(format: Format, chosen: str | os.PathLike[str] | None) -> str | None:
@@ -134,7 +134,7 @@ def _open(path: str | os.PathLike[str], cancel: threading.Event | None) -> tuple
     raise refusal(file, _UNKNOWN_FORMAT)
 
 
-def _immutable_gates_notice(circuit: Circuit) -> tuple[str, ...]:
+def immutable_gates_notice(circuit: Circuit) -> tuple[str, ...]:
     names = Counter(
         item.name
         for item in with_inner(circuit.loaded)

@@ -8,20 +8,24 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QFileSystemWatcher, QObject, QSettings, QTimer, Signal
-from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from qcrmut_engine import ChoiceNeeded, Circuit, InputError, ParametersNeeded, examples, load
 from qcrmut_engine.frontend.editing import carry_locks
 from qcrmut_engine.frontend.expanding import Expanded, expanded_if_it_helps
+from qcrmut_engine.frontend.opening import ask_which_circuit
 from qcrmut_engine.frontend.projects import example_project
 from qcrmut_gui.actions.dialogs import OPENABLE_FILES, Form, ask_for_folder, ask_to_open
+from qcrmut_gui.actions.loading_questions import ask_for_circuit, ask_for_python
 from qcrmut_gui.actions.saver import Saver
 from qcrmut_gui.document import campaign_file
 from qcrmut_gui.document.background import Background, JobQueue
 from qcrmut_gui.document.document import Document
 from qcrmut_gui.document.project import ProjectState, read_project
+from qcrmut_gui.document.python_choice import python_for
 
 _RECENT_FILES = 8
+_PYTHON, _PYTHON_FLAG = "Python for files…", "--python"
 _QUIET_MILLISECONDS = 300  # editors save in several steps
 
 
@@ -46,7 +50,6 @@ class Opener(QObject):
     """A file that cannot be opened leaves the document as it was."""
 
     recent_changed = Signal()
-    noticed = Signal(str)
     offered = Signal(object, object)  # a notice, and what its buttons do
 
     def __init__(
@@ -123,6 +126,27 @@ class Opener(QObject):
             lambda params: self.reload(params=params),
         )
 
+    def choose_circuit(self) -> None:
+        """Open another circuit of the same file."""
+        source = self._document.circuit.source if self._document.circuit else None
+        assert source is not None
+        request, python = Request(source.path), python_for(source.path)
+        self._background.said.emit(f"Looking through {source.path.name}…")
+        self.queue.drop()
+        self.queue.start(
+            lambda job: ask_which_circuit(request.path, python, job.cancel),
+            lambda _: None,
+            failed=partial(self._failed, request, self._expand_and_show),
+        )
+
+    def choose_python(self) -> None:
+        ask_for_python(self._window, self._reload_code)
+
+    def _reload_code(self) -> None:
+        source = self._document.circuit.source if self._document.circuit else None
+        if source and source.format == "python" and self._seen:
+            self.reload()
+
     def _confirm(self, then: Callable[[], None], again: Callable[[], None] | None = None) -> None:
         self._background.said.emit("")
         self._saver.confirm(then, again)
@@ -146,8 +170,9 @@ class Opener(QObject):
         self._background.said.emit(f"Opening {request.path.name}…")
         self.queue.drop()
         self._before_load = _stamp(request.path)
+        python = python_for(request.path)
         self.queue.start(
-            lambda job: load(**vars(request), cancel=job.cancel),
+            lambda job: load(**vars(request), cancel=job.cancel, python=python),
             then,
             failed=partial(self._failed, request, then),
         )
@@ -155,24 +180,21 @@ class Opener(QObject):
     def _failed(self, request: Request, then: Callable[[Circuit], None], error: Exception) -> None:
         self._background.said.emit("")
         if isinstance(error, ChoiceNeeded):
-            choices = QListWidget()
-            choices.addItems(error.choices)
-            choices.setCurrentRow(0)
-            form = Form(
+            ask_for_circuit(
                 self._window,
-                "Choose a circuit",
-                f"{request.path.name} holds several circuits.",
-                {"Circuit": choices},
-                "Open",
-                lambda: self._load(replace(request, circuit=choices.currentItem().text()), then),
+                request.path,
+                error,
+                lambda name: self._load(replace(request, circuit=name), then),
             )
-            choices.itemDoubleClicked.connect(form.accept)
         elif isinstance(error, ParametersNeeded):
             chosen = replace(request, circuit=error.circuit or request.circuit)
             values = {**request.params, **dict.fromkeys(error.names, "")}
             self._ask_for_values(
                 str(error), values, lambda params: self._load(replace(chosen, params=params), then)
             )
+        elif isinstance(error, InputError) and _is_about_python(str(error), request.path):
+            again = partial(self._load, request, then)
+            self.offered.emit(error, {_PYTHON: partial(ask_for_python, self._window, again)})
         else:
             self._background.failed.emit(error)
 
@@ -194,10 +216,13 @@ class Opener(QObject):
 
     def _expand_and_show(self, written: Circuit) -> None:
         def show(expanded: Expanded | None) -> None:
-            self._show(expanded.circuit if expanded else written)
+            circuit = expanded.circuit if expanded else written
+            self._show(circuit)
             if expanded:
                 back = {"Show as written": partial(self._replace, written, "Collapsed")}
-                self.offered.emit("\n".join((expanded.notice, *expanded.circuit.notices)), back)
+                self._tell(circuit, [expanded.notice], back)
+            else:
+                self._tell(circuit, [], {})
 
         self.queue.start(
             lambda job: expanded_if_it_helps(written, job.cancel),
@@ -214,8 +239,17 @@ class Opener(QObject):
             self._quiet.start()
         self._remember(circuit.source.path)
         self._background.said.emit("")
-        if circuit.notices:
-            self.noticed.emit("\n".join(circuit.notices))
+
+    def _tell(
+        self, circuit: Circuit, first: list[str], offers: dict[str, Callable[[], None]]
+    ) -> None:
+        """The circuit's notices, with a button for each way out that they name."""
+        if circuit.source and circuit.source.others:
+            offers["Choose circuit…"] = self.choose_circuit
+        if any(_PYTHON_FLAG in notice for notice in circuit.notices):
+            offers[_PYTHON] = self.choose_python
+        if notices := [*first, *circuit.notices]:
+            self.offered.emit("\n".join(notices), offers)
 
     def _replace(self, circuit: Circuit, done: str = "Reloaded") -> None:
         assert self._document.circuit is not None and circuit.source is not None
@@ -225,7 +259,7 @@ class Opener(QObject):
         self._background.said.emit("")
         if lost:
             words += f" These placeholders no longer fit, and were released: {', '.join(lost)}."
-        self.noticed.emit("\n".join((words, *circuit.notices)))
+        self._tell(circuit, [words], {})
 
     def _remember(self, path: Path) -> None:
         if path not in (example_project().resolve(), *(example.path for example in examples())):
@@ -250,6 +284,12 @@ class Opener(QObject):
             self._quiet.start()
         elif source and self._seen and _stamp(source.path) not in (self._seen, None):
             self.reload()
+
+
+def _is_about_python(message: str, path: Path) -> bool:
+    """Whether another Python is the way out, or the chosen one is the cause."""
+    chosen = python_for(path)
+    return _PYTHON_FLAG in message or (chosen is not None and chosen in message)
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

@@ -15,6 +15,7 @@ from qcrmut_engine.frontend.wording import count_gates, format_numbers, plural
 from qcrmut_gui.actions.dialogs import CIRCUIT_FILES, Form, ask_to_open
 from qcrmut_gui.document.background import Background, JobQueue
 from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.python_choice import python_for
 
 
 class PlaceholderEditor:
@@ -101,7 +102,8 @@ class PlaceholderEditor:
         def read(path: Path) -> None:
             self._background.said.emit(f"Reading {path.name}…")
             self._queue.start(
-                lambda job: load_fillings(path, cancel=job.cancel), partial(give, path)
+                lambda job: load_fillings(path, cancel=job.cancel, python=python_for(path)),
+                partial(give, path),
             )
 
         def give(path: Path, fillings: dict) -> None:

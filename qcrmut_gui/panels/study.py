@@ -23,6 +23,7 @@ from qcrmut_engine.frontend.wording import plural
 from qcrmut_gui.actions.dialogs import CIRCUIT_FILES, ask_to_open_several, ask_to_save
 from qcrmut_gui.document.background import Background
 from qcrmut_gui.document.document import Document, for_any_circuit
+from qcrmut_gui.document.python_choice import python_for
 from qcrmut_gui.document.runner import BUSY, Runner
 from qcrmut_gui.look.widgets import (
     STRETCH,
@@ -141,7 +142,11 @@ class StudyPanel(QWidget):
         def work(**control: Any) -> tuple[Study, dict[str, StudyTable]]:
             subjects: list[tuple[Circuit, Settings]] = [(circuit, settings)]
             subjects += [
-                (load(path, cancel=control["cancel"]), for_any_circuit(settings)) for path in paths
+                (
+                    load(path, cancel=control["cancel"], python=python_for(path)),
+                    for_any_circuit(settings),
+                )
+                for path in paths
             ]
             result = study(subjects, seeds, **control)
             return result, study_tables(result)

@@ -24,7 +24,7 @@ def main() -> None:
     sys.path[:] = [each for each in sys.path if Path(each) != Path(__file__).parent]
     threading.Thread(target=_exit_with_parent, args=(os.dup(0),), daemon=True).start()
     question = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
-    answer = _without_qiskit() or _answer(question)
+    answer = _without_qiskit(question["request"]["python"]) or _answer(question)
     Path(question["answer"]).write_text(json.dumps(answer), encoding="utf-8")
     os._exit(0)  # the script may have left threads behind
 
@@ -36,16 +36,16 @@ def _exit_with_parent(pipe: int) -> None:
         os._exit(1)
 
 
-def _without_qiskit() -> dict[str, Any] | None:
+def _without_qiskit(python: str) -> dict[str, Any] | None:
     try:
         import qiskit
     except ImportError as error:
         way_out = "Install Qiskit there, or choose another Python."
-        return {"error": f"{sys.executable} cannot import Qiskit ({error}). {way_out}"}
+        return {"error": f"{python} cannot import Qiskit ({error}). {way_out}"}
     if tuple(map(int, re.findall(r"\d+", qiskit.__version__)[:2])) >= _OLDEST_QISKIT:
         return None
     return {
-        "error": f"{sys.executable} has Qiskit {qiskit.__version__}, and 0.45 is the oldest that "
+        "error": f"{python} has Qiskit {qiskit.__version__}, and 0.45 is the oldest that "
         "QCRMut reads from. Load the file without it: QCRMut has stand-ins for old code."
     }
 
