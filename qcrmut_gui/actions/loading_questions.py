@@ -22,7 +22,8 @@ _ABOUT_PYTHON = (
 def ask_for_circuit(
     parent: QWidget, path: Path, question: ChoiceNeeded, then: Callable[[str], object]
 ) -> None:
-    choices = QTreeWidget(rootIsDecorated=False, uniformRowHeights=True)
+    choices = QTreeWidget()
+    choices.setRootIsDecorated(False)
     choices.setHeaderLabels(["Name", "Size and place"])
     choices.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
     choices.setMinimumSize(*_LIST_SIZE)
@@ -34,7 +35,7 @@ def ask_for_circuit(
     words = f"Which circuit of {path.name} do you want to test?"
 
     def take() -> None:
-        then(choices.currentItem().text(0))
+        then(question.choices[choices.currentIndex().row()])
 
     form = Form(parent, "Choose a circuit", words, {"Circuit": choices}, "Open", take)
     choices.itemDoubleClicked.connect(form.accept)

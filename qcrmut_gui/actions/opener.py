@@ -241,9 +241,10 @@ class Opener(QObject):
         self._background.said.emit("")
 
     def _tell(
-        self, circuit: Circuit, first: list[str], offers: dict[str, Callable[[], None]]
+        self, circuit: Circuit, first: list[str], more: Mapping[str, Callable[[], None]]
     ) -> None:
         """The circuit's notices, with a button for each way out that they name."""
+        offers = dict(more)
         if circuit.source and circuit.source.others:
             offers["Choose circuit…"] = self.choose_circuit
         if any(_PYTHON_FLAG in notice for notice in circuit.notices):
