@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable, Sequence
 from numbers import Real
+from typing import Any
 
-from qiskit import qasm2
+from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit import Gate, Instruction
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
@@ -27,6 +28,20 @@ UNDECLARED: dict[str, qasm2.CustomInstruction] = {
 _EXPORTED_NAME = re.compile(r"([a-z]+)(?:_\d+)?")
 # Unrelated to π and to each other, so formulas that agree on all of them agree everywhere.
 _PROBES = ((0.7311, -1.9173, 2.5849), (-4.3027, 8.1291, -0.3571))
+
+
+def whole_gate(
+    name: str, angles: int, qubits: int, fill: Callable[..., None]
+) -> qasm2.CustomInstruction:
+    """A dialect's gate that Qiskit lacks. `fill` takes its empty definition and its angles."""
+
+    def build(*values: Any) -> Gate:
+        gate, body = Gate(name, qubits, list(values)), QuantumCircuit(qubits)
+        fill(body, *values)
+        gate.definition = body
+        return gate
+
+    return qasm2.CustomInstruction(name, angles, qubits, build, True)
 
 
 class OwnGates:

@@ -2,6 +2,7 @@
 
 import re
 import threading
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,24 +12,25 @@ from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.loading.conversion import to_circuit
 from qcrmut_engine.loading.qasm import qasm2
-from qcrmut_engine.loading.qasm.text_limits import check_text
+from qcrmut_engine.loading.qasm.text_limits import COMMENT, check_text
 from qcrmut_engine.loading.reading import Reading, Request, choose, naming, refusal
 from qcrmut_engine.loading.text import decode
 
-_COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _HEADER = re.compile(r"\s*OPENQASM\s+(\d)")
-_ONLY_IN_QASM3 = re.compile(r"stdgates\.inc|(?:^|;)\s*(?:qubit|bit)\b")
+_ONLY_IN_QASM3 = re.compile(
+    r"stdgates\.inc|(?:^|;)\s*(?:qubit|bit)\b|#pragma\b|\$\d|[πθτ]\s*[-+*/,)]|\b(?:ctrl|inv)\s*@"
+)
 
 
 def has_header(path: Path, data: bytes) -> bool:
     try:
-        return bool(_HEADER.match(_COMMENT.sub("", decode(path, data))))
+        return bool(_HEADER.match(COMMENT.sub("", decode(path, data))))
     except InputError:
         return False
 
 
 def circuit(path: Path, text: str, request: Request, cancel: threading.Event | None) -> Circuit:
-    reading = _read(path, text, cancel)
+    reading = _read(path, text, cancel, request.params)
     choose(path, {reading.name: reading.circuit}, request)
     with naming(path):
         return to_circuit(reading, path, request)
@@ -37,14 +39,16 @@ def circuit(path: Path, text: str, request: Request, cancel: threading.Event | N
 def fillings(
     path: Path, text: str, request: Request, cancel: threading.Event | None
 ) -> dict[str, QuantumCircuit]:
-    reading = _read(path, text, cancel)
+    reading = _read(path, text, cancel, {})
     with naming(path):
         to_circuit(reading, path, request)  # refuses what `load` would
     return {reading.name: reading.circuit}
 
 
-def _read(path: Path, text: str, cancel: threading.Event | None) -> Reading:
-    code = _COMMENT.sub("", text)
+def _read(
+    path: Path, text: str, cancel: threading.Event | None, params: Mapping[str, str]
+) -> Reading:
+    code = COMMENT.sub("", text)
     if not code.strip():
         raise refusal(path, "The file has no statements. Choose one that holds a circuit.")
     if header := _HEADER.match(code):
@@ -52,9 +56,9 @@ def _read(path: Path, text: str, cancel: threading.Event | None) -> Reading:
     else:
         is_qasm3 = path.suffix.lower() == ".qasm3" or bool(_ONLY_IN_QASM3.search(code))
     if not is_qasm3:
-        return replace(qasm2.read(path, text), format="qasm2")
+        return replace(qasm2.read(path, text, cancel), format="qasm2")
     check_text(path, code)
     # Its parser takes long to import, which every worker process would otherwise pay for.
     from qcrmut_engine.loading.qasm import qasm3
 
-    return replace(qasm3.read(path, text, cancel), format="qasm3")
+    return replace(qasm3.read(path, text, cancel, params=params), format="qasm3")

@@ -5,8 +5,10 @@ the file defines itself, and which line each instruction comes from.
 """
 
 import re
+import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -19,6 +21,7 @@ from qcrmut_engine.circuits import limits
 from qcrmut_engine.circuits.conditions import conditioned, gate_condition
 from qcrmut_engine.circuits.placeholder_gate import check_name
 from qcrmut_engine.errors import InputError
+from qcrmut_engine.loading.qasm import quantinuum
 from qcrmut_engine.loading.qasm.gate_names import UNDECLARED, OwnGates
 from qcrmut_engine.loading.qasm.text_limits import GateSizes, check_text
 from qcrmut_engine.loading.reading import Reading, naming, refusal, sentence
@@ -33,6 +36,9 @@ _WHOLE_REGISTER = re.compile(r"\b([a-z]\w*)\b(?!\s*\[)")
 _REGISTER = re.compile(r"\s*(\w+)\s*\[\s*(\d{1,100})")
 _PARSE_ERROR = re.compile(r"<input>:(\d+),\d+: (.*)", re.DOTALL)
 _DECLARATIONS = {"OPENQASM", "qreg", "creg", "gate", "opaque"}
+# Qiskit takes no name that begins with a capital, so the library's get this before them.
+_LOWERED = "hqslib1__"
+_CAPITALISED = re.compile(r"\b(?=(?:Rz|U1q|ZZ|RZZ|Rxxyyzz|Rxxyyzz_zphase)\b)")
 
 
 class _Statement(NamedTuple):
@@ -42,9 +48,34 @@ class _Statement(NamedTuple):
     in_gate: bool
 
 
-def read(path: Path, text: str) -> Reading:
-    code = _with_includes(path, text)
+def read(path: Path, text: str, cancel: threading.Event | None = None) -> Reading:
+    libraries: list[str] = []
+    code = _with_includes(path, text, libraries)
     check_text(path, code)
+    if not libraries:
+        return _read_with_qiskit(path, code, UNDECLARED)
+    statements = list(_statements(code))
+    own = {*_declared(statements, "gate"), *_declared(statements, "opaque")}
+    quantinuum.check_supported(path, code, own)
+    if quantinuum.has_classical_operations(code):
+        from qcrmut_engine.loading.qasm import qasm3  # its parser takes long to import
+
+        reading = qasm3.read_extended_qasm2(path, code, cancel)
+    else:
+        gates = {_lowered(name): gate for name, gate in quantinuum.GATES.items()}
+        reading = _read_with_qiskit(path, _lowered(code), UNDECLARED | gates)
+    sleeps = "sleep" not in own and any(statement.head == "sleep" for statement in statements)
+    notices = (quantinuum.SLEEP_NOTICE,) if sleeps else ()
+    return replace(reading, notices=(*reading.notices, *notices), plain=False)
+
+
+def _lowered(code: str) -> str:
+    return _CAPITALISED.sub(_LOWERED, code)
+
+
+def _read_with_qiskit(
+    path: Path, code: str, undeclared: Mapping[str, qasm2.CustomInstruction]
+) -> Reading:
     statements = list(_statements(code))
     _check_size(path, statements)
     defined, opaque = _declared(statements, "gate"), _declared(statements, "opaque")
@@ -55,8 +86,8 @@ def read(path: Path, text: str) -> Reading:
     # Only what is called and not defined, so that no name of the file's is taken or overridden.
     called = {statement.head for statement in statements} | (opaque.keys() & {"delay"})
     known = [
-        gate
-        for name, gate in UNDECLARED.items()
+        qasm2.CustomInstruction(name, gate.num_params, gate.num_qubits, gate.constructor, True)
+        for name, gate in undeclared.items()
         if name in called and name not in defined and (name == "delay" or name not in opaque)
     ]
     _check_angles_given(path, statements, {gate.name for gate in known if gate.num_params})
@@ -80,8 +111,13 @@ def read(path: Path, text: str) -> Reading:
     return Reading(path.stem, circuit, lines)
 
 
-def _with_includes(path: Path, text: str, including: tuple[Path, ...] = ()) -> str:
-    """The code without comments, each included file on the line that includes it."""
+def _with_includes(
+    path: Path, text: str, libraries: list[str], including: tuple[Path, ...] = ()
+) -> str:
+    """The code without comments, each included file on the line that includes it.
+
+    Quantinuum's libraries are not read, but added to `libraries`.
+    """
     code = _COMMENT.sub(r"\1", text)
 
     def contents(include: re.Match[str]) -> str:
@@ -90,11 +126,15 @@ def _with_includes(path: Path, text: str, including: tuple[Path, ...] = ()) -> s
             return line_ends  # its gates are among the undeclared ones
         file = path.parent / include[1]
         with naming(path, code.count("\n", 0, include.start()) + 1):
+            if quantinuum.is_library(file):
+                libraries.append(file.name)
+                return line_ends
             limits.check_nesting(len(including))
             text = decode(file, read_bytes(file))
             if any(file.samefile(outer) for outer in (path, *including)):
                 raise InputError(f"{file.name} includes itself. Remove this include.")
-            return _with_includes(file, text, (path, *including)).replace("\n", " ") + line_ends
+            included = _with_includes(file, text, libraries, (path, *including))
+            return included.replace("\n", " ") + line_ends
 
     return _INCLUDE.sub(contents, code)
 
@@ -149,7 +189,8 @@ def _check_angles_given(path: Path, statements: Sequence[_Statement], needing: s
         if head in ("gate", "opaque") and (declared := _WITH_ANGLES.match(rest)):
             needing = needing | {declared[1]}
         elif head in needing and "(" not in rest:
-            raise refusal(path, f"'{head}' has no angles. Give them in parentheses.", line)
+            name = head.removeprefix(_LOWERED)
+            raise refusal(path, f"'{name}' has no angles. Give them in parentheses.", line)
 
 
 def _lines(statements: Sequence[_Statement], circuit: QuantumCircuit) -> list[int] | None:
@@ -218,7 +259,7 @@ def _with_own_angles(gate: Gate, angles: Sequence[float]) -> Gate:
 
 
 def _explain(path: Path, error: BaseException, line: int | None = None) -> InputError:
-    cause = str(getattr(error, "message", error))
+    cause = str(getattr(error, "message", error)).replace(_LOWERED, "")
     if located := _PARSE_ERROR.match(cause):
         line, cause = int(located[1]), located[2]
     return refusal(path, f"{sentence(cause)} Correct the OpenQASM 2 there.", line)

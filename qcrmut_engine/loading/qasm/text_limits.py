@@ -8,6 +8,7 @@ from qcrmut_engine.circuits import limits
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.loading.reading import naming
 
+COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _BRACKET = re.compile(r"[(){}]")
 
 
