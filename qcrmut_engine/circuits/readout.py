@@ -30,9 +30,7 @@ def readout(circuit: Circuit, measured: tuple[int, ...] | None) -> tuple[Bit, ..
         qubits = circuit.measured if measured is None else circuit.wires.qubits_of(measured)
         return tuple(("qubit", qubit) for qubit in qubits)
     bits: dict[int, Bit] = {c: ("clbit", c) for item in circuit.body for c in _written_clbits(item)}
-    stores = (item.operation for item in circuit.body if isinstance(item.operation, Store))
-    stored = (circuit.registers.find_bit(b).index for s in stores for b in named_clbits(s.lvalue))
-    bits |= {clbit: ("clbit", clbit) for clbit in stored}
+    bits |= {clbit: ("clbit", clbit) for clbit in _assigned_clbits(circuit)}
     bits |= {clbit: ("qubit", qubit) for qubit, clbit in circuit.measurements}
     ordered = [bits[clbit] for clbit in sorted(bits)]
     unlisted: list[Bit] = [("qubit", qubit) for qubit in circuit.measured]
@@ -83,6 +81,13 @@ def flattened(
         own_fillings=circuit.fillings,
         source=None,
     )
+
+
+def _assigned_clbits(circuit: Circuit) -> list[int]:
+    operations = (item.operation for item in with_inner(circuit.body))
+    stores = (operation for operation in operations if isinstance(operation, Store))
+    assigned = {bit for store in stores for bit in named_clbits(store.lvalue)}
+    return [index for index, bit in enumerate(circuit.registers.clbits) if bit in assigned]
 
 
 def _written_clbits(item: Instruction) -> set[int]:

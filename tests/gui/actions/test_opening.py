@@ -1,5 +1,5 @@
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QListWidget
+from PySide6.QtWidgets import QLabel, QTreeWidget
 
 from tests.circuits import qasm
 from tests.gui.user import User, entry, tip
@@ -64,8 +64,10 @@ def test_a_choice_between_circuits_is_asked_once(user, window, tmp_path):
     path = tmp_path / "two.py"
     path.write_text(TWO_CIRCUITS)
     user.drop(path)
-    choices = user.form().findChild(QListWidget)
-    user.click_line(choices, choices.row(choices.findItems("large", Qt.MatchFlag.MatchExactly)[0]))
+    choices = user.form().findChild(QTreeWidget)
+    (large,) = choices.findItems("large", Qt.MatchFlag.MatchExactly)
+    assert large.text(1).startswith("2 qubits, 1 gate, line")
+    user.click_line(choices, choices.indexOfTopLevelItem(large))
     user.accept(user.dialog())
     assert names(window.document) == ["cx"]
 

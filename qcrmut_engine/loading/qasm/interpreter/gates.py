@@ -10,7 +10,7 @@ from qiskit.circuit import Gate, ParameterExpression, Qubit
 from qiskit.circuit.library import GlobalPhaseGate
 
 from qcrmut_engine.circuits.notation import plural
-from qcrmut_engine.circuits.placeholders import check_name
+from qcrmut_engine.circuits.placeholder_gate import check_name
 from qcrmut_engine.loading.qasm import braket
 from qcrmut_engine.loading.qasm.gate_names import OwnGates
 from qcrmut_engine.loading.qasm.interpreter import syntax
