@@ -1,6 +1,9 @@
-"""Finding the Python that a user names."""
+"""Finding the Python that a user names, and keeping it apart from ours."""
 
+import os
 import shutil
+import sys
+import sysconfig
 from pathlib import Path
 
 from qcrmut_engine.errors import InputError
@@ -21,3 +24,15 @@ def named_python(folder: Path, chosen: str) -> Path:
     raise InputError(
         f"There is no Python at {chosen}. Give an interpreter, or an environment's folder."
     )
+
+
+def environment_for_another_python() -> dict[str, str]:
+    """Our variables, without the paths that would give it our libraries in place of its own."""
+    variables = os.environ | {"PYTHONDONTWRITEBYTECODE": "1", "PYTHONIOENCODING": "utf-8"}
+    ours = (sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"))
+    paths = filter(None, variables.pop("PYTHONPATH", "").split(os.pathsep))
+    if kept := [path for path in paths if not path.startswith(ours)]:
+        variables["PYTHONPATH"] = os.pathsep.join(kept)
+    if getattr(sys, "frozen", False):  # PyInstaller has put the bundle's libraries first
+        variables["LD_LIBRARY_PATH"] = variables.get("LD_LIBRARY_PATH_ORIG", "")
+    return variables

@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 import json
-import os
 import queue
 import shutil
 import subprocess
@@ -21,7 +20,7 @@ import psutil
 from qcrmut_engine.errors import Cancelled, InputError
 from qcrmut_engine.processes import ONE_THREAD
 from qcrmut_engine.project.runs import Request, Run
-from qcrmut_engine.pythons import IN_AN_ENVIRONMENT, named_python
+from qcrmut_engine.pythons import IN_AN_ENVIRONMENT, environment_for_another_python, named_python
 
 CAN_FORK = sys.platform == "linux"
 """Elsewhere forking is missing or unsafe, and each run starts Python anew."""
@@ -168,11 +167,9 @@ class _Agent:
     def __init__(self, python: Path, folder: Path, name: Path) -> None:
         self._log = name.with_suffix(".log")
         environment = (
-            os.environ
+            environment_for_another_python()
             | ONE_THREAD
             | {
-                "PYTHONDONTWRITEBYTECODE": "1",
-                "PYTHONIOENCODING": "utf-8",
                 "MPLBACKEND": "Agg",
                 "PYTEST_DEBUG_TEMPROOT": str(name.parent),
                 "HYPOTHESIS_STORAGE_DIRECTORY": str(name.parent / "hypothesis"),

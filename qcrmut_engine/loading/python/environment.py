@@ -14,6 +14,7 @@ from qiskit import QuantumCircuit, qpy
 from qcrmut_engine.errors import ChoiceNeeded, InputError, ParametersNeeded
 from qcrmut_engine.loading.python.progress import PID, Attempt, Beacon, NeedsPatience
 from qcrmut_engine.loading.reading import Reading, Request, map_fillings, refusal, sentence
+from qcrmut_engine.pythons import environment_for_another_python
 
 _GUEST = Path(__file__).with_name("guest.py")
 _CRASHED = 70
@@ -59,13 +60,12 @@ def _ask(path: Path, text: str, request: Request, attempt: Attempt, wanted: str)
 
 
 def _run(python: str, question: Path, log: Path) -> None:
-    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1", "PYTHONIOENCODING": "utf-8"}
     try:
         with (
             log.open("wb") as output,
             subprocess.Popen(
                 [python, _GUEST, question],
-                env=environment,
+                env=environment_for_another_python(),
                 stdin=subprocess.PIPE,  # it ends when this closes, should we be killed
                 stdout=output,
                 stderr=output,

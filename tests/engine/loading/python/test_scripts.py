@@ -1,5 +1,3 @@
-import json
-
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import InstructionSet
@@ -94,19 +92,6 @@ def test_a_circuit_inside_main_is_found_and_so_is_its_package(module, write, tmp
     circuit = load(path.rename(tmp_path / "project" / "user.py"))
     assert (gates(circuit), circuit.source.plain) == ([("h", 6), ("x", 11)], False)
     assert "run as a program" in circuit.notices[0]
-
-
-@pytest.fixture
-def notebook(tmp_path):
-    """Writes a notebook whose code begins in cell 2."""
-
-    def notebook(*sources):
-        cells = [{"cell_type": "code", "source": text.splitlines(True)} for text in sources]
-        path = tmp_path / "lab é.IPYNB"
-        path.write_text(json.dumps({"cells": [{"cell_type": "markdown", "source": "#"}, *cells]}))
-        return path
-
-    return notebook
 
 
 def test_a_notebook_runs_without_its_magics_and_past_a_broken_cell(notebook, tmp_path):

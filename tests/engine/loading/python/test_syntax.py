@@ -52,7 +52,7 @@ def report(circuit):
         ("qc.save_statevector()", False),
         ("fail()\nqc = QuantumCircuit(1)\nqc.x(0)", False),
         ("for n in range(9): fail(); qc.x(0)", True),
-        ("fail()\nkeep(qc)\ndef keep(c): results.append(c)", False),
+        ("fail()\nreport(qc)\ndef report(c): results.append(c)", False),
     ],
 )
 def test_whether_a_failure_on_line_2_leaves_the_circuit_unfinished(rest, unfinished):

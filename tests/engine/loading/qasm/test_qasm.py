@@ -6,6 +6,7 @@ from qiskit.circuit.library import RXGate, UGate
 from qiskit.quantum_info import Operator
 
 from qcrmut_engine.circuits.gates import GATES
+from qcrmut_engine.circuits.readout import readout
 from qcrmut_engine.errors import Cancelled, InputError
 from qcrmut_engine.loading import load
 from qcrmut_engine.loading.qasm.qasm3 import read
@@ -185,3 +186,12 @@ def test_the_openqasm_3_parser_stops_when_cancelled(tmp_path):
     cancel.set()
     with pytest.raises(Cancelled):
         read(tmp_path / "a.qasm", HEADERS[3] + "never parsed (", cancel)
+
+
+def test_a_bit_that_only_a_block_assigns_is_in_the_outcome(tmp_path):
+    path = tmp_path / "copy.qasm"
+    path.write_text(
+        'OPENQASM 3; include "stdgates.inc"; qubit q; bit seen; bit copy;'
+        "h q; seen = measure q; if (seen) { copy = seen; }"
+    )
+    assert readout(load(path), None) == (("clbit", 0), ("clbit", 1))
