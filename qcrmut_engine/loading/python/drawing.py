@@ -15,6 +15,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import DensityMatrix, Statevector
 
+_PLOTTING = ("plot_", "array_to_latex")
 _AS_TEXT = (None, "text", "repr", "latex_source")
 
 
@@ -40,9 +41,9 @@ def drop_drawings(words: Collection[str]) -> None:
     """`words` are those of the script, so that nothing is imported that it does not use."""
     for kind in (QuantumCircuit, Statevector, DensityMatrix):
         kind.draw = _only_as_text(kind.draw)
-    if any(word.startswith("plot_") for word in words):
+    if any(word.startswith(_PLOTTING) for word in words):
         plots = importlib.import_module("qiskit.visualization")
-        vars(plots).update({name: _figure for name in dir(plots) if name.startswith("plot_")})
+        vars(plots).update({name: _figure for name in dir(plots) if name.startswith(_PLOTTING)})
     if "matplotlib" in words:
         with contextlib.suppress(ImportError):  # the script's own import will say so
             # A backend with windows would open them, and wait until they are closed.

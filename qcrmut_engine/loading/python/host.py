@@ -9,6 +9,7 @@ import ast
 import os
 import re
 import sys
+from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ from qcrmut_engine.loading.python.legacy import Legacy
 from qcrmut_engine.loading.python.lineage import Lineage
 from qcrmut_engine.loading.python.patience import LeftOut, Patience
 from qcrmut_engine.loading.python.progress import Attempt
+from qcrmut_engine.loading.python.prompts import Prompts
 from qcrmut_engine.loading.python.script import Script
 from qcrmut_engine.loading.python.seeding import Seeding
 from qcrmut_engine.loading.python.source_lines import LineRecorder
@@ -31,7 +33,7 @@ _DESTROYING = ("os.remove", "os.rename", "os.truncate", "shutil.rmtree")
 
 
 class ScriptHost:
-    def __init__(self, script: Script, attempt: Attempt) -> None:
+    def __init__(self, script: Script, params: Mapping[str, str], attempt: Attempt) -> None:
         self.script = script
         folder = self._root = script.path.parent
         while (self._root / "__init__.py").is_file() and self._root.name.isidentifier():
@@ -43,6 +45,7 @@ class ScriptHost:
         self.lineage = Lineage()
         self.patience = Patience(attempt, self.is_users)
         self.seeding = Seeding(self.is_users)
+        self.prompts = Prompts(params)
         self.keeps_files = False
         """Set once a line is left out: what follows would write over good results with bad ones."""
         sys.dont_write_bytecode = True

@@ -26,14 +26,14 @@ class Legacy:
 
     def __init__(self) -> None:
         self.used: dict[str, None] = {}
-        if not qiskit.__version__.startswith("0."):
-            self._install()
-
-    def _install(self) -> None:
         for owner, methods in METHODS:
             for name, method in methods.items():
                 if not hasattr(owner, name):
                     setattr(owner, name, self._noting(_OPERATORS.get(name, name), method))
+        if not qiskit.__version__.startswith("0."):
+            self._install_names()
+
+    def _install_names(self) -> None:
         self._names = {
             "execute": self._noting("execute", _execute),
             "assemble": self._noting("assemble", lambda circuits, *_, **__: circuits),

@@ -23,6 +23,7 @@ from qcrmut_engine.loading.python import progress, syntax, unfinished
 from qcrmut_engine.loading.python.host import ScriptHost
 from qcrmut_engine.loading.python.notebook import ipython_names
 from qcrmut_engine.loading.python.patience import LeftOut
+from qcrmut_engine.loading.python.prompts import Unanswered
 from qcrmut_engine.loading.python.script import Step
 from qcrmut_engine.loading.python.tracebacks import explain, failure
 from qcrmut_engine.loading.python.tracing import Tracer
@@ -105,6 +106,7 @@ class Run:
             vars(module).update(ipython_names())
         self._host.keeps_files = False
         self._host.seeding.start_again()
+        self._host.prompts.start_again()
         # The console's encoding may have no characters to draw a circuit with.
         nowhere = Path(os.devnull).open("w", encoding="utf-8", errors="replace")  # noqa: SIM115
         sys.stdout, sys.stderr, sys.stdin = nowhere, nowhere, io.StringIO()
@@ -165,7 +167,8 @@ class Run:
             return earlier
         omission = error.omission if isinstance(error, LeftOut) else None
         package = error.name if isinstance(error, ModuleNotFoundError) else None
-        cause = omission or package or explain(error)
+        unanswered = error.name if isinstance(error, Unanswered) else None
+        cause = omission or package or unanswered or explain(error)
         problem = Problem(self._failure(error), self._notice(error, omission), omission)
         return self._problems.setdefault(cause, problem)
 

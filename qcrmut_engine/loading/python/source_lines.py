@@ -38,7 +38,7 @@ class _Note(NamedTuple):
 
     def names(self, item: CircuitInstruction) -> bool:
         # `c_if` puts a gate inside an `if` after it was added.
-        return item.name in (self.name, "if_else")
+        return _name(item) in (self.name, "if_else")
 
 
 _UNKNOWN = _Note("", (), None)
@@ -194,7 +194,7 @@ class LineRecorder:
         del notes[start:]
         for at, note in enumerate([_UNKNOWN] * (start - len(notes)) + added, len(notes)):
             item = data[at]
-            notes.append(_Note(item.name, item.qubits, note.line, note.blocks))
+            notes.append(_Note(_name(item), item.qubits, note.line, note.blocks))
 
     def _notes_of(self, circuit: QuantumCircuit) -> list[_Note]:
         return self._scopes_of(circuit)[0].notes
@@ -210,6 +210,11 @@ class LineRecorder:
         while frame is not None and frame.f_code.co_filename != self._file:
             frame = frame.f_back
         return frame.f_lineno if frame is not None else None
+
+
+def _name(item: CircuitInstruction) -> str:
+    """Before Qiskit 1.2 only its operation has one, which is slower to get."""
+    return str(getattr(item, "name", None) or item.operation.name)
 
 
 def _unrecorded(method: _Method, /, *arguments: Any, **options: Any) -> Any:

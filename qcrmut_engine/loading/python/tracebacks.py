@@ -12,9 +12,10 @@ from pathlib import Path
 import qiskit
 from qiskit.exceptions import QiskitError
 
-from qcrmut_engine.errors import InputError
+from qcrmut_engine.errors import InputError, ParametersNeeded
 from qcrmut_engine.loading.python import progress
 from qcrmut_engine.loading.python.patience import LeftOut
+from qcrmut_engine.loading.python.prompts import Unanswered
 from qcrmut_engine.loading.reading import naming, sentence
 
 CHECK_OUTSIDE = "Check that the file works outside QCRMut, or use a smaller circuit."
@@ -44,6 +45,8 @@ def failure(
     if places and places[-1][0] != path:
         message = f"In {places[-1][0].name}, line {places[-1][1]}: {message}"
     where = f", {place(own_line)}" if own_line else ""
+    if isinstance(error, Unanswered):
+        return ParametersNeeded(f"{path.name}{where}: {message}", (error.name,))
     return InputError(f"{path.name}{where}: {message}")
 
 
@@ -80,8 +83,9 @@ def explain(error: BaseException, way_out: str = _CORRECT) -> str:
         return _about_omission(error.omission, way_out)
     if isinstance(error, SystemExit):
         return f"The module exits here, with {sentence(repr(error.code or 0))}"
-    if isinstance(error, EOFError) and "reading a line" in str(error):
-        return "The module waits for input here. Make that value an argument of a function."
+    if isinstance(error, Unanswered):
+        asking = f' ("{error.prompt}")' if error.prompt else ""
+        return f"The module waits for input here{asking}. Give the answer as {error.name}."
     if isinstance(error, MemoryError):
         return "The module asks for more memory than there is. Use a smaller circuit."
     if isinstance(error, SyntaxError):

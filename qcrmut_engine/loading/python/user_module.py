@@ -42,22 +42,23 @@ _RANDOM_NOTICE = (
 
 
 def read(path: Path, text: str, request: Request, attempt: Attempt) -> Reading:
-    return _Module(path, text, attempt).reading(request)
+    return _Module(path, text, request, attempt).reading(request)
 
 
 def read_fillings(
     path: Path, text: str, request: Request, attempt: Attempt
 ) -> dict[str, QuantumCircuit]:
-    return _Module(path, text, attempt).fillings()
+    return _Module(path, text, request, attempt).fillings()
 
 
 class _Module:
     """A file is imported first, and run as a program only if that may tell more."""
 
-    def __init__(self, path: Path, text: str, attempt: Attempt) -> None:
+    def __init__(self, path: Path, text: str, request: Request, attempt: Attempt) -> None:
         is_notebook = path.suffix.lower() == ".ipynb"
         script = notebook.read(path, text) if is_notebook else Script.of_module(path, text)
-        self._path, self._script, self._host = path, script, ScriptHost(script, attempt)
+        self._path, self._script = path, script
+        self._host = ScriptHost(script, request.params, attempt)
         self._imported = Inventory(self._host, as_main=is_notebook)
 
     def reading(self, request: Request) -> Reading:
@@ -79,6 +80,7 @@ class _Module:
         return replace(
             reading,
             name=request.circuit or self._path.stem,
+            arguments=(*reading.arguments, *sorted(self._host.prompts.used)),
             fillings=found.fillings,
             notices=notices,
             noise_model=noise_model,

@@ -5,7 +5,7 @@ import pytest
 from qcrmut_engine import Settings
 from qcrmut_engine.campaign.notices import loading_notices
 from qcrmut_engine.circuits.noise_json import read_noise_model
-from qcrmut_engine.errors import InputError
+from qcrmut_engine.errors import InputError, ParametersNeeded
 from qcrmut_engine.loading import load
 
 PAIR = "qc = QuantumCircuit(2); qc.h(0); qc.cx(0, 1); qc.measure_all()\n"
@@ -45,6 +45,15 @@ while time.process_time() < 4: AerSimulator().run(qc).result(); done = True
 qc.z(int(done))""")
     circuit = load(path)
     assert (names(circuit)[-1], circuit.notices) == ("z", ())
+
+
+def test_input_is_answered_with_values(module):
+    path = module("qc = QuantumCircuit(int(input('How wide?')))\nqc.x(input().index('1'))")
+    with pytest.raises(ParametersNeeded, match=r"line 2.*How wide") as raised:
+        load(path)
+    assert raised.value.names == ("input1",)
+    circuit = load(path, params={"input1": "3", "input2": "001"})
+    assert (circuit.num_qubits, circuit.body[0].qubits) == (3, (2,))
 
 
 def test_pauses_are_skipped(module):
