@@ -23,9 +23,8 @@ from qcrmut_engine.loading.python import progress, syntax, unfinished
 from qcrmut_engine.loading.python.host import ScriptHost
 from qcrmut_engine.loading.python.notebook import ipython_names
 from qcrmut_engine.loading.python.patience import LeftOut
-from qcrmut_engine.loading.python.prompts import Unanswered
 from qcrmut_engine.loading.python.script import Step
-from qcrmut_engine.loading.python.tracebacks import explain, failure
+from qcrmut_engine.loading.python.tracebacks import cause_of, failure
 from qcrmut_engine.loading.python.tracing import Tracer
 
 # Not the file's stem, which may be that of a library: `random.py`, `qiskit.py`.
@@ -166,9 +165,7 @@ class Run:
         if earlier := self._earlier_cause(error):
             return earlier
         omission = error.omission if isinstance(error, LeftOut) else None
-        package = error.name if isinstance(error, ModuleNotFoundError) else None
-        unanswered = error.name if isinstance(error, Unanswered) else None
-        cause = omission or package or unanswered or explain(error)
+        cause = omission or cause_of(error)
         problem = Problem(self._failure(error), self._notice(error, omission), omission)
         return self._problems.setdefault(cause, problem)
 

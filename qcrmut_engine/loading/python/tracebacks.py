@@ -41,7 +41,7 @@ def failure(
         places.append((Path(error.filename), error.lineno))
     places = [(file, line) for file, line in places if _is_users(file, path)]
     own_line = next((line for file, line in reversed(places) if file == path), None)
-    message = explain(error, way_out)
+    message = _explain(error, way_out)
     if places and places[-1][0] != path:
         message = f"In {places[-1][0].name}, line {places[-1][1]}: {message}"
     where = f", {place(own_line)}" if own_line else ""
@@ -76,7 +76,15 @@ def _is_users(file: Path, module: Path) -> bool:
     return file == module or (is_within(file, module.parent) and not is_installed(file))
 
 
-def explain(error: BaseException, way_out: str = _CORRECT) -> str:
+def cause_of(error: BaseException) -> str:
+    """The same for all the errors that one remedy would cure."""
+    if isinstance(error, ImportError) and _OF_QISKIT.search(str(error)):
+        return "another Qiskit"
+    name = error.name if isinstance(error, (ModuleNotFoundError, Unanswered)) else None
+    return name or _explain(error)
+
+
+def _explain(error: BaseException, way_out: str = _CORRECT) -> str:
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, LeftOut):
