@@ -144,7 +144,7 @@ class Menus:
 
     def _campaign(self, menu: QMenu) -> None:
         window = self._window
-        self.run = self._add(menu, "&Run", window.runner.run, "Ctrl+R; F5", self._cannot_run)
+        self.run = self._add(menu, "&Run", window.run, "Ctrl+R; F5", self._cannot_run)
         self.cancel = self._add(menu, "&Cancel", window.cancel, "Esc", self._idle)
         self.command = self._add(
             menu,

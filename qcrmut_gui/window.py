@@ -1,5 +1,6 @@
 """The main window: puts the panels together, and remembers their layout."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
@@ -7,6 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from qcrmut_engine import Campaign, Group, Mutant
+from qcrmut_engine.frontend.reloading import Changes
 from qcrmut_gui.actions.editor import Editor
 from qcrmut_gui.actions.exports import Exports
 from qcrmut_gui.actions.mutant_export import ask_to_export_mutants
@@ -83,6 +85,9 @@ class MainWindow(QMainWindow):
         self.setWindowTitle("QCRMut")
         self.setAcceptDrops(True)
         self._restore_layout()
+
+    def run(self) -> None:
+        self.opener.following.before_running(self.runner.run)
 
     def cancel(self) -> None:
         if not (self.runner.running or self.opener.queue.busy):
@@ -214,6 +219,7 @@ class MainWindow(QMainWindow):
         self.opener.offered.connect(self.banner.show_offer)
         self.suite_files.specifications.offered.connect(self.banner.show_offer)
         self.runner.noticed.connect(self.banner.show_notice)
+        self.runner.comparison.found.connect(self._show_changes)
         self.runner.project_failed.connect(self._show_project_error)
         self.survivors.group_chosen.connect(self._list_group)
         self.document.opened.connect(self._show_workbench)
@@ -258,9 +264,8 @@ class MainWindow(QMainWindow):
             of_circuit.setHidden(is_project)
             of_project.setHidden(not is_project)
         for page in (self.suite, self.matrix, self.study):
-            if is_project and self.tabs.currentWidget() is page:
-                self.tabs.setCurrentWidget(self._mutants_tab)
             self.tabs.setTabVisible(self.tabs.indexOf(page), not is_project)
+        self.tabs.setCurrentWidget(self._mutants_tab)
         self.views.tabBar().setHidden(is_project)
         self.views.setTabEnabled(self.views.indexOf(self.circuit), not is_project)
         self.banner.hide()
@@ -280,6 +285,18 @@ class MainWindow(QMainWindow):
             # Qt puts the modified mark at [*], and reads it doubled as plain text.
             self.setWindowTitle(f"{title.replace('[*]', '[*][*]')}[*] – QCRMut")
             self.setWindowModified(bool(self.saver.unsaved))
+
+    def _show_changes(self, words: str, changes: Changes) -> None:
+        lists = {"New survivors": changes.new_survivors, "Now killed": changes.now_killed}
+        offers = {
+            name: partial(self._list_rows, name, rows) for name, rows in lists.items() if rows
+        }
+        self.banner.show_offer(words, offers)
+
+    def _list_rows(self, name: str, rows: tuple[int, ...]) -> None:
+        self.banner.show()  # for the other list
+        self.tabs.setCurrentWidget(self._mutants_tab)
+        self.filters.choose_rows(name, rows)
 
     def _list_place(self, position: int | None, gap: int | None) -> None:
         self.tabs.setCurrentWidget(self._mutants_tab)

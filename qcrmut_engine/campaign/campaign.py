@@ -326,6 +326,11 @@ def has_same_mutants(one: Campaign, other: Campaign) -> bool:
     return one._table.sample is other._table.sample
 
 
+def take_same_circuit(campaign: Campaign, circuit: Circuit) -> None:
+    """For one with the same gates and locks, whose source lines or names may differ."""
+    campaign.circuit = campaign._table.space.circuit = circuit
+
+
 def dismiss_by_id(campaign: Campaign, mutant_id: str, note: str) -> None:
     """Dismiss a mutant that is drawn, or that may yet be on the way to the precision."""
     campaign._note(row_of(campaign._table.at_most(), mutant_id), note)

@@ -37,7 +37,7 @@ class Selection:
 
     The status `killed` includes timeouts, `done` is all but `pending`, and there is `dismissed`.
     `reason` and `place` are a `Group`'s; in a project the place is a file. `line` is a source line.
-    Each word of `text`
+    `rows` allows only these. Each word of `text`
     must be in the mutant's id, description, operator, status or killer. `sort` is `status`
     (survivors first), `position`, `operator`, `gate`, `reason`, `killed_by` or `p_value`.
     """
@@ -51,6 +51,7 @@ class Selection:
     reason: str | None = None
     place: str | None = None
     line: int | None = None
+    rows: tuple[int, ...] | None = None
     text: str = ""
     sort: str = "status"
     descending: bool = False
@@ -92,6 +93,8 @@ def _filtered(table: MutantTable, selection: Selection) -> Mask:
         keep &= is_named(selection.reason, (*REASONS, ""))[findings.reasons()]
     if selection.place is not None:
         keep &= is_named(selection.place, PLACES)[findings.places]
+    if selection.rows is not None:
+        keep &= np.isin(np.arange(len(table)), selection.rows)
     if selection.line is not None:
         keep &= source_lines(table) == selection.line
     for position, is_gap in ((selection.position, False), (selection.gap, True)):

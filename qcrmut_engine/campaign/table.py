@@ -27,6 +27,7 @@ from qcrmut_engine.campaign.results import Tally
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.mutation.insertions import gate_kinds
+from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.mutation.operators import (
     GATE_NAMES,
     INSERT,
@@ -53,6 +54,7 @@ class MutantTable:
         self.records = space.records(sample.indices)
         self.verdicts = verdicts_of(len(self.records), PENDING)
         self.errors: dict[int, str] = {}
+        self.undrawn_notes: dict[Mutation, str] = {}  # dismissals from other samples
         self.seconds = 0.0  # that the verdicts took
         self.findings = Findings(space, self.records, self.verdicts)
 
@@ -156,7 +158,7 @@ class MutantTable:
         sample = draw_first(self.space, larger[0], larger[-1], self.settings.seed)
         table = MutantTable(self.space, sample, self.settings)
         table.verdicts[: len(self)], table.errors = self.verdicts, self.errors
-        table.seconds = self.seconds
+        table.seconds, table.undrawn_notes = self.seconds, self.undrawn_notes
         table.findings.keep_notes(self.findings.all_notes)
         explained = np.flatnonzero(self.findings.numbers > 0)
         table.findings.record(
@@ -168,6 +170,7 @@ class MutantTable:
         """Keep what still holds of the same mutants' results, now that the suite has `tests`."""
         self.fair, self.errors, self.seconds = False, dict(other.errors), other.seconds
         self.findings.keep_notes(other.findings.all_notes)
+        self.undrawn_notes = other.undrawn_notes
         verdicts, settings = self.verdicts, self.settings
         verdicts[:] = other.verdicts
         # More tests share α, so a narrow kill may no longer be one.

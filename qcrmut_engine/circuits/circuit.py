@@ -64,6 +64,7 @@ class Source:
     `entry` is the name of its variable or function, or its number in a QPY file. `plain` says that
     Qiskit alone gives the same circuit from there: no shim, notebook, value, expansion or failure.
     `others` names the file's other circuits, where this one was taken without asking.
+    `files` has a digest of each file that it was read from: its own, modules, includes and data.
     """
 
     path: Path
@@ -75,6 +76,7 @@ class Source:
     plain: bool = False
     python: str | None = None
     others: tuple[str, ...] = ()
+    files: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,8 @@ from qcrmut_engine.cli.project_terminal import show_project_mutant
 from qcrmut_engine.cli.shared_options import with_options
 from qcrmut_engine.cli.time_limit import Time
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.project.campaign import ProjectCampaign
+from qcrmut_engine.loading.digests import changed_files
+from qcrmut_engine.project.campaign import ProjectCampaign, changed_tests
 from qcrmut_engine.project.saving import is_project_file, open_project
 from qcrmut_engine.reports.mutant_files import export_mutants
 from qcrmut_engine.storage.saving import detach, open_campaign
@@ -43,11 +44,25 @@ class SavedOutputs(ProjectOutputs, CircuitOutputs):
             self.check_spares(campaign.folder)
         else:
             _refuse(campaign, file, stryker=self.stryker, annotations=self.annotations)
+        if changed := _changed_since(campaign):
+            terminal.show_notices(
+                f"{changed[0]} has changed since {file.name} was made. "
+                "Its results are not of the files as they are now."
+            )
         return campaign
 
 
 def _open(file: Path) -> Campaign | ProjectCampaign:
     return open_project(file) if is_project_file(file) else open_campaign(file)
+
+
+def _changed_since(campaign: Campaign | ProjectCampaign) -> list[str]:
+    if isinstance(campaign, ProjectCampaign):
+        is_here = campaign.folder.is_dir()
+        return [*campaign.changed_sources(), *changed_tests(campaign)] if is_here else []
+    source = campaign.circuit.source
+    changed = changed_files(source.files) if source else {}
+    return [Path(file).name for file, digest in changed.items() if digest]
 
 
 def _refuse(campaign: Campaign | ProjectCampaign, file: Path, **options: object) -> None:

@@ -50,6 +50,7 @@ def _source(reading: Reading, path: Path, request: Request) -> Source:
         plain=reading.plain and not request.params and not request.expand,
         python=request.python,
         others=reading.others,
+        files=reading.files,
     )
 
 

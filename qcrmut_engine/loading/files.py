@@ -18,6 +18,7 @@ from qcrmut_engine.circuits.instruction import can_open
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.loading import qpy_file
 from qcrmut_engine.loading.child import circuit_from_child, fillings_from_child
+from qcrmut_engine.loading.digests import noting_files
 from qcrmut_engine.loading.python import attempts
 from qcrmut_engine.loading.qasm import program
 from qcrmut_engine.loading.reading import Request, refusal, stop_if
@@ -108,11 +109,15 @@ def _load(
     python: str | os.PathLike[str] | None,
     cancel: threading.Event | None,
 ) -> Circuit:
-    file, format, content = _open(path, cancel)
-    request = replace(request, python=_python(format, python))
-    loaded = format.circuit(file, content, request, cancel)
+    with noting_files() as files:
+        file, format, content = _open(path, cancel)
+        request = replace(request, python=_python(format, python))
+        loaded = format.circuit(file, content, request, cancel)
     stop_if(cancel)
-    return replace(loaded, notices=(*loaded.notices, *immutable_gates_notice(loaded)))
+    assert loaded.source is not None
+    source = replace(loaded.source, files={**files, **loaded.source.files})
+    notices = (*loaded.notices, *immutable_gates_notice(loaded))
+    return replace(loaded, notices=notices, source=source)
 
 
 def _python(format: Format, chosen: str | os.PathLike[str] | None) -> str | None:

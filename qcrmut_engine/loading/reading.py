@@ -47,6 +47,7 @@ class Reading:
     plain: bool = True  # as in `Source`
     inner_lines: Sequence[int | None] = ()  # of what is inside blocks, depth first
     others: tuple[str, ...] = ()  # as in `Source`
+    files: Mapping[str, str] = field(default_factory=dict)  # but for its own, as in `Source`
 
     def with_values(self, request: Request) -> Reading:
         """With the request's values in the circuit and its fillings."""

@@ -9,6 +9,7 @@ import tokenize
 from pathlib import Path
 
 from qcrmut_engine.circuits import limits
+from qcrmut_engine.loading.digests import note_file
 from qcrmut_engine.loading.reading import refusal
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -33,13 +34,15 @@ def read_bytes(path: Path) -> bytes:
                 f"It has {math.ceil(size / 1e6):,} MB, "
                 f"and the limit is {limits.FILE_BYTES // 10**6} MB. Choose a smaller file.",
             )
-        return path.read_bytes()
+        data = path.read_bytes()
     except (FileNotFoundError, ValueError):
         raise refusal(path, f"There is no such file in {path.parent}. Check the path.") from None
     except OSError as error:
         raise refusal(
             path, f"It cannot be read ({error.strerror}). Check the path and its permissions."
         ) from None
+    note_file(path, data)
+    return data
 
 
 def decode(path: Path, data: bytes) -> str:

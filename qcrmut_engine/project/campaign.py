@@ -18,6 +18,7 @@ from qcrmut_engine.campaign.findings import Group
 from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.errors import Cancelled, InputError
 from qcrmut_engine.files import PathLike
+from qcrmut_engine.loading.digests import digest_of
 from qcrmut_engine.project.baseline import run_baseline
 from qcrmut_engine.project.drawing import drawn_table, is_on_disk
 from qcrmut_engine.project.explaining import PatchExplainer
@@ -33,7 +34,7 @@ from qcrmut_engine.project.results import (
     ProjectTest,
 )
 from qcrmut_engine.project.settings import ProjectSettings
-from qcrmut_engine.project.sources import changed_lines, find_sources
+from qcrmut_engine.project.sources import changed_lines, find_sources, other_python_files
 from qcrmut_engine.project.suite import Suite
 from qcrmut_engine.project.table import ProjectTable
 from qcrmut_engine.project.threads import in_parallel
@@ -49,6 +50,8 @@ class ProjectCampaign:
     streams it. Inside `with campaign:`, its processes stay warm from one call to the next.
     """
 
+    _test_digests: dict[str, str] | None  # as the campaign was made
+
     def __init__(self, folder: PathLike, settings: ProjectSettings | None = None) -> None:
         folder, settings = Path(folder).expanduser().resolve(), settings or ProjectSettings()
         if not folder.is_dir():
@@ -63,6 +66,7 @@ class ProjectCampaign:
         find_python(folder, settings.python)
         changed = changed_lines(folder, settings.changed_since) if settings.changed_since else None
         self._set_up(folder, settings, sources, notices, changed)
+        self._test_digests = _test_digests(self)
 
     def _set_up(
         self,
@@ -76,6 +80,7 @@ class ProjectCampaign:
         self.sources = {source.path: source for source in sources}
         self.notices = tuple(notices)
         self._changed = changed
+        self._test_digests = None
         self._suite: Suite | None = None
         self._table = ProjectTable()
         self._listener = ProjectListener()
@@ -304,3 +309,20 @@ class ProjectCampaign:
 
 def project_table_of(campaign: ProjectCampaign) -> ProjectTable:
     return campaign._table
+
+
+def files_of_tests(campaign: ProjectCampaign) -> list[str]:
+    """The folder's Python files that are not sources, as they are now."""
+    return other_python_files(campaign.folder, campaign.sources)
+
+
+def changed_tests(campaign: ProjectCampaign) -> list[str]:
+    """Those that have been edited, added or removed since the campaign was made."""
+    if campaign._test_digests is None:
+        return []
+    differing = _test_digests(campaign).items() ^ campaign._test_digests.items()
+    return sorted({path for path, _ in differing})
+
+
+def _test_digests(campaign: ProjectCampaign) -> dict[str, str]:
+    return {path: digest_of(campaign.folder / path) for path in files_of_tests(campaign)}

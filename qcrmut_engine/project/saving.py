@@ -84,6 +84,7 @@ def _entries_of(campaign: ProjectCampaign) -> Iterator[Entry]:
         "folder": str(campaign.folder),
         "settings": asdict(replace(campaign.settings, jobs=None, time=None)),
         "sources": {path: source.text for path, source in campaign.sources.items()},
+        "tests": campaign._test_digests,
         "notices": campaign.notices,
         "changed": None if changed is None else {path: sorted(changed[path]) for path in changed},
     }
@@ -128,6 +129,7 @@ def _replay(log: list[Entry]) -> ProjectCampaign:
     changed = head["changed"] and {path: set(lines) for path, lines in head["changed"].items()}
     settings = ProjectSettings(**head["settings"])
     campaign._set_up(Path(head["folder"]), settings, sources, head["notices"], changed)
+    campaign._test_digests = head.get("tests")
     table = campaign._table
     for entry in log[1:]:
         value = json.loads(entry.data)

@@ -3,7 +3,7 @@
 import os
 import re
 import subprocess
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from importlib.util import decode_source
 from pathlib import Path
 
@@ -11,7 +11,8 @@ from qcrmut_engine.errors import InputError
 from qcrmut_engine.project.patch import SourceFile
 from qcrmut_engine.project.syntax import parsed
 
-_NOT_SOURCE_FOLDERS = {"tests", "test", "site-packages", "node_modules", "__pycache__"}
+_TEST_FOLDERS = {"tests", "test"}
+_NOT_SOURCE_FOLDERS = {*_TEST_FOLDERS, "site-packages", "node_modules", "__pycache__"}
 _BUILD_FOLDERS = {"build", "dist", "_build"}
 _NOT_SOURCE_FILE = re.compile(r"test_.*\.py|.*_test\.py|conftest\.py|setup\.py|\..*", re.DOTALL)
 _HUNK = re.compile(rb"^@@ -\S+ \+(\d+)(?:,(\d+))? @@", re.MULTILINE)
@@ -36,6 +37,20 @@ def find_sources(folder: Path, chosen: Sequence[str]) -> tuple[list[SourceFile],
         else:
             files.append(SourceFile(name, text))
     return files, notices
+
+
+def other_python_files(folder: Path, sources: Collection[str]) -> list[str]:
+    """The tests, and what else they may import. Paths are as a source's."""
+    found = []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [
+            name
+            for name in folders
+            if name in _TEST_FOLDERS or _may_hold_source(Path(parent, name))
+        ]
+        found += [Path(parent, name) for name in names if name.endswith(".py") and name[0] != "."]
+    paths = (path.relative_to(folder).as_posix() for path in found)
+    return sorted(path for path in paths if path not in sources)
 
 
 def _located(folder: Path, name: str) -> Path:

@@ -167,7 +167,8 @@ class ProjectTable:
     def select(self, selection: Selection) -> Indices:
         if selection.sort not in _SORT_KEYS:
             raise InputError(f"Cannot sort by '{selection.sort}'. Use {', '.join(_SORT_KEYS)}.")
-        mutants = [m for m in map(self.mutant, range(len(self))) if _is_selected(m, selection)]
+        rows = range(len(self)) if selection.rows is None else sorted(selection.rows)
+        mutants = [m for m in map(self.mutant, rows) if _is_selected(m, selection)]
         mutants.sort(key=_SORT_KEYS[selection.sort], reverse=selection.descending)
         return np.array([mutant.row for mutant in mutants], np.int64)
 

@@ -14,12 +14,14 @@ from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.campaign.table import MutantTable
 from qcrmut_engine.circuits import serialization
 from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.mutation.samplers import Sample
 from qcrmut_engine.storage.file import Entry
 from qcrmut_engine.suite.file import read_test, record_of
 
 _DRAWN = np.dtype([("index", "<i8"), ("weight", "<f8")])
 _ROW_VERDICT = np.dtype([("row", "<i8"), ("verdict", VERDICT)])
+_MUTATION_LISTS = ("qubits", "params", "wires")
 
 
 def setup_entry(kind: str, circuit: Circuit, settings: Settings, **more: Any) -> Entry:
@@ -83,4 +85,13 @@ def read_explanations(entry: Entry, table: MutantTable) -> None:
 
 
 def notes_entry(table: MutantTable) -> Entry:
-    return Entry("notes", {"notes": list(table.findings.all_notes.items())})
+    undrawn = [(vars(mutation), note) for mutation, note in table.undrawn_notes.items()]
+    return Entry("notes", {"notes": list(table.findings.all_notes.items()), "undrawn": undrawn})
+
+
+def read_notes(entry: Entry, table: MutantTable) -> None:
+    table.findings.keep_notes(dict(entry.fields["notes"]))
+    table.undrawn_notes = {
+        Mutation(**fields | {name: tuple(fields[name]) for name in _MUTATION_LISTS}): note
+        for fields, note in entry.fields.get("undrawn", ())
+    }

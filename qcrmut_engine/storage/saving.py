@@ -126,7 +126,7 @@ def _replay(log: list[Entry]) -> Campaign:
         elif entry.kind == "baselines":
             campaign.baselines = tuple(Baseline(**fields) for fields in entry.fields["tests"])
         elif entry.kind == "notes":
-            table.findings.keep_notes(dict(entry.fields["notes"]))
+            entries.read_notes(entry, table)
     return campaign
 
 

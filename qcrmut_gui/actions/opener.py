@@ -1,4 +1,4 @@
-"""Opening files and folders, remembering them, and following a file that changes on disk."""
+"""Opening files and folders, reading them again, and remembering them."""
 
 import os
 from collections.abc import Callable, Mapping
@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QFileSystemWatcher, QObject, QSettings, QTimer, Signal
+from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from qcrmut_engine import ChoiceNeeded, Circuit, InputError, ParametersNeeded, examples, load
@@ -16,6 +16,7 @@ from qcrmut_engine.frontend.expanding import Expanded, expanded_if_it_helps
 from qcrmut_engine.frontend.opening import ask_which_circuit
 from qcrmut_engine.frontend.projects import example_project
 from qcrmut_gui.actions.dialogs import OPENABLE_FILES, Form, ask_for_folder, ask_to_open
+from qcrmut_gui.actions.following import Following
 from qcrmut_gui.actions.loading_questions import ask_for_circuit, ask_for_python
 from qcrmut_gui.actions.saver import Saver
 from qcrmut_gui.document import campaign_file
@@ -25,8 +26,8 @@ from qcrmut_gui.document.project import ProjectState, read_project
 from qcrmut_gui.document.python_choice import python_for
 
 _RECENT_FILES = 8
+_SAME = "The circuit is the same."
 _PYTHON, _PYTHON_FLAG = "Python for files…", "--python"
-_QUIET_MILLISECONDS = 300  # editors save in several steps
 
 
 def recent_files() -> list[Path]:
@@ -60,13 +61,8 @@ class Opener(QObject):
         saver.saved.connect(self._remember)
         self._window, self._document, self._background = window, document, background
         self.queue = JobQueue(background)
-        self._watcher = QFileSystemWatcher(self)
-        self._seen: tuple[int, int] | None = None
-        self._before_load: tuple[int, int] | None = None
-        self._quiet = QTimer(self, singleShot=True, interval=_QUIET_MILLISECONDS)
-        self._quiet.timeout.connect(self._reload_if_changed)
-        self._watcher.fileChanged.connect(lambda: self._quiet.start())
-        self._watcher.directoryChanged.connect(lambda: self._quiet.start())
+        self.following = Following(window, document, self.queue, self.reload)
+        self.following.offered.connect(self.offered)
 
     def ask(self) -> None:
         title = "Open a circuit or a campaign (a Python file is run)"
@@ -100,20 +96,19 @@ class Opener(QObject):
         )
 
     def show_campaign(self, found: campaign_file.SavedWork) -> None:
-        # To follow its source would be to run a file that the user has not chosen.
-        self._unwatch()
         self.queue.drop()
         if isinstance(found.shown, ProjectState):
             self._document.open_project(found.shown, found.results)
         else:
-            self._document.restore(found.shown, found.results, found.notes)
+            self._document.restore(found.shown, found.results)
+            self.following.start_with_campaign(found.path)
 
     def reload(self, **changes: Any) -> None:
         """Read the open circuit's file again, perhaps in another way; or a project's settings."""
         if folder := self._document.project.folder:
             self._read_project(folder, self._replace_settings)
         elif (circuit := self._document.circuit) and (source := circuit.source):
-            self._watch(source.path)
+            self.following.automatic = True
             request = Request(source.path, source.circuit, source.params, source.expand)
             self._load(replace(request, **changes), self._replace)
 
@@ -144,7 +139,7 @@ class Opener(QObject):
 
     def _reload_code(self) -> None:
         source = self._document.circuit.source if self._document.circuit else None
-        if source and source.format == "python" and self._seen:
+        if source and source.format == "python" and self.following.automatic:
             self.reload()
 
     def _confirm(self, then: Callable[[], None], again: Callable[[], None] | None = None) -> None:
@@ -157,7 +152,6 @@ class Opener(QObject):
         self.queue.start(lambda _: read_project(folder), then)
 
     def _show_project(self, project: ProjectState) -> None:
-        self._unwatch()
         self.queue.drop()
         self._document.open_project(project)
         self._remember(project.folder)
@@ -169,7 +163,6 @@ class Opener(QObject):
     def _load(self, request: Request, then: Callable[[Circuit], None]) -> None:
         self._background.said.emit(f"Opening {request.path.name}…")
         self.queue.drop()
-        self._before_load = _stamp(request.path)
         python = python_for(request.path)
         self.queue.start(
             lambda job: load(**vars(request), cancel=job.cancel, python=python),
@@ -233,10 +226,7 @@ class Opener(QObject):
         assert circuit.source is not None
         self.queue.drop()  # the last circuit may have begun to reload while the user was asked
         self._document.open(circuit)
-        self._watch(circuit.source.path)
-        if self._before_load not in (self._seen, None):  # it was saved while it was being read
-            self._seen = self._before_load
-            self._quiet.start()
+        self.following.automatic = True
         self._remember(circuit.source.path)
         self._background.said.emit("")
 
@@ -253,14 +243,24 @@ class Opener(QObject):
             self.offered.emit("\n".join(notices), offers)
 
     def _replace(self, circuit: Circuit, done: str = "Reloaded") -> None:
-        assert self._document.circuit is not None and circuit.source is not None
+        old = self._document.circuit
+        assert old is not None and circuit.source is not None
         words = f"{done} {circuit.source.path.name}."
-        circuit, lost = carry_locks(self._document.circuit, circuit)
-        self._document.edit("Reload", circuit)
+        circuit, lost = carry_locks(old, circuit)
+        has_changed = self._document.reload(circuit)
         self._background.said.emit("")
         if lost:
             words += f" These placeholders no longer fit, and were released: {', '.join(lost)}."
-        self._tell(circuit, [words], {})
+        if has_changed:
+            self._tell(
+                circuit,
+                [" ".join((words, *self._document.dismissals.about_edit(old, circuit)))],
+                {},
+            )
+        elif circuit.notices != old.notices:
+            self._tell(circuit, [f"{words} {_SAME}"], {})
+        else:
+            self.offered.emit(f"{words} {_SAME}", {})
 
     def _remember(self, path: Path) -> None:
         if path not in (example_project().resolve(), *(example.path for example in examples())):
@@ -268,34 +268,8 @@ class Opener(QObject):
             QSettings().setValue("recent", list(paths)[:_RECENT_FILES])
             self.recent_changed.emit()
 
-    def _unwatch(self) -> None:
-        if watched := self._watcher.files() + self._watcher.directories():
-            self._watcher.removePaths(watched)
-        self._seen = None
-
-    def _watch(self, path: Path) -> None:
-        self._unwatch()
-        # The folder too: an editor that saves by replacing the file ends the watch on it.
-        self._watcher.addPaths([str(each) for each in (path, path.parent) if each.exists()])
-        self._seen = _stamp(path)
-
-    def _reload_if_changed(self) -> None:
-        source = self._document.circuit.source if self._document.circuit else None
-        if self.queue.busy:
-            self._quiet.start()
-        elif source and self._seen and _stamp(source.path) not in (self._seen, None):
-            self.reload()
-
 
 def _is_about_python(message: str, path: Path) -> bool:
     """Whether another Python is the way out, or the chosen one is the cause."""
     chosen = python_for(path)
     return _PYTHON_FLAG in message or (chosen is not None and chosen in message)
-
-
-def _stamp(path: Path) -> tuple[int, int] | None:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size

@@ -11,7 +11,6 @@ from qcrmut_engine import (
     Circuit,
     InputError,
     ProjectCampaign,
-    Selection,
     Settings,
     open_campaign,
     open_project,
@@ -20,6 +19,7 @@ from qcrmut_engine import (
 )
 from qcrmut_engine.frontend.editing import detach, draft_of
 from qcrmut_engine.frontend.projects import detach_project, is_project_file
+from qcrmut_engine.frontend.reloading import dismissals_of
 from qcrmut_gui.document.document import AnyCampaign, Results, State, would_give
 from qcrmut_gui.document.project import ProjectState
 
@@ -29,11 +29,11 @@ _HEADER = b"SQLite format 3\0"
 
 @dataclass(frozen=True)
 class SavedWork:
-    """`results` is None if nothing has been run. `notes` are by mutant id."""
+    """`results` is None if nothing has been run."""
 
     shown: State | ProjectState
     results: Results | None
-    notes: dict[str, str]
+    path: Path
 
 
 def is_campaign_file(path: Path) -> bool:
@@ -53,20 +53,18 @@ def read(path: Path) -> SavedWork:
         return _read_project(path)
     campaign = open_campaign(path)
     detach(campaign)  # only Save changes the user's file
-    dismissed = campaign.mutants(campaign.select(Selection(status="dismissed")))
-    notes = {mutant.id: mutant.note or "" for mutant in dismissed}
     draft = draft_of(campaign)
-    if draft and not campaign.baselines and not notes:
-        return SavedWork(draft, None, {})
+    if draft and not campaign.baselines and not any(dismissals_of(campaign)):
+        return SavedWork(draft, None, path)
     shown = draft or (campaign.circuit, campaign.settings)
-    return SavedWork(shown, Results.of(campaign), notes)
+    return SavedWork(shown, Results.of(campaign), path)
 
 
 def _read_project(path: Path) -> SavedWork:
     campaign = open_project(path)
     detach_project(campaign)
     shown = ProjectState(campaign.folder, campaign.settings, campaign.notes)
-    return SavedWork(shown, Results.of(campaign) if campaign.tests else None, campaign.notes)
+    return SavedWork(shown, Results.of(campaign) if campaign.tests else None, path)
 
 
 def write(path: Path, campaign: AnyCampaign | None, shown: State | ProjectState) -> None:

@@ -23,12 +23,15 @@ from qcrmut_engine import (
 )
 from qcrmut_engine.frontend.editing import has_same_mutants
 from qcrmut_engine.frontend.projects import ProjectMutant, ProjectSummary
+from qcrmut_engine.frontend.reloading import dismissals_of, is_same_as_loaded, take_same_circuit
 from qcrmut_gui.document.background import Background
+from qcrmut_gui.document.dismissals import Dismissals
 from qcrmut_gui.document.edits import Edit
 from qcrmut_gui.document.planner import Planner
 from qcrmut_gui.document.project import Project, ProjectState
 
 _NO_INPUTS: dict[str, Any] = dict.fromkeys(("inputs", "input_qubits", "measure", "test_file"))
+_NO_BUDGET: dict[str, Any] = {"mutants": None, "exhaustive": False, "precision": None, "time": None}
 _CIRCUIT_TALLIES = ("operator", "gate", "qubit", "position", "gap")
 _PROJECT_TALLIES = ("operator", "gate", "file")
 State = tuple[Circuit, Settings]
@@ -46,6 +49,17 @@ def would_give(campaign: Campaign, circuit: Circuit, settings: Settings) -> bool
         executor=settings.executor,
         scheduler=settings.scheduler,
         time=settings.time,
+    )
+
+
+def _is_same(old: Circuit, new: Circuit) -> bool:
+    """An expanded circuit or other values count as a change, so that undo can take them back."""
+    ways = [each.source and (each.source.expand, each.source.params) for each in (old, new)]
+    return (
+        old is not new
+        and ways[0] == ways[1]
+        and old.locks == new.locks
+        and is_same_as_loaded(old, new)
     )
 
 
@@ -100,7 +114,8 @@ class Document(QObject):
         self.planner.planned.connect(self.changed)
         self.results: Results | None = None
         self.same_mutants = False  # as the campaign before this one
-        self._dismissed: WeakKeyDictionary[Circuit, dict[str, str]] = WeakKeyDictionary()
+        self.dismissals = Dismissals()
+        self._read_again: WeakKeyDictionary[Circuit, Circuit] = WeakKeyDictionary()
         self._typos: dict[str, str] = {}
 
     @property
@@ -158,7 +173,7 @@ class Document(QObject):
     @property
     def worth_saving(self) -> dict[str, object]:
         """What would take effort to make again, by kind, as values to compare. None if none."""
-        results, campaign = self.results, self.campaign
+        results = self.results
         verdicts = results and (results.campaign, results.summary.pending)
         if self.is_project:
             return {"results": verdicts, "dismissals": dict(self.project.notes) or None}
@@ -167,13 +182,13 @@ class Document(QObject):
             "results": verdicts,
             "placeholders": (self.circuit and self.circuit.locks) or None,
             "tests": tests if any(tests) else None,
-            "dismissals": (campaign and self.dismissed(campaign.circuit)) or None,
+            "dismissals": self.dismissals.all or None,
         }
 
     def open(self, circuit: Circuit, settings: Settings | None = None) -> None:
-        """Start afresh. Settings that name qubits belong to the last circuit, and are dropped."""
+        """Start afresh, without the last circuit's budget or the settings that name its qubits."""
         self._close()
-        self.apply(circuit, settings or for_any_circuit(self.settings))
+        self.apply(circuit, settings or replace(for_any_circuit(self.settings), **_NO_BUDGET))
         self.opened.emit()
 
     def open_project(self, state: ProjectState, results: Results | None = None) -> None:
@@ -186,17 +201,17 @@ class Document(QObject):
         self.undo_stack.clear()
         self.show_results(None)
         self._typos.clear()
-        self.circuit = None
+        self.circuit, self.dismissals = None, Dismissals()
         self.planner.clear()
         self.project.close()
 
-    def restore(self, shown: State, results: Results | None, notes: Mapping[str, str]) -> None:
+    def restore(self, shown: State, results: Results | None) -> None:
         """Open a stored campaign. Edits made since its run come as one step that can be undone."""
         run = results.campaign if results else None
         circuit, settings = (run.circuit, run.settings) if isinstance(run, Campaign) else shown
         jobs = self.settings.jobs  # which suit this machine, and are not stored
         self.open(circuit, replace(settings, jobs=jobs))
-        self._dismissed[circuit] = dict(notes)
+        self.dismissals = Dismissals(dismissals_of(run) if isinstance(run, Campaign) else ())
         self.show_results(results)
         self.edit("Changes since the run", shown[0], replace(shown[1], jobs=jobs))
 
@@ -215,6 +230,23 @@ class Document(QObject):
         if after != before:
             self.undo_stack.push(Edit(text, lambda state: self.apply(*state), before, after, typed))
 
+    def reload(self, circuit: Circuit) -> bool:
+        """Show the circuit as it has been read again. Returns whether that changes it."""
+        shown, campaign = self.circuit, self.campaign
+        assert shown is not None
+        if campaign and _is_same(campaign.circuit, circuit):
+            self._read_again[campaign.circuit] = circuit
+            take_same_circuit(campaign, circuit)
+        is_same = shown in self._read_again or _is_same(shown, circuit)
+        if is_same:
+            self._read_again[shown] = circuit
+            self.apply(circuit, self.settings)
+        else:
+            self.edit("Reload", circuit)
+        if self.results and self.same_circuit:
+            self.show_results(replace(self.results))  # which now have other source lines
+        return not is_same
+
     def set_locks(self, text: str, locks: Iterable[Lock]) -> None:
         assert self.circuit is not None
         self.edit(text, self.circuit.with_locks(locks))
@@ -228,18 +260,14 @@ class Document(QObject):
         self.edit(text, settings=replace(self.settings, suite=suite, **_NO_INPUTS | more))
 
     def dismiss(self, campaign: AnyCampaign, mutant: AnyMutant, note: str | None) -> None:
-        """A dismissal holds for later runs too: of a circuit, while that stays the same."""
+        """A dismissal holds for later runs too, wherever its gate is still there."""
         retry_without_file(campaign, lambda: campaign.dismiss(mutant.row, note))
-        if isinstance(campaign, Campaign):
-            notes = self._dismissed.setdefault(campaign.circuit, {})
+        if isinstance(campaign, Campaign) and isinstance(mutant, Mutant):
+            self.dismissals.set(campaign.circuit, mutant.mutation, note)
+        elif note is None:
+            self.project.notes.pop(mutant.id, None)
         else:
-            notes = self.project.notes
-        notes.pop(mutant.id, None)
-        if note is not None:
-            notes[mutant.id] = note
-
-    def dismissed(self, circuit: Circuit) -> dict[str, str]:
-        return dict(self._dismissed.get(circuit, {}))
+            self.project.notes[mutant.id] = note
 
     def set_typo(self, field: str, message: str | None) -> None:
         """Note that a field holds text that is no value, or that it no longer does."""
@@ -262,6 +290,8 @@ class Document(QObject):
 
     def apply(self, circuit: Circuit, settings: Settings) -> None:
         """Change the state without a record on the undo stack."""
+        while circuit in self._read_again:  # the undo stack may hold an earlier reading of it
+            circuit = self._read_again[circuit]
         new_circuit = circuit is not self.circuit
         self.circuit, self.settings = circuit, settings
         self.planner.update(circuit, settings)

@@ -12,7 +12,6 @@ from PySide6.QtCore import QObject, Signal
 
 from qcrmut_engine import (
     Campaign,
-    InputError,
     Limits,
     ProjectCampaign,
     Strengthened,
@@ -21,8 +20,10 @@ from qcrmut_engine import (
 )
 from qcrmut_engine.frontend.editing import is_quick_to_explain
 from qcrmut_engine.frontend.planning import Deadline
+from qcrmut_engine.frontend.reloading import apply_dismissals, carried, changed_tests
 from qcrmut_engine.frontend.wording import describe_strengthening, format_percent, plural
 from qcrmut_gui.document.background import Background, Callback, Job, JobQueue
+from qcrmut_gui.document.comparison import Comparison
 from qcrmut_gui.document.document import AnyCampaign, Document, Results, retry_without_file
 from qcrmut_gui.document.project import ProjectState
 from qcrmut_gui.document.recovery import Recovery
@@ -64,6 +65,7 @@ class Runner(QObject):
         self._queue, self._counting = JobQueue(background), JobQueue(background)
         self._queue.busy_changed.connect(self._busy_changed)
         self._queue.busy_changed.connect(document.planner.pause_measuring)
+        self.comparison = Comparison(document, background)
         document.opened.connect(self.cancel)
         document.opened.connect(self._queue.drop)
 
@@ -103,33 +105,34 @@ class Runner(QObject):
         if self._held:
             self._once_released = self.run
             return
+        if not self.can_resume:
+            self.comparison.before_a_new_run()
         if project := document.project.state:
             self._run_project(project)
             return
         assert circuit is not None
         unfinished = document.campaign if self.can_resume else None
-        dismissed = document.dismissed(circuit)
+        dismissals = document.dismissals.all
 
         def make() -> Campaign:
             campaign = unfinished or Campaign(circuit, settings)
             campaign.settings = settings  # they may differ in where and how long it runs
-            for mutant_id, note in dismissed.items():
-                with contextlib.suppress(InputError):  # not drawn this time
-                    campaign.dismiss(campaign.find(mutant_id), note)
+            placed, _ = carried(dismissals, circuit)
+            retry_without_file(campaign, lambda: apply_dismissals(campaign, placed))
             return campaign
 
-        self._start_judging("Drawing mutants", make, self._document.show_results)
+        self._start_judging("Drawing mutants", make, self._show_run)
 
     def _run_project(self, project: ProjectState) -> None:
         unfinished = self._document.project_campaign if self.can_resume else None
 
         def work(job: Job) -> Results:
-            if unfinished is None or unfinished.changed_sources():
+            if unfinished is None or unfinished.changed_sources() or changed_tests(unfinished):
                 return self._judge_project(project.new_campaign(), job)
             unfinished.settings = project.settings  # they may differ in time and workers
             return self._judge_project(unfinished, job)
 
-        self._start("Reading the sources", work, self._show_results)
+        self._start("Reading the sources", work, self._show_run)
 
     def hold(self, then: Callable[[], object]) -> None:
         """Call back once no verdicts arrive. A run that this stops goes on after `release`."""
@@ -225,9 +228,9 @@ class Runner(QObject):
     def _go_on(self) -> None:
         # Not `run`, which would draw afresh if the settings were edited during the run.
         if campaign := self._document.campaign:
-            self._start_judging("Resuming", lambda: campaign, self._document.show_results)
+            self._start_judging("Resuming", lambda: campaign, self._show_run)
         elif project := self._document.project_campaign:
-            self._start("Resuming", partial(self._judge_project, project), self._show_results)
+            self._start("Resuming", partial(self._judge_project, project), self._show_run)
 
     def _busy_changed(self, busy: bool) -> None:
         if not busy:
@@ -308,6 +311,11 @@ class Runner(QObject):
             self.noticed.emit(report)
         else:
             self.progressed.emit(report)
+
+    def _show_run(self, results: Results) -> None:
+        self._show_results(results)
+        if not results.summary.pending:
+            self.comparison.after_a_run()
 
     def _show_results(self, results: Results) -> None:
         campaign = results.campaign

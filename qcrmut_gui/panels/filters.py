@@ -12,7 +12,7 @@ from qcrmut_engine.frontend.projects import ProjectTally
 from qcrmut_gui.document.document import Document
 from qcrmut_gui.look.icons import icon
 from qcrmut_gui.look.widgets import STRETCH, ComboBox, ShortLabel, allow, chip, column, row, tool
-from qcrmut_gui.panels.mutants import MutantsPanel
+from qcrmut_gui.panels.mutants import EVERYTHING, MutantsPanel
 
 _STATUSES = {
     "done": "All",
@@ -63,11 +63,14 @@ class FilterBar(QWidget):
         self.line = chip("")
         self.line.setToolTip("Click to list the mutants of every line again")
         self.line.clicked.connect(lambda: self.choose_line(None, None))
+        self.changes = chip("")
+        self.changes.setToolTip("Click to list every mutant again")
+        self.changes.clicked.connect(lambda: mutants.select(rows=None))
         first = row(*self.statuses.values(), STRETCH, self.count, *map(tool, self.steps), spacing=2)
         second = row(*self.boxes.values(), self.search, spacing=4)
         second.setStretchFactor(self.search, 1)
         second.setStretchFactor(self.boxes["file"], 1)
-        third = row(self.place, self.group, self.line, STRETCH, spacing=4)
+        third = row(self.place, self.group, self.line, self.changes, STRETCH, spacing=4)
         self.setLayout(column(first, second, third, margin=4, spacing=3))
         document.results_changed.connect(self._show)
         document.opened.connect(self._show)
@@ -91,6 +94,10 @@ class FilterBar(QWidget):
         elif now.line is not None:
             self._mutants.keep_current()
             self._mutants.select(line=None, place=now.place if now.reason else None)
+
+    def choose_rows(self, name: str, rows: tuple[int, ...]) -> None:
+        self.changes.setText(f"{name} ✕")
+        self._mutants.select(**vars(EVERYTHING) | {"rows": rows})
 
     def choose_file(self, file: str | None) -> None:
         if self._document.is_project:
@@ -127,6 +134,8 @@ class FilterBar(QWidget):
             box.setVisible(field != ("qubit" if self._document.is_project else "file"))
             if not box.view().isVisible():
                 self._fill(box, field, results.tallies.get(field, {}) if results else {})
+        self.changes.setVisible(selection.rows is not None)
+        self.changes.setChecked(True)
         self.line.setVisible(selection.line is not None)
         self.line.setChecked(True)
         self.line.setText(f"Line {selection.line} ✕")

@@ -83,8 +83,14 @@ class StudyPanel(QWidget):
         self._views.idClicked.connect(self._show_table)
         for signal in (document.changed, runner.state_changed):
             signal.connect(self._allow)
+        document.opened.connect(self._start_afresh)
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self.study, self._tables = None, {}
         self._left.hide()
         self.plot.clear(_ABOUT)
+        self._choose([])
 
     def _make_table(self) -> QTableWidget:
         table = QTableWidget()

@@ -293,3 +293,18 @@ def test_a_circuit_has_the_source_tab_too(user, window, campaign, ghz_file):
     assert len(user.listed()) == len(campaign)
     user.press("Ctrl+L")
     assert window.canvas.hasFocus()
+
+
+def test_a_stronger_test_makes_the_results_stale_and_the_next_run_says_what_it_kills(
+    user, window, folder
+):
+    user.drop(folder)
+    user.run()
+    assert ("lab/states.py", 8, "survived") in places(user)
+    stronger = "\n\ndef test_phase():\n    assert Statevector(bell()).data[3].real < 0\n"
+    (folder / "test_states.py").write_text(TESTS + stronger)
+    user.until(lambda: window.document.stale)
+    user.run()
+    user.until(lambda: "1 survivor now killed" in window.banner.message.text())
+    user.click("Now killed", window.banner)
+    assert places(user) == [("lab/states.py", 8, "killed")]

@@ -6,7 +6,6 @@ This changes the import path, Qiskit and the standard library, so it belongs in 
 from __future__ import annotations
 
 import ast
-import os
 import re
 import sys
 from collections.abc import Mapping
@@ -19,17 +18,16 @@ from qiskit import QuantumCircuit
 from qcrmut_engine.circuits import limits
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.loading.python.drawing import drop_drawings
+from qcrmut_engine.loading.python.files_used import FilesUsed
 from qcrmut_engine.loading.python.legacy import Legacy
 from qcrmut_engine.loading.python.lineage import Lineage
-from qcrmut_engine.loading.python.patience import LeftOut, Patience
+from qcrmut_engine.loading.python.patience import Patience
 from qcrmut_engine.loading.python.progress import Attempt
 from qcrmut_engine.loading.python.prompts import Prompts
 from qcrmut_engine.loading.python.script import Script
 from qcrmut_engine.loading.python.seeding import Seeding
 from qcrmut_engine.loading.python.source_lines import LineRecorder
 from qcrmut_engine.loading.python.tracebacks import is_installed, is_within
-
-_DESTROYING = ("os.remove", "os.rename", "os.truncate", "shutil.rmtree")
 
 
 class ScriptHost:
@@ -46,13 +44,11 @@ class ScriptHost:
         self.patience = Patience(attempt, self.is_users)
         self.seeding = Seeding(self.is_users)
         self.prompts = Prompts(params)
-        self.keeps_files = False
-        """Set once a line is left out: what follows would write over good results with bad ones."""
+        self.files = FilesUsed(self.is_users)
         sys.dont_write_bytecode = True
         sys.argv = [str(script.path)]
         sys.path.insert(0, str(folder))
         sys.path.append(str(self._root))
-        sys.addaudithook(self._on_audit)
         _refuse_huge_registers()
         drop_drawings(set(re.findall(r"\w+", ast.dump(script.tree))))
 
@@ -60,22 +56,6 @@ class ScriptHost:
         path = Path(file)
         is_neighbour = is_within(path, self._root) and not is_installed(path)
         return is_neighbour or path == self.script.path
-
-    def _on_audit(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if not self.keeps_files:
-            return
-        opens_to_write = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
-        if not opens_to_write and event not in _DESTROYING:
-            return
-        target = arguments[1 if event == "os.rename" else 0]
-        if isinstance(target, (str, os.PathLike)) and _is_worth_keeping(Path(target)):
-            raise LeftOut(None)
-
-
-def _is_worth_keeping(path: Path) -> bool:
-    """Not a library's cache, nor a file that has just been made to be written."""
-    in_cache = any(part.startswith(".") and part.strip(".") for part in path.parent.parts)
-    return not in_cache and (path.is_dir() or (path.is_file() and path.stat().st_size > 0))
 
 
 def _refuse_huge_registers() -> None:

@@ -10,13 +10,14 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 
+from qcrmut_engine.circuits.likeness import same_gates
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.loading import parameters
 from qcrmut_engine.loading.python import builders, choosing, syntax
 from qcrmut_engine.loading.python.builders import Builder
 from qcrmut_engine.loading.python.calls import Call, circuits_within
 from qcrmut_engine.loading.python.host import ScriptHost
-from qcrmut_engine.loading.python.offers import Offer, Rank, same_gates
+from qcrmut_engine.loading.python.offers import Offer, Rank
 from qcrmut_engine.loading.python.script_run import Run
 from qcrmut_engine.loading.reading import Reading, Request, circuits_in, naming, refusal
 

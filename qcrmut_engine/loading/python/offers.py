@@ -5,13 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
-from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import ControlFlowOp
 
-from qcrmut_engine.circuits import limits
-from qcrmut_engine.circuits.gates import standard_name
+from qcrmut_engine.circuits.likeness import same_gates
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.loading.python.builders import Builder
 from qcrmut_engine.loading.python.lineage import Origin
@@ -90,34 +87,3 @@ class Offer:
         needs = self.builder.needs if self.builder else []
         more = " and more" if len(needs) > _MOST_NEEDS_SHOWN else ""
         return f"needs {', '.join(needs[:_MOST_NEEDS_SHOWN])}{more}" if needs else "not yet built"
-
-
-def same_gates(one: QuantumCircuit, other: QuantumCircuit, depth: int = 0) -> bool:
-    """Unlike `==`, this does not go by the names that Qiskit numbers for registers and gates."""
-    sizes = [(each.num_qubits, each.num_clbits, len(each.data)) for each in (one, other)]
-    return (
-        sizes[0] == sizes[1]
-        and depth < limits.NESTING
-        and all(
-            _places(one, ours) == _places(other, theirs)
-            and _same_operation(ours.operation, theirs.operation, depth)
-            for ours, theirs in zip(one.data, other.data)
-        )
-    )
-
-
-def _places(circuit: QuantumCircuit, item: Any) -> list[int]:
-    return [circuit.find_bit(bit).index for bit in (*item.qubits, *item.clbits)]
-
-
-def _same_operation(one: Any, other: Any, depth: int) -> bool:
-    conditions = [repr(getattr(each, "_condition", None)) for each in (one, other)]
-    if type(one) is not type(other) or conditions[0] != conditions[1]:
-        return False
-    if standard_name(one):  # a parameter is equal only to itself, but prints like its twin
-        return standard_name(one) == standard_name(other) and str(one.params) == str(other.params)
-    parts = [getattr(each, "_definition", None) for each in (one, other)]
-    if isinstance(one, ControlFlowOp) or parts[0] is None or parts[1] is None:
-        return bool(one == other)
-    same_controls = getattr(one, "ctrl_state", None) == getattr(other, "ctrl_state", None)
-    return same_controls and same_gates(parts[0], parts[1], depth + 1)

@@ -85,6 +85,7 @@ class _Module:
             notices=notices,
             noise_model=noise_model,
             plain=reading.plain and not is_random and self._plain_python_runs_it(found),
+            files=self._host.files.digests(),
             others=tuple(other.name for other in others),
         )
 

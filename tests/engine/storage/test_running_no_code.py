@@ -15,7 +15,7 @@ from qiskit import QuantumCircuit, qpy
 from qiskit.circuit import Parameter
 
 from qcrmut_engine import Campaign, Circuit, InputError, Settings, open_campaign, save_campaign
-from qcrmut_engine.circuits import serialization
+from qcrmut_engine.circuits.portable import portable_qpy
 from qcrmut_engine.cli import main
 from qcrmut_engine.loading import qpy_file
 from qcrmut_engine.storage.file import CampaignFile
@@ -47,7 +47,7 @@ def campaign_holding(data, path):
 
 
 def test_a_campaign_with_old_qpy_is_kept_from_any_qiskit(tmp_path, monkeypatch):
-    new = serialization.portable_qpy(flip())
+    new = portable_qpy(flip())
     assert len(open_campaign(campaign_holding(new, tmp_path / "new.qcrmut"))) == 3
     old = campaign_holding(b"QISKIT\x0c" + new[7:], tmp_path / "old.qcrmut")
     monkeypatch.setattr(qiskit, "__version__", "1.4.2")
