@@ -4,7 +4,7 @@ from qcrmut_engine.circuits.headings import angles_text, count_gates, headings
 from qcrmut_engine.circuits.notation import format_angle, format_numbers, plural
 from qcrmut_engine.mutation.mutation import describe_gap, describe_position
 from qcrmut_engine.reports.outcome_words import describe_expected, describe_group
-from qcrmut_engine.reports.shortening import shorten, shorten_within
+from qcrmut_engine.reports.shortening import shorten_within
 from qcrmut_engine.reports.wording import (
     describe_matrix,
     describe_score,
@@ -12,6 +12,7 @@ from qcrmut_engine.reports.wording import (
     format_duration,
     format_percent,
 )
+from qcrmut_engine.suite.wording import describe_test, format_state, shorten
 
 __all__ = [
     "angles_text",
@@ -23,10 +24,12 @@ __all__ = [
     "describe_position",
     "describe_score",
     "describe_strengthening",
+    "describe_test",
     "format_angle",
     "format_duration",
     "format_numbers",
     "format_percent",
+    "format_state",
     "headings",
     "plural",
     "shorten",

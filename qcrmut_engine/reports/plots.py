@@ -11,7 +11,8 @@ from qcrmut_engine.project.campaign import ProjectCampaign, project_table_of
 from qcrmut_engine.reports.charts import Bars, Chart, Curve, Grid
 from qcrmut_engine.reports.counts import scored
 from qcrmut_engine.reports.outcome_words import describe_group
-from qcrmut_engine.reports.shortening import shorten, shorten_apart
+from qcrmut_engine.reports.shortening import shorten_apart
+from qcrmut_engine.suite.wording import shorten
 
 _MATRIX_COLUMNS = 1500
 

@@ -5,20 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from qcrmut_engine.circuits.notation import format_numbers
+from qcrmut_engine.suite.wording import MOST_LETTERS, as_runs, shorten
 
-MOST_LETTERS = 24
-_END_LETTERS = 8
-_RUN = re.compile(r"(.)\1{5,}")  # a shorter one is no longer than its count
 _LONG_WORD = re.compile(
     rf"(?<![\w+-])(?:[01+rl-]{{{MOST_LETTERS + 1},}}|[XYZ]{{{MOST_LETTERS + 1},}})(?!\w)"
 )
-
-
-def shorten(letters: str) -> str:
-    """As runs, `0{40} 1 0{35}`, or if those are too many as its ends, `01101001…10110010`."""
-    if len(runs := _as_runs(letters)) <= MOST_LETTERS:
-        return runs
-    return f"{letters[:_END_LETTERS]}…{letters[-_END_LETTERS:]}"
 
 
 def shorten_within(text: str) -> str:
@@ -31,7 +22,7 @@ def shorten_apart(outcomes: Sequence[str], reference: str) -> list[str]:
 
     `flips 3,40-42` is `reference` with those bits inverted, counted from 0 at the right.
     """
-    labels = list(map(_as_runs, outcomes))
+    labels = list(map(as_runs, outcomes))
     if all(len(label) <= MOST_LETTERS for label in labels):
         return labels
     if sum(len(outcome) == len(reference) for outcome in outcomes) == 1:
@@ -39,12 +30,6 @@ def shorten_apart(outcomes: Sequence[str], reference: str) -> list[str]:
     labels = [_flips(each, reference) if len(each) == len(reference) else each for each in outcomes]
     times = Counter(labels)
     return [label if times[label] == 1 else f"{label} #{at}" for at, label in enumerate(labels, 1)]
-
-
-def _as_runs(letters: str) -> str:
-    if len(letters) <= MOST_LETTERS:
-        return letters
-    return " ".join(_RUN.sub(lambda run: f" {run[1]}{{{len(run[0])}}} ", letters).split())
 
 
 def _flips(outcome: str, reference: str) -> str:
