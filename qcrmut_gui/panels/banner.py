@@ -93,6 +93,7 @@ class Banner(QWidget):
             painter.fillRect(self.rect(), color)
 
     def _take(self, act: Callable[[], object]) -> None:
+        self.window().setFocus()  # or the next field would get it, and keep Ctrl+Z to itself
         self.hide()
         act()
 
