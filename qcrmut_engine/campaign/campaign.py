@@ -26,6 +26,7 @@ from qcrmut_engine.campaign.evaluators.tasks import Task, find_verdicts, observe
 from qcrmut_engine.campaign.explanations import beyond_trying, explained
 from qcrmut_engine.campaign.findings import Group
 from qcrmut_engine.campaign.forecast import Forecast
+from qcrmut_engine.campaign.guarding import check_recordings
 from qcrmut_engine.campaign.listener import Listener
 from qcrmut_engine.campaign.plan import Plan, plan_for
 from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
@@ -39,7 +40,8 @@ from qcrmut_engine.execution.table import choose_executor
 from qcrmut_engine.loading import load
 from qcrmut_engine.mutation.samplers import Sample, draw_first, draw_sample
 from qcrmut_engine.mutation.space import Space
-from qcrmut_engine.suite.test import Test
+from qcrmut_engine.suite.test import Test, not_among
+from qcrmut_engine.suite.wording import describe_test
 from qcrmut_engine.workers.batches import Failure
 from qcrmut_engine.workers.local import Workers, borrowed
 
@@ -135,7 +137,9 @@ class Campaign:
             self.baselines = found
         elif len(self.baselines) < len(self.tests):
             rest = np.arange(len(self.baselines), len(self.tests))
-            self.baselines += tuple(dispatcher.baselines(rest))
+            found = tuple(dispatcher.baselines(rest))
+            check_recordings(dispatcher, rest.tolist())
+            self.baselines += found
         self._listener.baselines_found(self.baselines)
 
     def _more_to_do(self) -> bool:
@@ -220,7 +224,7 @@ class Campaign:
             raise InputError(
                 "Tests cannot be added to a pytest file from here. Use a suite instead."
             )
-        added = [test for test in dict.fromkeys(tests) if test not in self.tests]
+        added = not_among(tests, self.tests)
         settings = with_suite(self.settings, (*self.tests, *added))
         longer = campaign_of_sample(self._table.space, settings, self._table.sample)
         longer.baselines = self.baselines
@@ -266,7 +270,10 @@ class Campaign:
 
     def select(self, selection: Selection) -> Indices:
         """The numbers of the rows that match, in the order asked for."""
-        return select(self._table, [b.name for b in self.baselines], selection)
+        names = (
+            [f"{b.name}\n{describe_test(b.name)}" for b in self.baselines] if selection.text else []
+        )
+        return select(self._table, names, selection)
 
     def tallies(self, by: str) -> dict[Any, Tally]:
         """Counts by `operator`, `gate`, `qubit`, `position` (of changed gates) or `gap`."""
@@ -329,6 +336,14 @@ def has_same_mutants(one: Campaign, other: Campaign) -> bool:
 def take_same_circuit(campaign: Campaign, circuit: Circuit) -> None:
     """For one with the same gates and locks, whose source lines or names may differ."""
     campaign.circuit = campaign._table.space.circuit = circuit
+
+
+def take_notes(campaign: Campaign, other: Campaign) -> None:
+    """Give the campaign the dismissals of the other, if that has the same mutants."""
+    notes = other._table.findings.all_notes
+    if has_same_mutants(campaign, other) and notes != campaign._table.findings.all_notes:
+        campaign._table.findings.keep_notes(notes)
+        campaign._listener.notes_changed(campaign._table)
 
 
 def dismiss_by_id(campaign: Campaign, mutant_id: str, note: str) -> None:

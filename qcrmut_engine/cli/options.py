@@ -14,6 +14,7 @@ from qcrmut_engine.campaign.settings import Settings, with_suite
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.notation import parse_angle, parse_duration, parse_numbers, parse_seed
 from qcrmut_engine.circuits.placeholders import Lock
+from qcrmut_engine.cli.recordings import check_fit, offering_to_accept
 from qcrmut_engine.cli.shared_options import in_panel
 from qcrmut_engine.cli.specifications import specified_tests, suggesting_qubits
 from qcrmut_engine.cli.time_limit import Time
@@ -173,20 +174,24 @@ class Options:
             dismiss_by_id(campaign, mutant, note)
         return campaign
 
-    def read(self, path: Path) -> tuple[Circuit, Settings]:
+    def read(self, path: Path, *, may_misfit: bool = False) -> tuple[Circuit, Settings]:
         settings = self.settings()  # first, as a typo should not have to wait for a module to run
         if self.spec and (self.suite or self.tests or self.inputs):
             raise InputError(
                 "--spec gives the inputs and the tests. Leave out --inputs, --suite and --tests."
             )
         circuit = self._load(path)
+        if self.suite and settings.suite and not may_misfit:
+            check_fit(circuit, settings.suite, self.suite)
         if self.spec:
             tests = specified_tests(self.spec, circuit, settings)
             settings = with_suite(settings, tests)
         return circuit, settings
 
     def suggesting(self, circuit: Circuit) -> AbstractContextManager[None]:
-        """Around a run of the original, which may fail the specification."""
+        """Around a run of the original, which may fail the specification or a recording."""
+        if self.suite:
+            return offering_to_accept(circuit, self.suite)
         if not self.spec:
             return nullcontext()
         return suggesting_qubits(self.spec, circuit, self.settings())

@@ -8,8 +8,10 @@ from typing import Annotated
 import typer
 
 from qcrmut_engine.campaign.campaign import Campaign
-from qcrmut_engine.campaign.settings import with_suite
-from qcrmut_engine.circuits.notation import parse_numbers
+from qcrmut_engine.campaign.guarding import accepted, find_changes, recorded
+from qcrmut_engine.campaign.settings import Settings, with_suite
+from qcrmut_engine.circuits.circuit import Circuit
+from qcrmut_engine.circuits.notation import parse_numbers, plural
 from qcrmut_engine.cli import terminal
 from qcrmut_engine.cli.options import File, Options
 from qcrmut_engine.cli.outputs import (
@@ -23,10 +25,11 @@ from qcrmut_engine.cli.shared_options import in_panel, with_options
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.improving.strengthening import Strengthened, limits_of, strengthen
 from qcrmut_engine.reports.pytest_file import write_pytest
-from qcrmut_engine.reports.shortening import shorten_within
 from qcrmut_engine.suite.candidates import Limits
 from qcrmut_engine.suite.file import record_of, save_suite
+from qcrmut_engine.suite.fitting import fitted
 from qcrmut_engine.suite.test import Test
+from qcrmut_engine.suite.wording import describe_test
 from qcrmut_engine.workers.local import Workers
 
 commands = typer.Typer()
@@ -34,7 +37,7 @@ commands = typer.Typer()
 _OUT = typer.Option(metavar="SUITE.json", help="Where to save the suite.")
 Out = Annotated[Path, _OUT]
 Pytest = Annotated[Path | None, typer.Option(metavar="F.py", help="Export the suite for pytest.")]
-_limit = in_panel("Limits on new tests")
+_limit, _update = in_panel("Limits on new tests"), in_panel("Updating --suite, or writing --out")
 
 
 @commands.command("strengthen")
@@ -104,11 +107,35 @@ def _minimise(
 @commands.command("suite")
 @with_options(options=Options)
 def _suite(
-    file: File, options: Options, out: Annotated[Path | None, _OUT] = None, pytest: Pytest = None
+    file: File,
+    options: Options,
+    out: Annotated[Path | None, _OUT] = None,
+    pytest: Pytest = None,
+    fit: Annotated[bool, _update(None, "Fit the tests to the circuit's qubits.", "--fit")] = False,
+    accept: Annotated[
+        bool, _update(None, "Replace the recorded values that changed.", "--accept")
+    ] = False,
+    record: Annotated[
+        bool, _update(None, "Record the output for tests that have none.", "--record")
+    ] = False,
 ) -> None:
     """List the tests, save them, or export them for pytest. Runs no mutant."""
+    if (fit or accept) and not options.suite:
+        raise InputError("--fit and --accept change a saved suite. Name it with --suite.")
+    if record and not (options.suite or out):
+        raise InputError("--record needs a file to write. Name it with --suite or --out.")
+    if (fit or accept or record) and options.suite:
+        out = out or Path(options.suite)
     _check(file, options, out, pytest)
-    circuit, settings = options.read(file)
+    circuit, settings = options.read(file, may_misfit=fit)
+    if fit:
+        result = fitted(settings.suite or (), circuit)
+        terminal.say(result.account)
+        settings = with_suite(settings, result.tests)
+    if accept:
+        settings = _accepting(circuit, settings)
+    if record:
+        settings = with_suite(settings, recorded(circuit, settings, settings.tests(circuit)))
     tests = settings.tests(circuit)
     with options.suggesting(circuit):
         write_each(
@@ -116,7 +143,18 @@ def _suite(
         )
     if not out and not pytest:
         for number, test in enumerate(tests, 1):
-            terminal.say(f"{number:>4}  {shorten_within(test.name)}")
+            terminal.say(f"{number:>4}  {describe_test(test.name)}")
+
+
+def _accepting(circuit: Circuit, settings: Settings) -> Settings:
+    changes = find_changes(circuit, settings)
+    for change in changes:
+        terminal.say(f"{change.number + 1:>4}  {describe_test(change.test.name)}: {change.words}")
+    if changes:
+        terminal.say(f"Accepted the new values of {plural(len(changes), 'test')}.")
+    else:
+        terminal.say("No recorded value has changed.")
+    return with_suite(settings, accepted(settings.tests(circuit), changes))
 
 
 def _check(file: Path, options: Options, *targets: Path | None) -> None:

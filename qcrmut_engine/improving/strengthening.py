@@ -12,7 +12,8 @@ from qcrmut_engine.campaign.deadline import Deadline
 from qcrmut_engine.campaign.dispatch import Progress, dispatching
 from qcrmut_engine.campaign.evaluators.candidates import ROOM_FOR_TESTS
 from qcrmut_engine.campaign.evaluators.tasks import find_sure_kills
-from qcrmut_engine.campaign.settings import Settings
+from qcrmut_engine.campaign.guarding import recorded
+from qcrmut_engine.campaign.settings import Settings, with_suite
 from qcrmut_engine.errors import raise_if_cancelled
 from qcrmut_engine.improving.cover import small_cover
 from qcrmut_engine.improving.matrix import kills_of
@@ -23,7 +24,7 @@ from qcrmut_engine.suite.candidates import (
     revealing_setups,
     uniform_tests,
 )
-from qcrmut_engine.suite.test import Test
+from qcrmut_engine.suite.test import Test, not_among
 from qcrmut_engine.workers.local import Workers, borrowed
 
 _ROUNDS = 6
@@ -37,7 +38,7 @@ _SUGGESTIONS = 64
 
 @dataclass(frozen=True)
 class Strengthened:
-    """`after` is `before` with `tests` added. They expect what the original circuit gives."""
+    """`after` is `before` with `tests` added, and with what the circuit gives recorded in all."""
 
     tests: tuple[Test, ...]
     before: Campaign
@@ -75,6 +76,7 @@ def strengthen(
                 after = _finished(after.extended(chosen), pool, cancel)
             elif round_:
                 break
+        _record(after, pool, cancel)
         if is_quick_to_explain(after):
             after.explain(workers=pool, cancel=cancel)
     return Strengthened(after.tests[len(campaign.tests) :], campaign, after)
@@ -89,6 +91,13 @@ def _finished(campaign: Campaign, workers: Workers, cancel: threading.Event | No
         pass
     raise_if_cancelled(cancel, "Strengthening was cancelled.")
     return campaign
+
+
+def _record(campaign: Campaign, workers: Workers, cancel: threading.Event | None) -> None:
+    """The earlier tests too, as the new ones were chosen only for what those miss."""
+    circuit, settings = campaign.circuit, campaign.settings
+    campaign.tests = recorded(circuit, settings, campaign.tests, workers=workers, cancel=cancel)
+    campaign.settings = with_suite(settings, campaign.tests)
 
 
 def _targets(campaign: Campaign, uncovered: Indices, round_: int) -> Indices:
@@ -127,7 +136,7 @@ def _candidates(
     tests += (test for test in suggestions if limits.allow(test, circuit))
     if limits.shots and campaign.settings.shots and limits.shots > campaign.settings.shots:
         tests = [replace(test, shots=test.shots or limits.shots) for test in tests]
-    return [test for test in dict.fromkeys(tests) if test not in campaign.tests]
+    return not_among(tests, campaign.tests)
 
 
 def _choose(

@@ -33,6 +33,13 @@ def command_line(
     return _joined(words, options)
 
 
+def suite_command(circuit: Circuit, suite_path: PathLike, flag: str) -> str:
+    """`qcrmut suite` with this flag, on the circuit as it was loaded."""
+    options = [*_circuit_options(circuit), ("--suite", os.fspath(suite_path)), (flag, None)]
+    file = str(circuit.source.path) if circuit.source else f"{circuit.name}.qpy"
+    return _joined(["qcrmut", "suite", file], options)
+
+
 def project_command_line(folder: PathLike, settings: ProjectSettings) -> str:
     """With an option for each setting that differs from the default or from `[tool.qcrmut]`."""
     default = in_file = ProjectSettings()

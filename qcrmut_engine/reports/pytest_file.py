@@ -13,6 +13,7 @@ from qcrmut_engine.campaign.dispatch import dispatching
 from qcrmut_engine.campaign.evaluators.evaluator import EvaluatorSetup
 from qcrmut_engine.campaign.evaluators.tasks import task
 from qcrmut_engine.campaign.evaluators.wide.marginals import Marginals, find_marginals
+from qcrmut_engine.campaign.guarding import check_recordings
 from qcrmut_engine.campaign.results import Baseline
 from qcrmut_engine.campaign.settings import Settings, noise_of
 from qcrmut_engine.circuits.blocks import with_inner
@@ -27,6 +28,7 @@ from qcrmut_engine.reports.pytest_noise import noise_values
 from qcrmut_engine.reports.shortening import shorten_within
 from qcrmut_engine.reports.templating import render
 from qcrmut_engine.suite.test import Test
+from qcrmut_engine.suite.wording import describe_test
 from qcrmut_engine.workers.local import Workers
 from qcrmut_engine.writing.python_code import CodeWriter
 
@@ -98,6 +100,7 @@ def cases_of(circuit: Circuit, settings: Settings, workers: Workers | None) -> l
         setup = replace(setup, tests=(*tests, *unspecified), judged_as=len(tests))
     with dispatching(setup, workers, None) as dispatcher:
         baselines = dispatcher.baselines(shown=_MOST_OUTCOMES)
+        check_recordings(dispatcher)  # or a broken circuit's output would be written as right
         unlisted = [number for number in range(len(tests)) if not baselines[number].listed]
         groups = {}
         if unlisted:
@@ -222,7 +225,7 @@ def _case_values(circuit: Circuit, settings: Settings, case: Case) -> dict[str, 
 
 
 def _distribution(circuit: Circuit, test: Test, baseline: Baseline) -> Mapping[str, float]:
-    name = shorten_within(test.name)
+    name = describe_test(test.name)
     if not baseline.outcomes:
         cause = "a while loop may never end" if may_loop(circuit) else "the state is too entangled"
         raise InputError(f"Under the test with {name}, {cause}. Leave it out.")

@@ -9,10 +9,12 @@ from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import PathLike, replacing
 from qcrmut_engine.loading.reading import refusal
 from qcrmut_engine.loading.text import decode, read_bytes
+from qcrmut_engine.suite.recording import read_recording
 from qcrmut_engine.suite.test import Test
 
 _FORMAT = "qcrmut-suite"
-_VERSION, _VERSION_WITH_ROUNDING = 1, 2
+_VERSION, _LATER_VERSION = 1, 2
+_LATER_FIELDS = {"rounding", "recorded"}
 _FIELDS = {
     "input": (str, 'text such as "01"'),
     "basis": (str, 'text such as "XZ"'),
@@ -21,14 +23,14 @@ _FIELDS = {
     "shots": (int, "a whole number"),
     "expected": (dict, 'outcomes with their probabilities, such as {"00": 0.5, "11": 0.5}'),
     "rounding": (float, "a number such as 0.005"),
+    "recorded": (dict, "what QCRMut recorded, or remove it"),
 }
 
 
 def save_suite(tests: Iterable[Test], path: PathLike) -> None:
     records = [record_of(test) for test in tests]
     # The older version wherever it will do, so that older releases can read the file.
-    rounded = any("rounding" in record for record in records)
-    version = _VERSION_WITH_ROUNDING if rounded else _VERSION
+    version = _LATER_VERSION if any(_LATER_FIELDS & set(each) for each in records) else _VERSION
     # One test a line, so that a suite reads well and gives small diffs.
     lines = ",\n".join(f"    {json.dumps(record, ensure_ascii=False)}" for record in records)
     text = (
@@ -53,7 +55,7 @@ def load_suite(path: PathLike) -> tuple[Test, ...]:
     version = record.get("version")
     if type(version) not in (int, float):
         raise refusal(file, f'It has no version number. Write "version": {_VERSION}.')
-    if version not in (_VERSION, _VERSION_WITH_ROUNDING):
+    if version not in (_VERSION, _LATER_VERSION):
         raise refusal(file, f"It has format version {version}. Upgrade QCRMut to open it.")
     if not isinstance(record.get("tests"), list) or not record["tests"]:
         raise refusal(file, 'It has no tests. List at least one under "tests".')
@@ -68,6 +70,7 @@ def load_suite(path: PathLike) -> tuple[Test, ...]:
 
 def record_of(test: Test) -> dict[str, Any]:
     fields = {name: getattr(test, name) for name in _FIELDS}
+    fields["recorded"] = test.recorded and test.recorded.to_dict()
     return {name: value for name, value in fields.items() if value is not None}
 
 
@@ -83,8 +86,10 @@ def read_test(fields: object) -> Test:
         if name not in _FIELDS:
             raise InputError(f"'{name}' is not a field. Use {', '.join(_FIELDS)}.")
         kind, words = _FIELDS[name]
-        numbers = value.values() if isinstance(value, dict) else ()
+        numbers = value.values() if name == "expected" and isinstance(value, dict) else ()
         valid = type(value) is kind and all(type(n) in (int, float) and n >= 0 for n in numbers)
         if value is not None and not valid:
             raise InputError(f"'{name}' is {json.dumps(value)[:40]}. Make it {words}.")
+    if isinstance(recorded := fields.get("recorded"), dict):
+        fields = fields | {"recorded": read_recording(recorded)}
     return Test(**fields)

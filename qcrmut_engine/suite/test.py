@@ -11,6 +11,8 @@ from qcrmut_engine.circuits.wires import Wires
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.seeds import key_of
 from qcrmut_engine.suite.narrowing import kept_outcome_bits, marginal
+from qcrmut_engine.suite.recording import Recording
+from qcrmut_engine.suite.wording import describe_test
 
 INPUT_STATES = "01+-rl"
 BASES = "XYZ"
@@ -27,6 +29,8 @@ class Test:
     the qubits from an outcome's rightmost bit on (default: what the circuit measures).
     `expected` maps outcomes to probabilities (default: what the original gives). `rounding` is
     how far each of them may be from the truth (default: what their decimals suggest).
+    `recorded` is what the circuit gave when the test was added: the baseline fails once the
+    circuit gives something else, and no verdict depends on it.
     Wires that are set aside have no letter, and `measured` gives the others their own numbers.
     """
 
@@ -39,6 +43,7 @@ class Test:
     shots: int | None = None
     expected: Mapping[str, float] | None = field(default=None, hash=False)
     rounding: float | None = None
+    recorded: Recording | None = None
 
     def __post_init__(self) -> None:
         if self.expected is None:
@@ -95,11 +100,11 @@ class Test:
         kept = kept_outcome_bits(circuit, measured)
         if all(kept) or not self.expected or len(str(next(iter(self.expected)))) != len(kept):
             return test
-        _check_expected(self.name, self.expected, len(kept))
+        _check_expected(describe_test(self.name), self.expected, len(kept))
         rounding = self.rounding
         if rounding is None:
             rounding = inferred_rounding(self.expected.values())
-        _check_rounding(self.name, rounding)
+        _check_rounding(describe_test(self.name), rounding)
         expected, terms = marginal(self.expected, kept)
         return replace(test, expected=expected, rounding=min(rounding * terms, 1.0))
 
@@ -117,9 +122,20 @@ class Test:
         if self.shots is not None:
             check_shots(self.shots)
         if self.expected is not None:
-            _check_expected(self.name, self.expected, self.outcome_bits(circuit))
+            _check_expected(describe_test(self.name), self.expected, self.outcome_bits(circuit))
         if self.rounding is not None:
-            _check_rounding(self.name, self.rounding)
+            _check_rounding(describe_test(self.name), self.rounding)
+
+
+def unrecorded(test: Test) -> Test:
+    return test if test.recorded is None else replace(test, recorded=None)
+
+
+def not_among(tests: Iterable[Test], suite: Iterable[Test]) -> list[Test]:
+    """Those that the suite lacks, each once, whatever was recorded for either."""
+    known = set(map(unrecorded, suite))
+    distinct = {unrecorded(test): test for test in tests}
+    return [test for plain, test in distinct.items() if plain not in known]
 
 
 def is_basis_input(test: Test) -> bool:

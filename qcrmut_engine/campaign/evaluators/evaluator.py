@@ -22,7 +22,8 @@ from qcrmut_engine.execution.table import AUTO, choose_executor
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.seeds import Keys, key_of, mix
-from qcrmut_engine.suite.test import Test
+from qcrmut_engine.suite.test import Test, unrecorded
+from qcrmut_engine.suite.wording import describe_test
 
 SHOWN_OUTCOMES = 32
 
@@ -41,7 +42,8 @@ class EvaluatorSetup:
 
     @cached_property
     def suite(self) -> tuple[Test, ...]:
-        return self.tests or self.settings.tests(self.circuit)
+        """Without recordings, so that no verdict and no suggested test can depend on one."""
+        return tuple(map(unrecorded, self.tests or self.settings.tests(self.circuit)))
 
     @cached_property
     def forecast(self) -> Forecast:
@@ -186,8 +188,8 @@ def shown_outcomes(
 
 
 def baseline_failure(number: int, test: Test, cause: str, noisy: bool) -> BaselineError:
-    under = ", under its noise" if noisy else ""
+    name, under = describe_test(test.name), ", under its noise" if noisy else ""
     return BaselineError(
-        f"The original circuit fails test {number + 1} ({test.name}){under}: {cause}. "
+        f"The original circuit fails test {number + 1} ({name}){under}: {cause}. "
         "Check the expected distribution, the input qubits and the measured qubits."
     )

@@ -25,6 +25,7 @@ from qcrmut_engine.execution.exact import ExactExecutor
 from qcrmut_engine.execution.executor import KEPT_OUTCOMES
 from qcrmut_engine.execution.unitary import UnitaryExecutor
 from qcrmut_engine.seeds import mix, uniforms
+from qcrmut_engine.suite.wording import describe_test
 
 _WORTH_PROVING = 9  # qubits: from here, a proof is quicker than a simulation
 _HANG_STREAM = 5  # apart from the streams of the judge's own draws
@@ -91,8 +92,9 @@ class ExactEvaluator(SuiteEvaluator):
             if self.setup.tests:  # a test that is only being tried, and that will kill nothing
                 return Baseline(test.name, 0, 0, {})
             raise InputError(
-                f"Under test {number + 1} ({test.name}), a while loop of the original circuit may "
-                "never end, or takes thousands of turns. Mend the loop, or choose other inputs."
+                f"Under test {number + 1} ({describe_test(test.name)}), a while loop of the "
+                "original circuit may never end, or takes thousands of turns. "
+                "Mend the loop, or choose other inputs."
             )
         specified = self.specified(number)
         if specified and (cause := specified.failure(self.judge)):

@@ -73,7 +73,7 @@ class Outcomes:
         ratios = np.log(np.maximum(other.chances(shots), _TINY) / own).sum(axis=0)
         angles = random.uniform(1, 2, self.bits) * random.choice((-1, 1), self.bits)
         phases = np.exp(1j * angles * min(1, 2 / self.bits**0.5))
-        means = np.abs(self._mean_phase(phases) - other._mean_phase(phases))
+        means = np.abs(self.mean_phase(phases) - other.mean_phase(phases))
         return np.maximum(np.tanh(np.abs(ratios) / 2).mean(axis=1), means)
 
     def marginal(self, columns: Sequence[int]) -> Floats:
@@ -137,7 +137,7 @@ class Outcomes:
             found.append(_grown(found[-1], tensor[0], apart=False))
         return found
 
-    def _mean_phase(self, phases: Amplitudes) -> Amplitudes:
+    def mean_phase(self, phases: Amplitudes) -> Amplitudes:
         zeros, ones = self._loose_chances.transpose(2, 0, 1)
         means = (zeros + ones * phases[self._loose, None]).prod(axis=0)
         partial = np.eye(self._tensors[0].shape[1] if self._tensors else 1, dtype=complex)[None]

@@ -145,7 +145,7 @@ def test_a_mutant_that_loops_for_ever_times_out_and_counts_as_killed(workers, op
 
 
 def test_an_input_on_which_the_original_loops_is_refused_and_never_suggested(workers):
-    with pytest.raises(InputError, match=r"test 2 \(input 01\), a while loop .* never end"):
+    with pytest.raises(InputError, match=r"test 2 \(input \|01⟩\), a while loop .* never end"):
         Campaign(repeat_until_one()).run(workers)
     campaign = Campaign(repeat_until_one(), Settings(inputs="zero", mutants=20)).run(workers)
     result = strengthen(campaign, workers=workers)

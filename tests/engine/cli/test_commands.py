@@ -81,7 +81,7 @@ def test_an_original_that_fails_its_suite(qcrmut, bell, tmp_path):
     save_suite([Test("00"), Test("01", expected={"01": 1})], tmp_path / "suite.json")
     done = qcrmut("run", bell, "--suite", tmp_path / "suite.json", "--jobs", 1, code=4)
     assert (
-        "fails test 2 (input 01): outcome 00 has probability 0.5, and the test expects 0."
+        "fails test 2 (input |01⟩): outcome 00 has probability 0.5, and the test expects 0."
         in done.err
     )
 

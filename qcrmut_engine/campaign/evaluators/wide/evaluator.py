@@ -24,6 +24,7 @@ from qcrmut_engine.execution.tensors.executor import MOST_DENSE_BITS, MpsExecuto
 from qcrmut_engine.execution.tensors.simulation import MOST_BOND, Output
 from qcrmut_engine.mutation.mutation import Mutation
 from qcrmut_engine.suite.test import Test, is_basis_input
+from qcrmut_engine.suite.wording import describe_test
 from qcrmut_engine.workers.batches import RowError
 
 TRIAL_BOND = 16
@@ -97,9 +98,9 @@ class WideEvaluator(SuiteEvaluator):
             if self.setup.tests:  # a test that is only being tried, and that will kill nothing
                 return Baseline(test.name, 0, 0, {})
             raise InputError(
-                f"Under test {number + 1} ({test.name}), the original is too entangled for "
-                f"matrix product states: {cause}. Superpose fewer qubits, or choose the fast "
-                "executor if the circuit is narrow."
+                f"Under test {number + 1} ({describe_test(test.name)}), the original is too "
+                f"entangled for matrix product states: {cause}. Superpose fewer qubits, or "
+                "choose the fast executor if the circuit is narrow."
             ) from None
         if failure := check.failure(self.judge):
             raise baseline_failure(number, test, failure, noisy=False)
