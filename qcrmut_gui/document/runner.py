@@ -21,17 +21,20 @@ from qcrmut_engine import (
 from qcrmut_engine.frontend.editing import is_quick_to_explain
 from qcrmut_engine.frontend.planning import Deadline
 from qcrmut_engine.frontend.reloading import apply_dismissals, carried, changed_tests
+from qcrmut_engine.frontend.suites import not_among, recorded
 from qcrmut_engine.frontend.wording import describe_strengthening, format_percent, plural
 from qcrmut_gui.document.background import Background, Callback, Job, JobQueue
 from qcrmut_gui.document.comparison import Comparison
 from qcrmut_gui.document.document import AnyCampaign, Document, Results, retry_without_file
 from qcrmut_gui.document.project import ProjectState
 from qcrmut_gui.document.recovery import Recovery
+from qcrmut_gui.document.results_swap import set_suite_with_results
 
 BUSY = "Wait for the run to end, or cancel it."
 TESTS_ARE_PYTEST = "The tests are your pytest file's. Change them there."
 FOR_A_CIRCUIT = "This is for a circuit, and a project is open."
 _TIME_RAN_OUT = "The time ran out. Resume runs more mutants, and narrows the interval."
+_CHANGED_MEANWHILE = "The circuit or the settings changed meanwhile, so no test was added."
 _REPORT_SECONDS = 0.25
 
 
@@ -52,6 +55,7 @@ class Runner(QObject):
     state_changed = Signal()
     progressed = Signal(object)
     noticed = Signal(str)
+    withdrawn = Signal()  # what was last noticed no longer holds
     project_failed = Signal(object)  # the error, which may quote pytest at length
 
     def __init__(self, document: Document, background: Background, recovery: Recovery) -> None:
@@ -152,10 +156,20 @@ class Runner(QObject):
             then()
 
     def add_tests(self, tests: Sequence[Test]) -> None:
-        """Add them to the suite, and run only the mutants that they can affect."""
+        """Record and add them, and run only the mutants that they can affect."""
+        campaign = self._document.campaign
+        assert campaign is not None
+        record = partial(
+            recorded, campaign.circuit, campaign.settings, not_among(tests, campaign.tests)
+        )
+        self.perform("Recording", lambda progress, **control: record(**control), self._add_recorded)
+
+    def _add_recorded(self, added: Sequence[Test]) -> None:
         before, campaign = self._document.results, self._document.campaign
         assert before is not None and campaign is not None
-        added = [test for test in tests if test not in campaign.tests]
+        if self._document.stale:
+            self.noticed.emit(_CHANGED_MEANWHILE)
+            return
 
         def done(after: Results) -> None:
             self._document.show_results(after)
@@ -164,10 +178,10 @@ class Runner(QObject):
                 self.noticed.emit(
                     f"With {plural(len(added), 'more test')}, the score goes from "
                     f"{format_percent(old.score)} to {format_percent(new.score)}. "
-                    "New tests expect what the original circuit gives."
+                    "New tests record what the original circuit gives, and fail if that changes."
                 )
 
-        self._document.set_suite("Add test", [*campaign.tests, *added])
+        self._extend_suite("Add test", [*campaign.tests, *added])
         self._start_judging("Adding tests", lambda: campaign.extended(added), done)
 
     def explain(self) -> None:
@@ -185,16 +199,22 @@ class Runner(QObject):
         def done(outcome: tuple[Strengthened, Results]) -> None:
             result, results = outcome
             if self._document.stale:
-                self.noticed.emit(
-                    "The circuit or the settings changed meanwhile, so no test was added."
-                )
+                self.noticed.emit(_CHANGED_MEANWHILE)
                 return
             if result.tests:
-                self._document.set_suite("Strengthen suite", result.after.tests)
+                self._extend_suite("Strengthen suite", result.after.tests)
                 self._document.show_results(results)
             self.noticed.emit(describe_strengthening(result))
 
         self.perform("Trying tests", work, done)
+
+    def _extend_suite(self, text: str, tests: Sequence[Test]) -> None:
+        def leave() -> None:
+            self.cancel()
+            self._queue.drop()
+            self.withdrawn.emit()
+
+        set_suite_with_results(self._document, text, tests, leave)
 
     def perform(
         self, stage: str, work: Callable[..., Any], done: Callback, *, counted: bool = True
