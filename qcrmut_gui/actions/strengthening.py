@@ -12,7 +12,7 @@ from qcrmut_gui.look.widgets import STRETCH, as_widget, row
 
 _WORDS = (
     "Adds a few tests that kill every survivor that can be killed within these limits. "
-    "They expect what the original circuit gives, so they guard it against change; "
+    "Each test records what the original circuit gives, so they guard it against change; "
     "they do not show that it is right."
 )
 

@@ -8,7 +8,12 @@ from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine import Campaign, Mutant, Observation
 from qcrmut_engine.frontend.charts import outcome_chart
-from qcrmut_engine.frontend.wording import describe_group, plural, shorten, shorten_within
+from qcrmut_engine.frontend.wording import (
+    describe_group,
+    describe_test,
+    plural,
+    shorten,
+)
 from qcrmut_gui.document.background import Background, JobQueue
 from qcrmut_gui.look.widgets import ComboBox, Label, column, row, tool, tooltip
 from qcrmut_gui.panels.chart import ChartView
@@ -37,9 +42,9 @@ class OutcomesView(QWidget):
         if campaign is not self._campaign:
             self.test.clear()
             for line, test in enumerate(campaign.baselines):
-                short = shorten_within(test.name)
-                self.test.addItem(short if short == test.name else f"{line + 1}: {short}")
-                self.test.setItemData(line, tooltip(test.name), Qt.ItemDataRole.ToolTipRole)
+                short, whole = describe_test(test.name), describe_test(test.name, whole=True)
+                self.test.addItem(short if short == whole else f"{line + 1}: {short}")
+                self.test.setItemData(line, tooltip(whole), Qt.ItemDataRole.ToolTipRole)
         self._campaign, self._mutant = campaign, mutant
         self.test.setCurrentIndex(mutant.test or 0)
         self._observe()

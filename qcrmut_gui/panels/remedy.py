@@ -5,14 +5,14 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine import Campaign, Mutant
-from qcrmut_engine.frontend.wording import shorten_within
+from qcrmut_engine.frontend.wording import describe_test
 from qcrmut_gui.actions.dismissing import ABOUT_DISMISSING, dismiss_or_take_back
 from qcrmut_gui.document.background import Background, JobQueue
 from qcrmut_gui.document.document import Document, retry_without_file
 from qcrmut_gui.document.runner import Runner
 from qcrmut_gui.look.widgets import Label, allow, button, column, row, tooltip
 
-FROM_THE_ORIGINAL = "A new test expects what the original circuit gives."
+FROM_THE_ORIGINAL = "A new test records what the original circuit gives, and fails if that changes."
 
 
 class Remedy(QWidget):
@@ -44,11 +44,11 @@ class Remedy(QWidget):
             return
         why = mutant.explanation
         test = why.test if why else None
-        self.words.setToolTip(tooltip(test.name if test else None))
+        self.words.setToolTip(tooltip(describe_test(test.name, whole=True) if test else None))
         if mutant.note is not None:
             self.words.setText(f"Dismissed: {mutant.note}")
         elif test:
-            self.words.setText(f"A test with {shorten_within(test.name)} kills it.")
+            self.words.setText(f"A test with {describe_test(test.name)} kills it.")
         elif why:
             self.words.setText(
                 "" if why.reason == "equivalent" else "No test that was tried kills it."

@@ -1,17 +1,19 @@
 """The tests: how they are chosen, each one's fields, and what it expects."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QGuiApplication, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QSplitter, QTableView, QWidget
 
-from qcrmut_engine import Baseline, InputError, Test
+from qcrmut_engine import Baseline, Circuit, InputError, Test
 from qcrmut_engine.frontend.charts import outcome_chart
 from qcrmut_engine.frontend.editing import baseline
 from qcrmut_engine.frontend.parsing import parse_numbers
+from qcrmut_engine.frontend.suites import Change, find_changes
 from qcrmut_engine.frontend.wording import describe_expected, format_numbers, plural
-from qcrmut_gui.document.background import Background, JobQueue
+from qcrmut_gui.actions.recordings import Recordings
+from qcrmut_gui.document.background import Background, Job, JobQueue
 from qcrmut_gui.document.document import Document
 from qcrmut_gui.document.runner import TESTS_ARE_PYTEST
 from qcrmut_gui.look.widgets import (
@@ -29,10 +31,14 @@ from qcrmut_gui.look.widgets import (
 from qcrmut_gui.panels.chart import ChartView
 from qcrmut_gui.panels.fields import TextField
 from qcrmut_gui.panels.outcomes import whole_outcomes
-from qcrmut_gui.panels.suite_model import FILLING, INPUT, CellDelegate, SuiteModel
+from qcrmut_gui.panels.suite_cells import FILLING, INPUT
+from qcrmut_gui.panels.suite_model import CellDelegate, SuiteModel, is_guard
+from qcrmut_gui.panels.suite_repairs import SuiteRepairs
 
 _QUICK_QUBITS, _QUICK_TESTS = 10, 256  # up to these, every test is run and not only the chosen one
 _INPUTS_TIP = "all, zero, random:N, or a list such as 001,1+0 with qubit 0 rightmost"
+_RECORD_TIP = "Keep what the selected tests give now, so that a change to the circuit fails them"
+_DO_NOT_FIT = "The tests do not fit the circuit. Change or reset them."
 _NOT_AUTOMATIC = (
     "The tests come from a file, or were changed one by one. "
     "Reset them to choose inputs here again."
@@ -60,7 +66,12 @@ class SuitePanel(QWidget):
         self.model = SuiteModel(document, self)
         self.table = self._make_table()
         self.problem = Label(tone="error", wrap=True)
-        self.model.refused.connect(self.problem.say)
+        self.model.refused.connect(lambda text: self.problem.say(text, "error"))
+        self.recordings = Recordings(document, background)
+        self.repairs = SuiteRepairs(self.model, self.recordings)
+        for part in (self.model, self.repairs):
+            part.noticed.connect(lambda text: self.problem.say(text, "muted"))
+        self.record = button("Record", self._record)
         self.add = button("Add test", self._add)
         self.remove = button("Remove", self._remove)
         self.reset = button("Reset", lambda: document.set_suite("Reset tests", None))
@@ -71,13 +82,15 @@ class SuitePanel(QWidget):
             for field in (self.inputs, self.input_qubits, self.measure)
             for part in (Label(field.accessibleName()), field)
         ]
-        self.buttons = row(self.add, self.remove, self.reset, STRETCH)
+        self.buttons = row(self.add, self.remove, self.record, self.reset, STRETCH)
         heading = row(self.caption, tool(self.plot.save))
         heading.setStretch(0, 1)
         self.splitter = QSplitter(childrenCollapsible=False)
-        self.splitter.addWidget(as_widget(column(self.table, self.problem, self.buttons)))
+        listing = column(self.table, self.problem, self.repairs, self.buttons)
+        listing.setStretch(0, 1)
+        self.splitter.addWidget(as_widget(listing))
         self.splitter.addWidget(as_widget(column(heading, self.plot, margin=4, spacing=0)))
-        self.splitter.setSizes([500, 460])
+        self.splitter.setSizes([600, 360])
         layout = column(row(*fields), self.splitter, margin=6)
         layout.setStretch(1, 1)
         self.setLayout(layout)
@@ -105,8 +118,9 @@ class SuitePanel(QWidget):
         header.setHighlightSections(False)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         header.setResizeContentsPrecision(30)
-        header.setMinimumSectionSize(80)
+        header.setMinimumSectionSize(64)
         table.selectionModel().currentRowChanged.connect(self._show_expected)
+        table.selectionModel().selectionChanged.connect(self._allow_recording)
         delete = QAction(table, shortcut=QKeySequence(QKeySequence.StandardKey.Delete))
         delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         delete.triggered.connect(self._remove)
@@ -149,18 +163,38 @@ class SuitePanel(QWidget):
             self._shown = state
             line = self.table.currentIndex().row()
             self._queue.drop(cancel=False)
-            self.model.show_tests(tests)
+            self.model.show_tests(tests, circuit)
             self.table.setColumnHidden(
                 FILLING, not circuit.fillings and not any(t.filling for t in tests)
             )
-            self.table.resizeColumnsToContents()
+            self._size_columns()
             if not self.table.currentIndex().isValid():
                 self.table.selectRow(min(max(line, 0), len(tests) - 1))
             self._show_expected()
+        self._allow_recording()
+
+    def _size_columns(self) -> None:
+        """The last takes the room that is left."""
+        for number in range(self.model.columnCount() - 1):
+            self.table.resizeColumnToContents(number)
+
+    def _selected(self) -> set[int]:
+        return {index.row() for index in self.table.selectionModel().selectedRows()}
+
+    def _unrecorded(self) -> list[int]:
+        return sorted(line for line in self._selected() if not is_guard(self.model.tests[line]))
+
+    def _allow_recording(self) -> None:
+        why_not = None if self._unrecorded() else "Select tests whose Expected is auto."
+        allow(self.record, _DO_NOT_FIT if self.model.misfits else why_not, _RECORD_TIP)
+
+    def _record(self) -> None:
+        self.recordings.record(self.model.tests, self._unrecorded())
 
     def _show_expected(self) -> None:
         circuit, settings = self._document.circuit, self._document.settings
         line = self.table.currentIndex().row()
+        self.repairs.show_for(line)
         if not self.isVisible() or circuit is None:
             return
         self.caption.setText("Expected outcomes")
@@ -171,11 +205,12 @@ class SuitePanel(QWidget):
                 "Reset goes back to automatic ones."
             )
         elif line < 0 or self._document.plan is None:
-            self.plot.clear("The tests do not fit the circuit. Change or reset them.")
+            self.plot.clear(_DO_NOT_FIT)
         elif found := self.model.baselines.get(line):
             measured = circuit.wires.numbers_of(self.model.tests[line].measured_on(circuit))
+            verb = "now gives" if line in self.model.changes else "expects"
             self.caption.setText(
-                f"Test {line + 1} {'expects' if found.listed else 'on'} "
+                f"Test {line + 1} {verb if found.listed else 'on'} "
                 f"{describe_expected(found, measured)} · "
                 f"{plural(found.shots, 'shot')}"
             )
@@ -185,21 +220,22 @@ class SuitePanel(QWidget):
             quick = circuit.num_qubits <= _QUICK_QUBITS and len(self.model.tests) <= _QUICK_TESTS
             lines = range(len(self.model.tests)) if quick else [line]
             self.plot.clear("Simulating…")
-            self._queue.start(
-                lambda job: baseline(
-                    circuit,
-                    settings,
-                    lines,
-                    workers=self._background.run_workers,
-                    cancel=job.cancel,
-                ),
-                lambda results: self._show_baselines(dict(zip(lines, results, strict=True))),
-                failed=lambda error: self.plot.clear(str(error)),
-            )
+            self._simulate(circuit, lines)
 
-    def _show_baselines(self, baselines: dict[int, Baseline]) -> None:
-        self.model.show_baselines(baselines)
-        self._show_expected()
+    def _simulate(self, circuit: Circuit, lines: Sequence[int]) -> None:
+        settings, workers = self._document.settings, self._background.run_workers
+
+        def work(job: Job) -> tuple[dict[int, Baseline], list[Change]]:
+            found = baseline(circuit, settings, lines, workers=workers, cancel=job.cancel)
+            changes = find_changes(circuit, settings, lines, workers=workers, cancel=job.cancel)
+            return dict(zip(lines, found, strict=True)), changes
+
+        def show(found: tuple[dict[int, Baseline], list[Change]]) -> None:
+            self.model.show_baselines(*found)
+            self._size_columns()
+            self._show_expected()
+
+        self._queue.start(work, show, failed=lambda error: self.plot.clear(str(error)))
 
     def _add(self) -> None:
         circuit, tests = self._document.circuit, self.model.tests
@@ -213,7 +249,7 @@ class SuitePanel(QWidget):
         self.table.edit(index)
 
     def _remove(self) -> None:
-        lines = {index.row() for index in self.table.selectionModel().selectedRows()}
+        lines = self._selected()
         if kept := [test for line, test in enumerate(self.model.tests) if line not in lines]:
             self._document.set_suite("Remove tests", kept)
         else:

@@ -9,7 +9,8 @@ def test_add_this_test_kills_the_survivor_on_show(user, window, campaign):
     assert survivor.explanation.sentence in window.inspector.verdict.text()
     user.click("Add this test")
     user.settle()
-    assert window.document.campaign.tests == (*campaign.tests, survivor.explanation.test)
+    *earlier, added = window.document.campaign.tests
+    assert (tuple(earlier), added.name) == (campaign.tests, survivor.explanation.test.name)
     assert (window.mutants.current.id, window.mutants.current.status) == (survivor.id, "killed")
     assert window.document.results.summary.score > before.score
     assert not window.document.stale

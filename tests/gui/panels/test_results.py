@@ -111,7 +111,7 @@ def test_the_inspector_shows_copies_and_saves_a_mutant(user, window, campaign, t
 
     user.tab(inspector.tabs, "Outcomes")
     outcomes = inspector.outcomes
-    for test, observed in (("input 000", {"000", "011"}), ("input 101", {"100", "111"})):
+    for test, observed in (("input |000⟩", {"000", "011"}), ("input |101⟩", {"100", "111"})):
         user.choose(outcomes.test, test)
         user.until(lambda: outcomes.plot.chart)
         chart = outcomes.plot.chart

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 from qcrmut_engine import Settings
 from qcrmut_engine.cli import main
 from qcrmut_engine.frontend.wording import format_duration
-from qcrmut_gui.panels.suite_model import BASIS
+from qcrmut_gui.panels.suite_cells import BASIS
 from tests.circuits import qasm
 from tests.gui.user import SHIFT, tip
 

@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from qcrmut_gui.panels.suite_model import BASIS, FILLING, INPUT, MEASURED, SHOTS
+from qcrmut_gui.panels.suite_cells import BASIS, FILLING, INPUT, MEASURED, SHOTS
 from tests.circuits import qasm
 from tests.gui.user import tip
 
@@ -38,7 +38,7 @@ def test_each_test_shows_what_it_expects_as_it_is_edited(user, suite):
     assert len(cells(suite, INPUT)) == 8
     user.type(suite.input_qubits, "2")
     user.type(suite.measure, "1,2")
-    assert cells(suite, INPUT) == ["000", "100"]
+    assert cells(suite, INPUT) == ["|000⟩", "|100⟩"]
     assert histogram(user) == {"00": 0.5, "11": 0.5}
     assert cells(suite, SHOTS)[0].endswith("(auto)")
 
@@ -71,7 +71,7 @@ def test_what_does_not_fit_is_refused_with_the_reason(user, window, ghz, suite):
     assert "Write 3 letters" in window.settings.problem.text()
     assert "do not fit" in suite.plot.words
     user.type(suite.inputs, "zero")
-    assert cells(suite, INPUT) == ["000"]
+    assert cells(suite, INPUT) == ["|000⟩"]
     assert not suite.remove.isEnabled() and "at least one" in tip(suite.remove)
 
     user.type(suite.measure, "x")
@@ -88,17 +88,17 @@ def test_tests_are_added_removed_and_given_fillings(user, window, ghz, suite, tm
     user.write("l-")
     user.press("Return")
     user.settle()
-    assert cells(suite, INPUT) == ["000", "001", "rl-"]
+    assert cells(suite, INPUT) == ["|000⟩", "|001⟩", "|+i −i −⟩"]
 
     user.click_line(suite.table, 0)
     user.press("Del")
-    assert cells(suite, INPUT) == ["001", "rl-"]
+    assert cells(suite, INPUT) == ["|001⟩", "|+i −i −⟩"]
     user.press("Ctrl+A")
     user.click(suite.remove)
     assert "at least one test" in suite.problem.text()
     user.click_line(suite.table, 1)
     user.click(suite.remove)
-    assert cells(suite, INPUT) == ["001"]
+    assert cells(suite, INPUT) == ["|001⟩"]
 
     assert suite.table.isColumnHidden(FILLING)
     path = tmp_path / "flip.qasm"
