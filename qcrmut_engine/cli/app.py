@@ -1,5 +1,6 @@
 """The command line's application, and the commands that plan and run a campaign."""
 
+import codecs
 import io
 import sys
 import traceback
@@ -19,6 +20,9 @@ from qcrmut_engine.errors import BaselineError, QCRMutError
 from qcrmut_engine.loading.examples import examples
 from qcrmut_engine.storage.file import check_replaceable
 from qcrmut_engine.storage.saving import save_campaign
+
+_NEAREST = "qcrmut-nearest"
+_IN_ASCII = {"⟩": ">", "−": "-"}
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.add_typer(projects.commands)
@@ -94,10 +98,17 @@ def _with_bare_flags(root: Any) -> Any:
     return root
 
 
+def _nearest(error: UnicodeError) -> tuple[str, int]:
+    """A legacy code page has no π, and no letters for a state."""
+    assert isinstance(error, UnicodeEncodeError)
+    return _IN_ASCII.get(error.object[error.start], "?"), error.start + 1
+
+
 def run_command(arguments: list[str] | None) -> None:
+    codecs.register_error(_NEAREST, _nearest)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy code page has no π
+            stream.reconfigure(errors=_NEAREST)
     try:
         _with_bare_flags(typer.main.get_command(app))(arguments, prog_name="qcrmut")
     except QCRMutError as error:

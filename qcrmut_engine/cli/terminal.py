@@ -31,9 +31,9 @@ from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.headings import count_gates
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.improving.strengthening import Strengthened
-from qcrmut_engine.reports.shortening import shorten_within
 from qcrmut_engine.reports.text_diff import text_diff
 from qcrmut_engine.reports.wording import describe_score, describe_strengthening, format_duration
+from qcrmut_engine.suite.wording import describe_test
 
 _SHOWN_TESTS = 2
 
@@ -139,7 +139,7 @@ def show_results(campaign: Campaign) -> None:
             say(f"  {group.sentence}.")
             say(f"      Such as: {example.description} [{example.id}]", "dim")
             for test in group.tests[:_SHOWN_TESTS]:
-                say(f"      Add: {shorten_within(test.name)}", "green")
+                say(f"      Add: {describe_test(test.name)}", "green")
         if any(group.tests for group in groups):
             say("  qcrmut strengthen picks a few tests that kill them all.")
         say()
@@ -195,7 +195,7 @@ def show_strengthening(result: Strengthened) -> None:
         ),
     )
     for test in result.tests:
-        say(f"  Added: {shorten_within(test.name)}", "green")
+        say(f"  Added: {describe_test(test.name)}", "green")
     say(describe_strengthening(result), "bold")
 
 

@@ -23,9 +23,9 @@ from qcrmut_engine.reports.heat_map import heat_map
 from qcrmut_engine.reports.outcome_words import count_outcomes
 from qcrmut_engine.reports.page import MOST_LINES, write_page
 from qcrmut_engine.reports.project_html import write_project_html
-from qcrmut_engine.reports.shortening import shorten_within
 from qcrmut_engine.reports.text_diff import text_diff
 from qcrmut_engine.suite.file import save_suite
+from qcrmut_engine.suite.wording import describe_test
 from qcrmut_engine.workers.local import Workers
 
 _MOST_DIFFS = 6  # in a group
@@ -76,7 +76,7 @@ def write_html(
         heat=heat_map(campaign),
         survivors=_survivors(campaign),
         remedies=_REMEDIES,
-        shorten=shorten_within,
+        describe_test=describe_test,
         count_outcomes=count_outcomes,
         dismissed=dismissed,
         failed=[(mutant, mutant.error) for mutant in campaign.mutants(failed[:MOST_LINES])],

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QStackedWidget, QTabWidget, QToolButton
 
 from qcrmut_engine import Campaign, Mutant
 from qcrmut_engine.frontend.exports import circuit_code, save_circuit, save_diff, text_diff
-from qcrmut_engine.frontend.wording import plural, shorten_within
+from qcrmut_engine.frontend.wording import describe_test, plural, shorten_within
 from qcrmut_gui.actions.dialogs import PICTURE_FILES, ask_to_write
 from qcrmut_gui.canvas import DiffView
 from qcrmut_gui.document.background import Background, JobQueue
@@ -72,9 +72,8 @@ class Inspector(QStackedWidget):
         line = f" · line {mutant.source_line}" if mutant.source_line else ""
         self.sentence.setText(f"{mutant.description}{line}")
         self.sentence.setToolTip(tooltip(mutant.id))
-        verdict = _verdict(campaign, mutant)
-        self.verdict.say(shorten_within(verdict), STATUSES[mutant.status][1])
-        self.verdict.setToolTip(tooltip(verdict))
+        self.verdict.say(shorten_within(_verdict(campaign, mutant)), STATUSES[mutant.status][1])
+        self.verdict.setToolTip(tooltip(_verdict(campaign, mutant, whole=True)))
         same_circuit = before and before[0].circuit is campaign.circuit
         if not (before and same_circuit and before[1].mutation == mutation):
             context = mutation.context(campaign.circuit)
@@ -125,10 +124,11 @@ class Inspector(QStackedWidget):
         ask_to_write(self, self._background, "Save the diff", PICTURE_FILES, mutant.id, write)
 
 
-def _verdict(campaign: Campaign, mutant: Mutant) -> str:
+def _verdict(campaign: Campaign, mutant: Mutant, *, whole: bool = False) -> str:
     status = STATUSES[mutant.status][0]
     if mutant.status == "killed":
-        killer = f"the test with {mutant.killed_by}" if campaign.tests else mutant.killed_by
+        name = describe_test(mutant.killed_by or "", whole=whole)
+        killer = f"the test with {name}" if campaign.tests else name
         if not mutant.shots:
             return f"{status} by {killer}."
         figures = f"p = {format_p(mutant.p_value)}, {plural(mutant.shots, 'shot')}"

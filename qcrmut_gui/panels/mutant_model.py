@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine import Mutant, ProjectCampaign
-from qcrmut_engine.frontend.wording import shorten_within
+from qcrmut_engine.frontend.wording import describe_test, shorten_within
 from qcrmut_gui.document.document import AnyCampaign, AnyMutant
 from qcrmut_gui.look.theme import colors
 from qcrmut_gui.look.widgets import tooltip
@@ -119,7 +119,10 @@ class MutantModel(QAbstractTableModel):
 def _cells(mutant: AnyMutant) -> Sequence[str]:
     found = mutant.explanation.reason if mutant.explanation else ""
     reason = found if mutant.note is None else "dismissed"
-    start, killer = (STATUSES[mutant.status][0], mutant.description), mutant.killed_by or ""
+    start, killer = (
+        (STATUSES[mutant.status][0], mutant.description),
+        describe_test(mutant.killed_by or ""),
+    )
     if isinstance(mutant, Mutant):
         mutation = mutant.mutation
         return *start, reason, mutation.operator, mutation.gate, killer, format_p(mutant.p_value)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from qcrmut_engine import Explanation, Group
-from qcrmut_engine.frontend.wording import plural, shorten_within
+from qcrmut_engine.frontend.wording import describe_test, plural, shorten_within
 from qcrmut_gui.document.background import Background, JobQueue
 from qcrmut_gui.document.document import Document
 from qcrmut_gui.document.runner import Runner
@@ -71,7 +71,7 @@ class SurvivorsPanel(QScrollArea):
 
     def _card(self, group: Group) -> QWidget:
         of_project = self._document.is_project
-        named = "; ".join(test.name for test in group.tests[:_NAMED_TESTS])
+        named = "; ".join(describe_test(test.name) for test in group.tests[:_NAMED_TESTS])
         more = len(group.tests) - _NAMED_TESTS
         words = column(Label(group.sentence, bold=True, wrap=True), spacing=1)
         # The sentences of these differ by mutant.

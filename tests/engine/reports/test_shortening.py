@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from qcrmut_engine import Baseline, Observation, Test
 from qcrmut_engine.frontend.charts import outcome_chart
 from qcrmut_engine.reports.outcome_words import describe_expected
-from qcrmut_engine.reports.shortening import shorten, shorten_apart, shorten_within
+from qcrmut_engine.reports.shortening import shorten_apart, shorten_within
+from qcrmut_engine.suite.wording import shorten
 
 MIXED = "0110" * 25
 

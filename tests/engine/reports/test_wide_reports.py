@@ -50,7 +50,7 @@ def test_exported_tests_pass_on_the_original_and_fail_on_a_fault(circuit, worker
 def test_the_page_shortens_a_test_and_keeps_it_whole(campaign, workers, tmp_path):
     write_html(campaign, tmp_path / "report.html", workers=workers)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "input 00 +{16} 0{52}" in page and f'title="{UNLISTED.name}"' in page
+    assert "input |0 0 +{16} 0{52}⟩" in page and f'title="{UNLISTED.name}"' in page
     assert "more than 4,096" in page and "4,097" not in page
 
 
