@@ -103,7 +103,7 @@ def test_the_inspector_shows_copies_and_saves_a_mutant(user, window, campaign, t
     user.click_line(window.mutants.table, 2)
     assert mutant.mutation.position == 2
     assert inspector.sentence.text() == f"{mutant.description} · line 6"
-    assert f"Killed by the test with {mutant.killed_by}" in inspector.verdict.text()
+    assert "Killed by the test with input |000⟩" in inspector.verdict.text()
     assert inspector.diff.isVisible()
     user.tab(inspector.tabs, "Text")
     removed = [line for line in inspector.text.toPlainText().splitlines() if line[:1] == "-"]

@@ -17,7 +17,7 @@ def test_a_wide_test_is_shortened_but_copied_whole_and_its_group_is_named(user, 
     user.until(lambda: "shots" in suite.caption.text())
     assert suite.caption.text().startswith("Test 1 on qubits 4 to 6 of more than 4,096 outcomes")
     cell = suite.model.index(0, 0)
-    assert cell.data() == "0{40}" and "0" * 40 in cell.data(Qt.ItemDataRole.ToolTipRole)
+    assert cell.data() == "|0{40}⟩" and "0" * 40 in cell.data(Qt.ItemDataRole.ToolTipRole)
     user.click_line(suite.table, 0)
     user.press("Ctrl+C")
     assert QApplication.clipboard().text() == "0" * 40
