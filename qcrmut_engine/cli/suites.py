@@ -23,7 +23,7 @@ from qcrmut_engine.cli.outputs import (
 )
 from qcrmut_engine.cli.shared_options import in_panel, with_options
 from qcrmut_engine.errors import InputError
-from qcrmut_engine.improving.strengthening import Strengthened, limits_of, strengthen
+from qcrmut_engine.improving.strengthening import Strengthened, limits_of, record_tests, strengthen
 from qcrmut_engine.reports.pytest_file import write_pytest
 from qcrmut_engine.suite.candidates import Limits
 from qcrmut_engine.suite.file import record_of, save_suite
@@ -69,6 +69,7 @@ def _strengthen(
         run_with_progress(campaign, workers, explain=None)
         with terminal.progress("Trying tests") as progress:
             result = strengthen(campaign, limits, workers=workers, progress=progress)
+            record_tests(result.after, 0, workers, None)
         _show_strengthening(result, json)
         _save_suite(campaign, result.after.tests, out, pytest, workers)
 

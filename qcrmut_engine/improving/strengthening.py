@@ -38,7 +38,7 @@ _SUGGESTIONS = 64
 
 @dataclass(frozen=True)
 class Strengthened:
-    """`after` is `before` with `tests` added, and with what the circuit gives recorded in all."""
+    """`after` is `before` with `tests` added. They record what the original circuit gives."""
 
     tests: tuple[Test, ...]
     before: Campaign
@@ -76,7 +76,7 @@ def strengthen(
                 after = _finished(after.extended(chosen), pool, cancel)
             elif round_:
                 break
-        _record(after, pool, cancel)
+        record_tests(after, len(campaign.tests), pool, cancel)
         if is_quick_to_explain(after):
             after.explain(workers=pool, cancel=cancel)
     return Strengthened(after.tests[len(campaign.tests) :], campaign, after)
@@ -93,10 +93,16 @@ def _finished(campaign: Campaign, workers: Workers, cancel: threading.Event | No
     return campaign
 
 
-def _record(campaign: Campaign, workers: Workers, cancel: threading.Event | None) -> None:
-    """The earlier tests too, as the new ones were chosen only for what those miss."""
-    circuit, settings = campaign.circuit, campaign.settings
-    campaign.tests = recorded(circuit, settings, campaign.tests, workers=workers, cancel=cancel)
+def record_tests(
+    campaign: Campaign, first: int, workers: Workers, cancel: threading.Event | None
+) -> None:
+    """Record the tests from this one on.
+
+    A suite that is to guard the circuit needs all, as new tests are chosen for what the rest miss.
+    """
+    circuit, settings, tests = campaign.circuit, campaign.settings, campaign.tests
+    new = recorded(circuit, settings, tests[first:], workers=workers, cancel=cancel)
+    campaign.tests = (*tests[:first], *new)
     campaign.settings = with_suite(settings, campaign.tests)
 
 

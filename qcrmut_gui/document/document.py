@@ -280,6 +280,8 @@ class Document(QObject):
     def show_results(self, results: Results | None) -> None:
         before, any_before = self.campaign, self.any_campaign
         self.results = results
+        if campaign := self.campaign:
+            take_same_circuit(campaign, self._latest_reading(campaign.circuit))
         if self.any_campaign is not any_before:
             self.project.set_changed_on_disk(())
             self.same_mutants = bool(
@@ -290,11 +292,16 @@ class Document(QObject):
 
     def apply(self, circuit: Circuit, settings: Settings) -> None:
         """Change the state without a record on the undo stack."""
-        while circuit in self._read_again:  # the undo stack may hold an earlier reading of it
-            circuit = self._read_again[circuit]
+        circuit = self._latest_reading(circuit)
         new_circuit = circuit is not self.circuit
         self.circuit, self.settings = circuit, settings
         self.planner.update(circuit, settings)
         if new_circuit:
             self.circuit_changed.emit()
         self.changed.emit()
+
+    def _latest_reading(self, circuit: Circuit) -> Circuit:
+        """The undo stack may hold an earlier one of the same circuit."""
+        while circuit in self._read_again:
+            circuit = self._read_again[circuit]
+        return circuit

@@ -21,7 +21,7 @@ from qcrmut_engine import (
 from qcrmut_engine.frontend.editing import is_quick_to_explain
 from qcrmut_engine.frontend.planning import Deadline
 from qcrmut_engine.frontend.reloading import apply_dismissals, carried, changed_tests
-from qcrmut_engine.frontend.suites import not_among, recorded
+from qcrmut_engine.frontend.suites import not_among, record_tests, recorded
 from qcrmut_engine.frontend.wording import describe_strengthening, format_percent, plural
 from qcrmut_gui.document.background import Background, Callback, Job, JobQueue
 from qcrmut_gui.document.comparison import Comparison
@@ -194,6 +194,7 @@ class Runner(QObject):
 
         def work(**control: Any) -> tuple[Strengthened, Results]:
             result = strengthen(campaign, limits, **control)
+            record_tests(result.after, 0, control["workers"], control["cancel"])
             return result, Results.of(result.after)
 
         def done(outcome: tuple[Strengthened, Results]) -> None:

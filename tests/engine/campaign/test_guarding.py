@@ -111,7 +111,7 @@ def test_a_dynamic_circuit_is_guarded(workers, bits):
 def test_recordings_change_no_verdict_and_outlive_a_save(workers, tmp_path):
     plain = Campaign(ghz(3), Settings(inputs="000,101", mutants=60, shots=20)).run(workers)
     strong = strengthen(plain, workers=workers).after
-    assert all(test.recorded for test in strong.tests)
+    assert strong.tests[:2] == plain.tests and all(test.recorded for test in strong.tests[2:])
     assert strong.extended(plain.tests).tests == strong.tests
     bare = [replace(test, recorded=None) for test in strong.tests]
     again = Campaign(plain.circuit, replace(strong.settings, suite=bare)).run(workers)
