@@ -27,6 +27,7 @@ from qcrmut_engine.campaign.explanations import beyond_trying, explained
 from qcrmut_engine.campaign.findings import Group
 from qcrmut_engine.campaign.forecast import Forecast
 from qcrmut_engine.campaign.guarding import check_recordings
+from qcrmut_engine.campaign.heat import Heat, Mark, count_heat
 from qcrmut_engine.campaign.listener import Listener
 from qcrmut_engine.campaign.plan import Plan, plan_for
 from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
@@ -303,6 +304,10 @@ def campaign_of_sample(space: Space, settings: Settings, sample: Sample) -> Camp
 
 def table_of(campaign: Campaign) -> MutantTable:
     return campaign._table
+
+
+def heat_of(campaign: Campaign) -> dict[Mark, Heat]:
+    return count_heat(campaign._table)
 
 
 def forecast_of(campaign: Campaign) -> Forecast:

@@ -10,6 +10,7 @@ from qcrmut_engine.analysis.reasons import REASONS
 from qcrmut_engine.analysis.verdicts import KILLED, NO_TEST, PENDING, STATUSES, TIMEOUT
 from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.findings import PLACES
+from qcrmut_engine.campaign.heat import Mark, at_mark
 from qcrmut_engine.campaign.table import MutantTable
 from qcrmut_engine.circuits.gates import GATES
 from qcrmut_engine.circuits.headings import block_name
@@ -40,6 +41,9 @@ class Selection:
     `rows` allows only these. Each word of `text`
     must be in the mutant's id, description, operator, status or killer. `sort` is `status`
     (survivors first), `position`, `operator`, `gate`, `reason`, `killed_by` or `p_value`.
+
+    `mark` is a place on the heat map: (position, None) for a gate, and (gap, qubit) for that wire
+    between two gates. Its survivors leave out the equivalent and the dismissed, as the map does.
     """
 
     status: str | None = None
@@ -48,6 +52,7 @@ class Selection:
     qubit: int | None = None
     position: int | None = None
     gap: int | None = None
+    mark: tuple[int, int | None] | None = None
     reason: str | None = None
     place: str | None = None
     line: int | None = None
@@ -100,6 +105,8 @@ def _filtered(table: MutantTable, selection: Selection) -> Mask:
     for position, is_gap in ((selection.position, False), (selection.gap, True)):
         if position is not None:
             keep &= (records["position"] == position) & (inserts(records) == is_gap)
+    if selection.mark is not None:
+        keep &= at_mark(table, Mark(*selection.mark), counted_only=selection.status == "survived")
     return keep
 
 

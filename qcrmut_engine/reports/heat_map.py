@@ -8,12 +8,13 @@ from itertools import accumulate
 from qiskit.circuit import ControlledGate, Measure
 from qiskit.circuit.library import SwapGate, XGate, ZGate
 
-from qcrmut_engine.campaign.campaign import Campaign
-from qcrmut_engine.campaign.results import Tally
+from qcrmut_engine.campaign.campaign import Campaign, heat_of
+from qcrmut_engine.campaign.heat import Heat, Mark
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.headings import angles_text, headings
 from qcrmut_engine.circuits.instruction import Instruction
 from qcrmut_engine.circuits.readout import with_measurements_in_body
+from qcrmut_engine.mutation.mutation import describe_gap
 
 _STRIP_COLUMNS = 12  # Strips lie in a row on a screen, and under each other on paper.
 _MOST_STRIPS = 100
@@ -23,17 +24,16 @@ _WIDE, _NARROW = 76, 48  # pixels, for a column with a gate and for one with onl
 
 
 @dataclass(frozen=True)
-class Heat:
+class Badge:
     """`level` is 0 with no survivor, and else the quarter, 1 to 4, that their share is in."""
 
     anchor: str
     place: str
-    survived: int
-    scored: int
+    heat: Heat
 
     @property
     def level(self) -> int:
-        return math.ceil(4 * self.survived / self.scored)
+        return math.ceil(4 * self.heat.share)
 
 
 @dataclass(frozen=True)
@@ -51,12 +51,13 @@ class Column:
     """An instruction and the gap before it. Where a block starts or ends, only a gap.
 
     `marks` are (qubit, shape, text), where a shape is box, dot, open, plus or cross.
-    `frames` are the blocks that the gap is in.
+    `gap` has a badge, by qubit, for the wires whose stretch starts here. `frames` are the blocks
+    that the gap is in.
     """
 
     position: int
-    gap: Heat | None
-    gate: Heat | None
+    gap: dict[int, Badge]
+    gate: Badge | None
     barrier: list[int]
     frames: tuple[Frame, ...]
     kind: str = ""
@@ -84,7 +85,7 @@ class Stretch:
 class Strip:
     """`edges` has each column's left edge and then the width. `cut` is a break before it.
 
-    Its columns' marks and barriers number its own `qubits`.
+    Its columns' marks, gaps and barriers number its own `qubits`.
     """
 
     qubits: list[str]
@@ -99,22 +100,18 @@ class HeatMap:
     folded: bool  # whether the strips differ in their wires
     strips: list[Strip]
     depth: int  # of the deepest block
-    hottest: list[Heat]
+    hottest: list[Badge]
     left_out: int
-
-    @property
-    def rows(self) -> int:
-        return max(len(strip.qubits) for strip in self.strips)
 
 
 def heat_map(campaign: Campaign) -> HeatMap:
     """Of a very long circuit, the strips with the most survivors."""
     circuit = with_measurements_in_body(campaign.circuit)
-    columns = list(_columns(circuit, campaign.tallies("gap"), campaign.tallies("position")))
+    columns = list(_columns(circuit, heat_of(campaign)))
     parts = {at: columns[at : at + _STRIP_COLUMNS] for at in range(0, len(columns), _STRIP_COLUMNS)}
-    by_heat = sorted(parts, key=lambda at: -sum(heat.survived for heat in _heats(parts[at])))
+    by_heat = sorted(parts, key=lambda at: -sum(b.heat.survived for b in _badges(parts[at])))
     shown = sorted(by_heat[:_MOST_STRIPS])
-    heats = [heat for at in shown for heat in _heats(parts[at]) if heat.survived]
+    hot = [badge for at in shown for badge in _badges(parts[at]) if badge.heat.survived]
     return HeatMap(
         circuit.num_qubits > _MOST_WIRES,
         [
@@ -122,13 +119,13 @@ def heat_map(campaign: Campaign) -> HeatMap:
             for at in shown
         ],
         max(len(column.frames) for column in columns),
-        sorted(heats, key=lambda heat: -heat.survived)[:_HOTTEST],
+        sorted(hot, key=lambda badge: -badge.heat.survived)[:_HOTTEST],
         sum(bool(column.kind) for at in by_heat[_MOST_STRIPS:] for column in parts[at]),
     )
 
 
-def _heats(columns: list[Column]) -> Iterator[Heat]:
-    return (heat for column in columns for heat in (column.gap, column.gate) if heat)
+def _badges(columns: list[Column]) -> Iterator[Badge]:
+    return (badge for column in columns for badge in (*column.gap.values(), column.gate) if badge)
 
 
 def _strip(circuit: Circuit, columns: list[Column], first: int, *, cut: bool) -> Strip:
@@ -143,7 +140,9 @@ def _strip(circuit: Circuit, columns: list[Column], first: int, *, cut: bool) ->
         stretches.append(Stretch(frame, edges[held[0]], edges[held[-1] + 1], starts, ends))
     wires = list(range(circuit.num_qubits))
     if len(wires) > _MOST_WIRES:
-        wires = sorted({qubit for column in own for qubit, _, _ in column.marks})
+        used = {qubit for column in own for qubit, _, _ in column.marks}
+        hot = {q for column in own for q, badge in column.gap.items() if badge.heat.survived}
+        wires = sorted(used | hot)
         rows = {qubit: row for row, qubit in enumerate(wires)}
         own = [_on_rows(column, rows) for column in own]
     return Strip([circuit.qubit_labels[qubit] for qubit in wires], own, edges, stretches, cut)
@@ -152,20 +151,22 @@ def _strip(circuit: Circuit, columns: list[Column], first: int, *, cut: bool) ->
 def _on_rows(column: Column, rows: Mapping[int, int]) -> Column:
     return replace(
         column,
+        gap={rows[qubit]: badge for qubit, badge in column.gap.items() if qubit in rows},
         barrier=[rows[qubit] for qubit in column.barrier if qubit in rows],
         marks=[(rows[qubit], shape, text) for qubit, shape, text in column.marks],
     )
 
 
-def _columns(
-    circuit: Circuit, gaps: Mapping[int, Tally], gates: Mapping[int, Tally]
-) -> Iterator[Column]:
-    def heat(tallies: Mapping[int, Tally], noun: str, at: int, name: str = "") -> Heat | None:
-        tally = tallies.get(at)
-        if tally is None or tally.score is None:
-            return None
-        place = f"{noun} {at}{name}"
-        return Heat(f"{noun}-{at}", place, tally.survived, tally.killed + tally.survived)
+def _columns(circuit: Circuit, heats: Mapping[Mark, Heat]) -> Iterator[Column]:
+    gaps: dict[int, dict[int, Badge]] = {}
+    for (gap, qubit), heat in heats.items():
+        if qubit is not None:
+            place = f"{circuit.qubit_labels[qubit]} {describe_gap(circuit, gap)}"
+            gaps.setdefault(gap, {})[qubit] = Badge(f"gap-{gap}-{qubit}", place, heat)
+
+    def of_gate(at: int, label: str) -> Badge | None:
+        heat = heats.get(Mark(at))
+        return None if heat is None else Badge(f"gate-{at}", f"gate {at} ({label})", heat)
 
     def of_block(
         items: Sequence[Instruction], at: int, frames: tuple[Frame, ...]
@@ -176,7 +177,7 @@ def _columns(
                 barrier.update(item.qubits)
                 continue
             if item.blocks:
-                yield Column(at, heat(gaps, "gap", at), None, sorted(barrier), frames)
+                yield Column(at, gaps.get(at, {}), None, sorted(barrier), frames)
                 labels = headings(circuit)[item].labels
                 for block in circuit.numbering.blocks_of(at):
                     frame = Frame(at, block.number, labels[block.number], len(frames))
@@ -187,8 +188,8 @@ def _columns(
                 qubits = ", ".join(circuit.qubit_labels[qubit] for qubit in item.qubits)
                 yield Column(
                     at,
-                    heat(gaps, "gap", at),
-                    heat(gates, "gate", at, f" ({item.label})"),
+                    gaps.get(at, {}),
+                    of_gate(at, item.label),
                     sorted(barrier),
                     frames,
                     item.kind,
@@ -197,7 +198,7 @@ def _columns(
                     _marks(drawn),
                 )
             at, barrier = at + 1, set()
-        yield Column(at, heat(gaps, "gap", at), None, sorted(barrier), frames)
+        yield Column(at, gaps.get(at, {}), None, sorted(barrier), frames)
 
     return of_block(circuit.instructions, 0, ())
 

@@ -5,6 +5,7 @@ from qiskit import QuantumCircuit
 
 from qcrmut_engine import Campaign, Circuit, Mutation, Settings, write_html
 from qcrmut_engine.frontend.exports import save_diff, text_diff
+from qcrmut_engine.frontend.heat import heat_of
 from qcrmut_engine.frontend.wording import headings
 
 
@@ -93,8 +94,9 @@ def test_the_heat_map_has_every_place_that_was_scored(nested, tmp_path):
     campaign.run()
     write_html(campaign, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    for noun, by in (("gap", "gap"), ("gate", "position")):
-        drawn = re.findall(rf'id="{noun}-(\d+)"', page)
-        assert sorted(map(int, drawn)) == sorted(campaign.tallies(by))
-    assert 'id="gap-12"' in page and "<title>6: default</title>" in page
+    for noun in ("gap", "gate"):
+        drawn = re.findall(rf'id="{noun}-(\d+)', page)
+        marks = [mark for mark in heat_of(campaign) if (mark.qubit is None) == (noun == "gate")]
+        assert sorted(map(int, drawn)) == sorted(mark.position for mark in marks)
+    assert 'id="gap-12-' in page and "<title>6: default</title>" in page
     assert "6 instructions, 4 mutable" in page

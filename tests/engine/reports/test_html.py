@@ -11,6 +11,7 @@ from qcrmut_engine import Campaign, Circuit, Settings, Test, load, placeholder, 
 from qcrmut_engine.analysis.verdicts import ERROR, SURVIVED
 from qcrmut_engine.campaign.campaign import table_of
 from qcrmut_engine.cli import main
+from qcrmut_engine.frontend.heat import Mark, heat_of
 from qcrmut_engine.frontend.wording import describe_score
 from qcrmut_engine.mutation.operators import OPERATORS
 from tests.circuits import ghz, long_circuit, qasm
@@ -26,8 +27,8 @@ def page(tmp_path):
 
 
 def badges(text):
-    found = re.findall(r'<g id="(gap|gate)-(\d+)".*?: (\d+) of (\d+) survived', text)
-    return {(kind, int(at)): (int(survived), int(of)) for kind, at, survived, of in found}
+    found = re.findall(r'<g id="(?:gap|gate)-([\d-]+)".*?: (\d+) of (\d+) survived', text)
+    return {Mark(*map(int, at.split("-"))): (int(survived), int(of)) for at, survived, of in found}
 
 
 def test_the_page_has_the_results_and_needs_nothing_else(finished, page):
@@ -35,11 +36,7 @@ def test_the_page_has_the_results_and_needs_nothing_else(finished, page):
     assert describe_score(finished.summary()) in text
     assert finished.groups() and all(group.sentence in text for group in finished.groups())
     assert "<ins>+ " in text and finished.versions["qiskit"] in text
-    assert badges(text) == {
-        (kind, at): (tally.survived, tally.killed + tally.survived)
-        for kind, by in (("gap", "gap"), ("gate", "position"))
-        for at, tally in finished.tallies(by).items()
-    }
+    assert badges(text) == {mark: heat[:2] for mark, heat in heat_of(finished).items()}
     links = re.findall(r'(?:href|src|srcset)="([^"]*)"', text)
     assert sum(link.startswith("data:image/svg+xml") for link in set(links)) == 6
     assert all(link.startswith("data:") or f'id="{link[1:]}"' in text for link in links)
