@@ -3,7 +3,8 @@
 from html import escape
 
 from qcrmut_engine import Circuit, Instruction
-from qcrmut_engine.frontend.wording import headings
+from qcrmut_engine.frontend.heat import Heat, Mark
+from qcrmut_engine.frontend.wording import headings, plural
 from qcrmut_gui.canvas.lettering import shorten
 
 _MOST_NAMES = 8
@@ -36,11 +37,18 @@ def describe_gap(circuit: Circuit, gap: int, qubit: int) -> list[str]:
     return [f"Gap {gap}", f"{where}, on {circuit.qubit_labels[qubit]}", *_inside(circuit, gap)]
 
 
-def describe_heat(survived: int, scored: int) -> str:
-    if not scored:
-        return "No mutant has been scored here"
-    mutants = "mutant" if scored == 1 else "mutants"
-    return f"{survived:,} of {scored:,} {mutants} survived ({survived / scored:.0%})"
+def describe_heat(heat: Heat | None) -> list[str]:
+    if heat is None:
+        return ["No mutant has been scored here"]
+    survived = f"{heat.survived:,} of {plural(heat.scored, 'mutant')} survived ({heat.share:.0%})"
+    aside = f"Not counted: {heat.set_aside:,} equivalent or dismissed"
+    return [line for line, count in ((survived, heat.scored), (aside, heat.set_aside)) if count]
+
+
+def name_mark(circuit: Circuit, mark: Mark) -> str:
+    if mark.qubit is None:
+        return f"Gate {mark.position}"
+    return f"Gap {mark.position} on {shorten(circuit.qubit_labels[mark.qubit], 17)}"
 
 
 def default_hint(item: Instruction) -> str:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRectF
 
 from qcrmut_engine import Circuit
+from qcrmut_engine.frontend.heat import Mark
 from qcrmut_gui.canvas.lettering import Face, shorten, text_width
 from qcrmut_gui.canvas.slots import BOX, PADDING, SPACING, Slot, pack, slots_of, symbol_width
 from qcrmut_gui.canvas.symbols import Notation, Symbol
@@ -30,6 +31,10 @@ class Spot(NamedTuple):
     number: int
     qubit: int
     is_gap: bool = False
+
+    @property
+    def mark(self) -> Mark:
+        return Mark(self.number, self.qubit if self.is_gap else None)
 
 
 @dataclass(slots=True, eq=False)  # not frozen, which is slow to make for every gate
@@ -93,6 +98,8 @@ class Diagram:
         for qubit, clbit in circuit.measurements if only is None else ():
             bits.setdefault(qubit, []).append(shorten(circuit.clbit_labels[clbit], 17))
         self.meters = {qubit: ", ".join(labels) for qubit, labels in bits.items()}
+        finals = enumerate(circuit.measurements if only is None else (), len(circuit.body))
+        self.finals = {position: qubit for position, (qubit, _) in finals}
         self.meter_x = self._edges[-1] + SPACING / 2 + BOX / 2
         self.wire_end = self.meter_x + BOX / 2 + STUB if bits else self._edges[-1] + SPACING
         notes = max(
@@ -198,8 +205,38 @@ class Diagram:
             return placed.x - placed.slot.width / 2 + PADDING
         return placed.x
 
+    def meter_rect(self, qubit: int) -> QRectF:
+        return QRectF(self.meter_x - BOX / 2, self.y(qubit) - BOX / 2, BOX, BOX)
+
+    def spot_of(self, mark: Mark) -> Spot | None:
+        """Where a mark of the heat map is drawn, if this diagram has the place."""
+        position, qubit = mark
+        if qubit is not None:
+            return Spot(position, qubit, is_gap=True) if self.has_gap(position) else None
+        if position in self.finals:
+            return Spot(position, self.finals[position])
+        return Spot(position, self.qubits(position)[0]) if position in self.at else None
+
+    def outlines(self, marks: Iterable[Mark]) -> list[QRectF]:
+        """Around a mutant's marks. An insertion's line up, as far as their stretches reach."""
+        spots = [spot for mark in marks if (spot := self.spot_of(mark))]
+        rects = [self.spot_rect(spot) for spot in spots]
+        rightmost = max((rect.center().x() for rect in rects), default=0)
+        for spot, rect in zip(spots, rects, strict=True):
+            if spot.is_gap:
+                rect.translate(min(rightmost, self._stretch_end(spot)) - rect.center().x(), 0)
+        return rects
+
+    def _stretch_end(self, gap: Spot) -> float:
+        position = gap.number
+        while placed := self.at.get(position):
+            if gap.qubit in placed.symbol.qubits:
+                return placed.left
+            position += 1
+        return self.wire_end
+
     def gap_spot(self, gap: int) -> Spot:
-        """A gap on the one wire that carries its heat marker."""
+        """A gap on its first wire."""
         spot = Spot(gap, 0, is_gap=True)
         return spot._replace(qubit=self.wires(spot)[0])
 
@@ -207,15 +244,19 @@ class Diagram:
         if spot.is_gap:
             start = self.starts.get(spot.number)
             return QPointF(start.x if start else self.at[spot.number - 1].right, self.y(spot.qubit))
+        if spot.number in self.finals:
+            return self.meter_rect(spot.qubit).center()
         placed = self.at[spot.number]
         if placed.symbol.shape == "frame":
             return self.target_rect(placed).topLeft() + QPointF(LABEL, LABEL / 2)
         return QPointF(placed.x, self.y(spot.qubit))
 
     def spot_rect(self, spot: Spot) -> QRectF:
-        if not spot.is_gap:
-            return self.bounds(self.at[spot.number])
-        return QRectF(-9, -7, 18, 14).translated(self.point(spot))
+        if spot.is_gap:
+            return QRectF(-9, -7, 18, 14).translated(self.point(spot))
+        if spot.number in self.finals:
+            return self.meter_rect(spot.qubit)
+        return self.bounds(self.at[spot.number])
 
     def near(self, left: float, right: float) -> Iterator[Placed]:
         """What may show between two x, with the gap after it. A frame comes before its gates."""
@@ -244,6 +285,10 @@ class Diagram:
             if row in self.wires(spot) and abs(x - self.point(spot).x()) <= 12:
                 return spot
         return None
+
+    def meter_at(self, point: QPointF) -> Spot | None:
+        spots = (Spot(position, qubit) for position, qubit in self.finals.items())
+        return next((spot for spot in spots if self.spot_rect(spot).contains(point)), None)
 
     def positions_in(self, rect: QRectF) -> set[int]:
         return self.in_one_block(

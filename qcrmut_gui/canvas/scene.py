@@ -6,16 +6,26 @@ painted, and a frame costs the same for ten thousand gates as for a hundred.
 
 from bisect import bisect_left
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from PySide6.QtCore import QLineF, QObject, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter
 from PySide6.QtWidgets import QGraphicsScene
 
+from qcrmut_engine.frontend.heat import Mark
 from qcrmut_gui.canvas import frames, glyphs
 from qcrmut_gui.canvas.glyphs import Ink, draw_halo, pen, translucent
-from qcrmut_gui.canvas.heat import Heat, heat_ink, short_count
+from qcrmut_gui.canvas.heat import (
+    Heats,
+    badge_ink,
+    draw_wire_mark,
+    heat_ink,
+    short_count,
+    unscored_ink,
+)
 from qcrmut_gui.canvas.layout import LABEL, Diagram, Placed, Spot
 from qcrmut_gui.canvas.lettering import Face, draw_text
+from qcrmut_gui.canvas.sketch import Sketch, draw_names, draw_rings
 from qcrmut_gui.canvas.slots import BOX
 from qcrmut_gui.look.theme import Colors
 
@@ -36,17 +46,41 @@ class CircuitScene(QGraphicsScene):
         self.hover: Spot | None = None
         self.focus_ring: Spot | None = None
         self.selected: set[int] = set()
-        self.marked: list[Spot] = []
+        self.marked: Spot | None = None  # the place whose mutants are listed
+        self.mutant: list[QRectF] = []  # around the selected one
         self.band: QRectF | None = None
         self.change: Change | None = None
         self.further_changes: frozenset[int] = frozenset()  # positions, on the same side
-        self.gate_heat: Heat | None = None
-        self.gap_heat: Heat | None = None
+        self.heats: Heats | None = None
         self.blocks_mutable = True
+        self._sketch: Sketch | None = None
 
     @property
     def heat_shown(self) -> bool:
-        return self.gate_heat is not None or self.gap_heat is not None
+        return self.heats is not None
+
+    @property
+    def sketch(self) -> Sketch:
+        assert self.diagram is not None
+        if self._sketch is None or self._sketch.diagram is not self.diagram:
+            self._sketch = Sketch(self.diagram)
+        return self._sketch
+
+    def paint_sketch(self, painter: QPainter, visible: QRectF, theme: Colors) -> None:
+        diagram = self.diagram
+        if diagram is None:
+            return
+        self.sketch.paint(painter, self.heats, theme)
+        draw_names(painter, diagram, visible, theme)
+        selected = [diagram.bounds(diagram.at[position]) for position in self.selected]
+        draw_rings(painter, [*selected, *filter(None, [self.band])], theme.accent, 0)
+        pointed = filter(None, (self.marked, self.focus_ring))
+        draw_rings(painter, map(diagram.spot_rect, pointed), theme.text)
+        draw_rings(painter, self.mutant, theme.accent, 6)
+        if change := self.change:
+            changed = (diagram.at[at] for at in (change.position, *self.further_changes))
+            color = theme.survived if change.mutant else theme.killed
+            draw_rings(painter, map(diagram.bounds, changed), color)
 
     def paint(self, painter: QPainter, visible: QRectF, theme: Colors) -> None:
         diagram = self.diagram
@@ -78,8 +112,8 @@ class CircuitScene(QGraphicsScene):
                 drawn = self._as_drawn(placed)
                 glyphs.draw_symbol(painter, diagram, drawn, self._ink(drawn, theme), theme)
         self._paint_outlines(painter, diagram, theme)
-        if self.heat_shown:
-            self._paint_counts(painter, diagram, shown, theme)
+        if self.heats is not None:
+            _paint_counts(painter, diagram, self.heats, shown, rows[:qubits], theme)
         _paint_labels(painter, diagram, rows, visible, theme)
 
     def _as_drawn(self, placed: Placed) -> Placed:
@@ -88,12 +122,12 @@ class CircuitScene(QGraphicsScene):
         return replace(placed, symbol=replace(placed.symbol, look="immutable"))
 
     def _ink(self, placed: Placed, theme: Colors) -> Ink:
-        if self.gate_heat is None or placed.position is None or placed.symbol.look != "mutable":
+        if self.heats is None or placed.position is None:
             return glyphs.ink_for(placed.symbol.look, theme)
-        survived, scored = self.gate_heat.get(placed.position, (0, 0))
-        if not scored:
-            return Ink(theme.wire, theme.base, theme.muted)
-        return heat_ink(survived, scored, theme)
+        if heat := self.heats.get(Mark(placed.position)):
+            return heat_ink(heat, theme)
+        is_mutable = placed.symbol.look == "mutable"
+        return unscored_ink(theme) if is_mutable else glyphs.ink_for(placed.symbol.look, theme)
 
     def _paint_halos(
         self, painter: QPainter, diagram: Diagram, shown: list[Placed], theme: Colors
@@ -117,8 +151,15 @@ class CircuitScene(QGraphicsScene):
                     glyphs.draw_sign(painter, corner, color, theme, plus=change.mutant)
 
     def _paint_outlines(self, painter: QPainter, diagram: Diagram, theme: Colors) -> None:
-        for spot in self.marked:
-            draw_halo(painter, diagram.spot_rect(spot), 5, pen(theme.text, 2.4), None)
+        if self.marked:
+            draw_halo(painter, diagram.spot_rect(self.marked), 4, pen(theme.text, 2.0), None)
+        painter.setPen(pen(theme.accent, 2.0, dashed=True))
+        for upper, lower in pairwise(sorted(self.mutant, key=QRectF.top)):
+            painter.drawLine(
+                QLineF(upper.center().x(), upper.bottom() + 9, lower.center().x(), lower.top() - 9)
+            )
+        for rect in self.mutant:
+            draw_halo(painter, rect, 8, pen(theme.accent, 3.5), translucent(theme.accent, 30))
         if self.focus_ring:
             ring = pen(theme.accent, 2.0)
             draw_halo(painter, diagram.spot_rect(self.focus_ring), 9, ring, None)
@@ -135,28 +176,34 @@ class CircuitScene(QGraphicsScene):
             painter.setBrush(translucent(theme.accent, 25))
             painter.drawRect(self.band)
 
-    def _paint_counts(
-        self, painter: QPainter, diagram: Diagram, shown: list[Placed], theme: Colors
-    ) -> None:
-        gates, gaps = self.gate_heat or {}, self.gap_heat or {}
-        positions = [placed.position for placed in shown if placed.position is not None]
-        badge = Ink(theme.base, theme.text, theme.base)
-        for position in positions:
-            if survived := gates.get(position, (0, 0))[0]:
-                corner = diagram.target_rect(diagram.at[position]).topRight() + QPointF(-1, -1)
-                glyphs.draw_pill(painter, corner, short_count(survived), badge)
-        starts = (gap for placed in shown for gap in diagram.starts_in(placed))
-        for gap in (0, *starts, *(position + 1 for position in positions)):
-            survived, scored = gaps.get(gap, (0, 0))
-            if not scored:
-                continue
-            point, ink = diagram.point(diagram.gap_spot(gap)), heat_ink(survived, scored, theme)
-            if survived:
-                glyphs.draw_pill(painter, point, short_count(survived), ink)
-            else:  # a row of zeros would drown the numbers that matter
-                painter.setPen(pen(ink.line, 1.0))
-                painter.setBrush(QColor(ink.fill))
-                painter.drawRect(QRectF(-3, -3, 6, 6).translated(point))
+
+def _paint_counts(
+    painter: QPainter,
+    diagram: Diagram,
+    heats: Heats,
+    shown: list[Placed],
+    qubits: list[int],
+    theme: Colors,
+) -> None:
+    positions = [placed.position for placed in shown if placed.position is not None]
+    for position in (*positions, *diagram.finals):
+        heat = heats.get(Mark(position))
+        if heat is None:
+            continue
+        if position in diagram.finals:
+            rect = diagram.meter_rect(diagram.finals[position])
+            glyphs.draw_meter(painter, rect.center(), heat_ink(heat, theme))
+        else:
+            rect = diagram.target_rect(diagram.at[position])
+        if heat.survived:
+            corner = rect.topRight() + QPointF(-1, -1)
+            glyphs.draw_pill(painter, corner, short_count(heat.survived), badge_ink(theme))
+    starts = (gap for placed in shown for gap in diagram.starts_in(placed))
+    in_sight = set(qubits)
+    for gap in (0, *starts, *(position + 1 for position in positions)):
+        for qubit in in_sight.intersection(diagram.wires(Spot(gap, 0, is_gap=True))):
+            if heat := heats.get(Mark(gap, qubit)):
+                draw_wire_mark(painter, diagram.point(Spot(gap, qubit, is_gap=True)), heat, theme)
 
 
 def _paint_wires(

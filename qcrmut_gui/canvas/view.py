@@ -13,18 +13,20 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
 from qcrmut_engine import Circuit
+from qcrmut_engine.frontend.heat import Mark
 from qcrmut_gui.canvas import descriptions, navigation
-from qcrmut_gui.canvas.heat import Heat
+from qcrmut_gui.canvas.heat import Heats
 from qcrmut_gui.canvas.layout import Diagram, Spot
 from qcrmut_gui.canvas.symbols import Notation
-from qcrmut_gui.canvas.zooming import ZoomingView
+from qcrmut_gui.canvas.travelling import TravellingView
+from qcrmut_gui.canvas.zooming import READABLE
 
 _Key = Qt.Key
 _SHIFT = Qt.KeyboardModifier.ShiftModifier
 _MOVES = (_Key.Key_Left, _Key.Key_Right, _Key.Key_Up, _Key.Key_Down, _Key.Key_Home, _Key.Key_End)
 
 
-class CircuitView(ZoomingView):
+class CircuitView(TravellingView):
     """Positions and gaps are those of `circuit.numbering`, so they reach inside blocks."""
 
     activated = Signal(int)
@@ -40,8 +42,7 @@ class CircuitView(ZoomingView):
         self._pressed_at: QPointF | None = None
         self._kept: set[int] = set()  # the selection that a rubber band adds to
         self._shift_selected = False
-        self._gate_hint: str | None = None
-        self._gap_hint: str | None = None
+        self._hint: str | None = None
         self.setAccessibleName("Circuit")
         self.viewport().setMouseTracking(True)
 
@@ -54,8 +55,8 @@ class CircuitView(ZoomingView):
         scene, cursor, ring = self._scene, self._cursor, self._scene.focus_ring
         self._circuit = circuit
         self._cursor = self._pressed_at = None
-        scene.hover = scene.focus_ring = scene.band = scene.gate_heat = scene.gap_heat = None
-        scene.marked = []
+        scene.hover = scene.focus_ring = scene.band = scene.heats = scene.marked = None
+        scene.mutant = []
         diagram = Diagram(circuit, Notation(circuit)) if circuit else None
         self._show_diagram(diagram, keep_view=keep_view)
         self.setAccessibleDescription("")
@@ -65,29 +66,24 @@ class CircuitView(ZoomingView):
             self._set_cursor(spot, ring=ring is not None)
         self.clear_selection()
 
-    def set_heat(self, gates: Heat | None, gaps: Heat | None) -> None:
-        """Show (survived, scored) by position and by gap. Two Nones hide the heat map."""
-        self._scene.gate_heat = None if gates is None else dict(gates)
-        self._scene.gap_heat = None if gaps is None else dict(gaps)
-        self.viewport().update()
+    def set_heat(self, heats: Heats | None) -> None:
+        """None hides the heat map."""
+        self._scene.heats = heats
+        self._repaint()
 
     def set_blocks_mutable(self, mutable: bool) -> None:
         """Whether the gates inside blocks are mutated, or are to look immutable."""
         self._scene.blocks_mutable = mutable
         self.viewport().update()
 
-    def set_marked(self, position: int | None, gap: int | None) -> None:
-        self._scene.marked = []
-        if diagram := self.diagram:
-            if position is not None and position in diagram.at:
-                self._scene.marked.append(navigation.on_instruction(diagram, position))
-            if gap is not None and diagram.has_gap(gap):
-                self._scene.marked.append(diagram.gap_spot(gap))
+    def set_marked(self, mark: Mark | None) -> None:
+        """Outline the place whose mutants are listed."""
+        self._scene.marked = self.diagram.spot_of(mark) if self.diagram and mark else None
         self.viewport().update()
 
-    def set_action_hints(self, gate: str | None, gap: str | None) -> None:
+    def set_action_hint(self, hint: str | None) -> None:
         """Say what a click does, in a tooltip's last line. None brings back the usual words."""
-        self._gate_hint, self._gap_hint = gate, gap
+        self._hint = hint
 
     def selected_positions(self) -> list[int]:
         """A selected frame stands for all that it holds."""
@@ -108,18 +104,11 @@ class CircuitView(ZoomingView):
     def current_gap(self) -> int | None:
         return self._cursor.number if self._cursor and self._cursor.is_gap else None
 
-    def scroll_to(self, position: int) -> None:
-        """Bring an instruction into view. The position after a block's last means its last gap."""
-        if (diagram := self.diagram) and diagram.has_gap(position):
-            inside = position in diagram.at
-            spot = Spot(position, diagram.qubits(position)[0]) if inside else None
-            self._reveal_spot(spot or diagram.gap_spot(position))
-
     def point_of(self, position: int) -> QPoint:
         assert self.diagram is not None
-        return self.mapFromScene(
-            self.diagram.point(Spot(position, self.diagram.qubits(position)[0]))
-        )
+        spot = self.diagram.spot_of(Mark(position))
+        assert spot is not None
+        return self.mapFromScene(self.diagram.point(spot))
 
     def point_of_gap(self, gap: int, qubit: int) -> QPoint:
         """A block's first gap is on all its wires, and gap g on those of `body[g - 1]`."""
@@ -130,6 +119,7 @@ class CircuitView(ZoomingView):
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             spot = self._spot_at(event.pos())
             text = descriptions.as_tooltip(self._describe(spot)) if spot else ""
+            text = "Click to zoom in" if self.sketched else text
             QToolTip.showText(event.globalPos(), text, self.viewport())
             return True
         if event.type() == QEvent.Type.Leave:
@@ -162,8 +152,11 @@ class CircuitView(ZoomingView):
             self._shift_selected = shift  # with Shift still down, more may follow
             if not shift:
                 self._request_group()
+        elif self.sketched:  # where a click could not tell one gate from the next
+            self.set_zoom(READABLE, point)
         elif spot := self._spot_at(point):
-            self._set_cursor(spot, ring=False)
+            if not self._is_meter(spot):
+                self._set_cursor(spot, ring=False)
             self._press(spot, shift)
         elif not shift:
             self.clear_selection()
@@ -241,27 +234,37 @@ class CircuitView(ZoomingView):
         self._end_drag()
 
     def _spot_at(self, point: QPoint) -> Spot | None:
-        if self.diagram is None:
+        if self.diagram is None or self.sketched:
             return None
         at = self.mapToScene(point)
-        under_names = at.x() < max(self.mapToScene(0, 0).x(), 0) + self.diagram.gutter
-        return None if under_names else self.diagram.spot_at(at)
+        if at.x() < self._clear_of_names().left():
+            return None
+        meter = self.diagram.meter_at(at)
+        if meter and meter.mark in (self._scene.heats or ()):
+            return meter
+        return self.diagram.spot_at(at)
+
+    def _is_meter(self, spot: Spot) -> bool:
+        """Whether it is a final measurement, which can only be clicked for its mutants."""
+        return bool(self.diagram and not spot.is_gap and spot.number in self.diagram.finals)
 
     def _describe(self, spot: Spot) -> list[str]:
-        assert self._circuit is not None
+        circuit, heats = self._circuit, self._scene.heats
+        assert circuit is not None
+        can_have_mutants, hint = True, "Click to add a placeholder here"
         if spot.is_gap:
-            lines = descriptions.describe_gap(self._circuit, spot.number, spot.qubit)
-            heat, hint = self._scene.gap_heat, self._gap_hint or "Click to add a placeholder here"
+            lines = descriptions.describe_gap(circuit, spot.number, spot.qubit)
+        elif self._is_meter(spot):
+            lines = [f"The final measurement of {circuit.qubit_labels[spot.qubit]}"]
         else:
-            item = self._circuit.body[spot.number]
+            item = circuit.body[spot.number]
             lines = descriptions.describe_instruction(
-                self._circuit, spot.number, blocks_mutable=self._scene.blocks_mutable
+                circuit, spot.number, blocks_mutable=self._scene.blocks_mutable
             )
-            heat = self._scene.gate_heat if item.kind == "mutable" else None
-            hint = self._gate_hint or descriptions.default_hint(item)
-        if heat is not None:
-            lines.append(descriptions.describe_heat(*heat.get(spot.number, (0, 0))))
-        return [*lines, hint]
+            can_have_mutants, hint = item.kind == "mutable", descriptions.default_hint(item)
+        if heats is not None and (can_have_mutants or spot.mark in heats):
+            lines += descriptions.describe_heat(heats.get(spot.mark))
+        return [*lines, self._hint or hint]
 
     def _set_hover(self, spot: Spot | None) -> None:
         if spot != self._scene.hover:
@@ -273,9 +276,7 @@ class CircuitView(ZoomingView):
     def _set_cursor(self, spot: Spot, *, ring: bool) -> None:
         assert self.diagram is not None
         self._cursor = spot
-        on_marker = spot.is_gap and self._scene.heat_shown
-        shown = self.diagram.gap_spot(spot.number) if on_marker else spot
-        self._scene.focus_ring = shown if ring else None
+        self._scene.focus_ring = spot if ring else None
         self.setAccessibleDescription(". ".join(self._describe(spot)[:-1]))
         # Screen readers speak a description when the focus arrives, not when it changes.
         if ring and self.hasFocus():
@@ -298,7 +299,7 @@ class CircuitView(ZoomingView):
             gaps = self._scene.heat_shown and not shift
             spot = navigation.along(diagram, start, 1 if key == _Key.Key_Right else -1, gaps=gaps)
         self._set_cursor(spot, ring=True)
-        self._reveal_spot(self._scene.focus_ring or spot)
+        self._reveal_spot(spot)
         if shift:
             passed = {each.number for each in (start, spot) if each and not each.is_gap}
             if passed and key in (_Key.Key_Home, _Key.Key_End):
@@ -313,7 +314,7 @@ class CircuitView(ZoomingView):
                 self.gap_activated.emit(spot.number, spot.qubit)
             else:
                 self.activated.emit(spot.number)
-        elif not spot.is_gap:
+        elif not spot.is_gap and not self._is_meter(spot):
             self._shift_selected = True
             self._select(self._scene.selected ^ {spot.number})
 
@@ -355,5 +356,6 @@ class CircuitView(ZoomingView):
         self._request_menu(self._cursor, self.viewport().mapToGlobal(point))
 
     def _request_menu(self, spot: Spot | None, point: QPoint) -> None:
+        spot = None if spot and self._is_meter(spot) else spot
         position = spot.number if spot and not spot.is_gap else None
         self.menu_requested.emit(position, spot.number if spot and spot.is_gap else None, point)

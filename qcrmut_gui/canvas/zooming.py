@@ -8,14 +8,18 @@ from PySide6.QtWidgets import QFrame, QGraphicsView, QWidget
 
 from qcrmut_gui.canvas.layout import Diagram
 from qcrmut_gui.canvas.scene import CircuitScene
+from qcrmut_gui.canvas.sketch import NAME_SCALE
 from qcrmut_gui.look.theme import colors
 
-SMALLEST, READABLE, COMFORTABLE, LARGEST = 0.15, 0.52, 1.6, 4.0
+DETAILED, READABLE, COMFORTABLE, LARGEST = 0.3, 0.52, 1.6, 4.0
+_SLACK = 8  # pixels around a circuit that fits
 _STEP = 1.25
 _WHEEL_NOTCH = 120  # in Qt's eighths of a degree
 
 
 class ZoomingView(QGraphicsView):
+    """Under a zoom of DETAILED it shows a sketch, whose shorter side stretches to use the room."""
+
     zoom_changed = Signal(float)
 
     def __init__(self, parent: QWidget | None = None) -> None:
@@ -40,7 +44,14 @@ class ZoomingView(QGraphicsView):
         return self._scene.diagram
 
     def zoom(self) -> float:
-        return self.transform().m11()
+        return min(self.transform().m11(), self.transform().m22())
+
+    @property
+    def sketched(self) -> bool:
+        return self.zoom() < DETAILED
+
+    def visible_rect(self) -> QRectF:
+        return self.mapToScene(self.viewport().rect()).boundingRect()
 
     def zoom_in(self) -> None:
         self.set_zoom(self.zoom() * _STEP)
@@ -60,7 +71,7 @@ class ZoomingView(QGraphicsView):
         self._scroll_by(self.mapFromScene(under) - anchor)
 
     def fit(self) -> None:
-        """Show the whole circuit, or as much as the smallest zoom can, also after a resize."""
+        """Show the whole circuit, also after a resize."""
         self._sizing = "fit"
         self._rescale()
 
@@ -69,25 +80,40 @@ class ZoomingView(QGraphicsView):
 
     def _show_diagram(self, diagram: Diagram | None, *, keep_view: bool = False) -> None:
         self._scene.diagram = diagram
-        self.setSceneRect(diagram.rect if diagram else QRectF(0, 0, 1, 1))
         if not keep_view:
             self._sizing = "automatic"
-            self._rescale()
+        self._rescale()
+        if not keep_view:
             for bar in (self.horizontalScrollBar(), self.verticalScrollBar()):
                 bar.setValue(bar.minimum())
         self.viewport().update()
 
+    def _fitting_zooms(self, diagram: Diagram) -> tuple[float, float]:
+        """The zooms at which the length and the height just fit.
+
+        Measured without scroll bars, so that their coming and going cannot change the answer.
+        """
+        width, height = (max(side - _SLACK, 1) for side in (self.width(), self.height()))
+        along, across = width / diagram.rect.width(), height / diagram.rect.height()
+        if min(along, across) < DETAILED:  # a sketch, whose names do not shrink with it
+            beside_names = max(width - diagram.gutter * NAME_SCALE, 1)
+            along = min(along, beside_names / (diagram.rect.width() - diagram.gutter))
+        return along, across
+
+    def _foot_height(self) -> int:
+        """Of what is under a circuit that does not fit."""
+        return self.horizontalScrollBar().sizeHint().height()
+
     def _rescale(self) -> None:
         if self.diagram is None or self._sizing == "manual":
+            self._scale(self.zoom())
             return
-        # Measured without scroll bars, so that their coming and going cannot change the answer.
-        room, rect = self.maximumViewportSize(), self.diagram.rect
-        whole = min((room.width() - 8) / rect.width(), (room.height() - 8) / rect.height())
+        whole = min(self._fitting_zooms(self.diagram))
         if self._sizing == "fit":
             self._scale(min(whole, COMFORTABLE))
         else:
-            height = room.height() - self.horizontalScrollBar().sizeHint().height() - 4
-            self._scale(self._automatic_zoom(whole, height / rect.height()))
+            height = self.height() - self._foot_height() - 4
+            self._scale(self._automatic_zoom(whole, height / self.diagram.rect.height()))
 
     def _automatic_zoom(self, whole: float, by_height: float) -> float:
         if whole >= READABLE:
@@ -95,10 +121,23 @@ class ZoomingView(QGraphicsView):
         return min(max(by_height, READABLE), 1.0)
 
     def _scale(self, zoom: float) -> None:
-        zoom = min(max(zoom, SMALLEST), LARGEST)
-        if zoom != self.zoom():
-            self.setTransform(QTransform.fromScale(zoom, zoom))
-            self.zoom_changed.emit(zoom)
+        diagram, before = self.diagram, self.zoom()
+        if diagram is None:
+            self.setSceneRect(0, 0, 1, 1)
+            return
+        along, across = self._fitting_zooms(diagram)
+        zoom = x = y = min(max(zoom, min(along, across, DETAILED)), LARGEST)
+        rect = QRectF(diagram.rect)
+        if zoom < DETAILED:
+            spare = 0 if zoom <= min(along, across) else self._foot_height()
+            along *= 1 - spare / self.width()
+            across *= 1 - spare / self.height()
+            x, y = (max(zoom, min(fitting, READABLE)) for fitting in (along, across))
+            rect.setLeft(diagram.gutter * (1 - NAME_SCALE / x))
+        self.setSceneRect(rect)
+        self.setTransform(QTransform.fromScale(x, y))
+        if self.zoom() != before:
+            self.zoom_changed.emit(self.zoom())
 
     def _scroll_by(self, offset: QPoint) -> None:
         self.horizontalScrollBar().setValue(self.horizontalScrollBar().value() + offset.x())
@@ -108,8 +147,7 @@ class ZoomingView(QGraphicsView):
         """Scroll `rect` clear of the wires' names, or `point` where it is too large for that."""
         if self.diagram is None:
             return
-        room = self.mapToScene(self.viewport().rect()).boundingRect()
-        room.setLeft(max(room.left(), 0) + self.diagram.gutter)
+        room = self._clear_of_names()
         rect = rect.adjusted(-10, -10, 10, 10)
         middle = rect.center().y() if rect.height() <= room.height() else point.y()
         dx = dy = 0.0
@@ -117,12 +155,19 @@ class ZoomingView(QGraphicsView):
             dx = point.x() - room.center().x()
         if rect.top() < room.top() or rect.bottom() > room.bottom():
             dy = middle - room.center().y()
-        self._scroll_by((QPointF(dx, dy) * self.zoom()).toPoint())
+        self._scroll_by(self.transform().map(QPointF(dx, dy)).toPoint())
+
+    def _clear_of_names(self) -> QRectF:
+        assert self.diagram is not None
+        room, start = self.visible_rect(), self.sceneRect().left()
+        room.setLeft(max(room.left(), start) + self.diagram.gutter - start)
+        return room
 
     def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         theme = colors(self.palette())
         painter.fillRect(rect, QColor(theme.base))
-        self._scene.paint(painter, self.mapToScene(self.viewport().rect()).boundingRect(), theme)
+        paint = self._scene.paint_sketch if self.sketched else self._scene.paint
+        paint(painter, self.visible_rect(), theme)
         if self.diagram is None:
             painter.save()
             painter.resetTransform()
@@ -137,8 +182,15 @@ class ZoomingView(QGraphicsView):
             self.viewport().update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        """What was in the top left corner stays there, though the zoom may change."""
+        bars = self.horizontalScrollBar(), self.verticalScrollBar()
+        corner = self.transform().inverted()[0].map(QPointF(*(bar.value() for bar in bars)))
+        before = self.transform()
         super().resizeEvent(event)
         self._rescale()
+        if self.transform() != before:
+            bars[0].setValue(round(corner.x() * self.transform().m11()))
+            bars[1].setValue(round(corner.y() * self.transform().m22()))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn, modifiers = event.angleDelta(), event.modifiers()

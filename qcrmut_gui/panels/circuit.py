@@ -1,35 +1,34 @@
 """The circuit: where placeholders are made, and where the heat map shows what survives."""
 
-from collections.abc import Mapping
-
 from PySide6.QtCore import QPoint, Signal
 from PySide6.QtGui import QAction, QKeySequence, Qt
 from PySide6.QtWidgets import QButtonGroup, QWidget
 
-from qcrmut_engine import Tally
+from qcrmut_engine import Mutant
+from qcrmut_engine.frontend.heat import Mark, marks_of
 from qcrmut_engine.frontend.wording import count_gates, plural
 from qcrmut_gui.actions.placeholders import PlaceholderEditor
 from qcrmut_gui.canvas import CircuitView, HeatLegend
 from qcrmut_gui.document.background import Background
-from qcrmut_gui.document.document import Document
+from qcrmut_gui.document.document import AnyMutant, Document
 from qcrmut_gui.look.icons import icon
 from qcrmut_gui.look.widgets import ShortLabel, allow, button, chip, column, row, tool
 
 _EDIT_HINT = "Click a gate to keep it from being mutated. Drag over several to group them."
-_HEAT_HINT = "Click a gate or a gap to list its mutants."
 
 
 class CircuitPanel(QWidget):
     expand_asked = Signal(bool)
-    place_clicked = Signal(object, object)  # position or None, gap or None
+    place_clicked = Signal(object)  # a Mark
 
     def __init__(self, document: Document, background: Background) -> None:
         super().__init__()
         self._document = document
+        self._mutant: Mutant | None = None
         self.editor = PlaceholderEditor(self, document, background)
         self.view = view = CircuitView()
         self.title = ShortLabel(bold=True)
-        self.hint = ShortLabel(tone="muted")
+        self.hint = ShortLabel(_EDIT_HINT, tone="muted")
         self.expand = button("Expand", lambda: self.expand_asked.emit(not self._expanded))
         self.legend = HeatLegend()
         self.edit_mode, self.heat_mode = chip("Placeholders"), chip("Heat map")
@@ -54,6 +53,7 @@ class CircuitPanel(QWidget):
         for line in (head, foot):
             line.setContentsMargins(8, 3, 4, 3)
             line.setStretch(0, 1)
+        foot.setStretchFactor(self.legend, 1)
         self.setLayout(column(head, view, foot, spacing=0))
         view.activated.connect(self._gate_clicked)
         view.gap_activated.connect(self._gap_clicked)
@@ -69,6 +69,17 @@ class CircuitPanel(QWidget):
     def _expanded(self) -> bool:
         circuit = self._document.circuit
         return bool(circuit and circuit.source and circuit.source.expand)
+
+    def show_mutant(self, mutant: AnyMutant | None) -> None:
+        self._mutant = mutant if isinstance(mutant, Mutant) else None
+        self._mark_mutant()
+
+    def _mark_mutant(self) -> None:
+        circuit, mutant = self._document.circuit, self._mutant
+        if circuit and mutant and self._document.same_circuit:
+            self.view.mark_mutant(marks_of(circuit, mutant.mutation))
+        else:
+            self.view.mark_mutant([])
 
     def _action(self, picture: str, text: str, keys: list[str], slot: object) -> QAction:
         action = QAction(icon(picture), text, self)
@@ -92,6 +103,7 @@ class CircuitPanel(QWidget):
         )
         self.edit_mode.setChecked(True)
         self._show_heat()
+        self._mark_mutant()
 
     def _show_count(self) -> None:
         circuit, blocks = self._document.circuit, self._document.settings.blocks
@@ -105,6 +117,8 @@ class CircuitPanel(QWidget):
         )
 
     def _choose_mode(self) -> None:
+        if not self._document.same_mutants:
+            self.show_mutant(None)
         (self.heat_mode if self._document.same_circuit else self.edit_mode).setChecked(True)
 
     def _show_heat(self) -> None:
@@ -112,24 +126,20 @@ class CircuitPanel(QWidget):
         why_not = "The circuit has changed since the last run." if results else "Run first."
         allow(self.heat_mode, None if fits else why_not, "Where mutants survive")
         shown = fits and self.heat_mode.isChecked()
-        if shown and results is not None:
-            self.view.set_heat(_heat(results.tallies["position"]), _heat(results.tallies["gap"]))
-        else:
-            self.view.set_heat(None, None)
-        click_hint = "Click to list its mutants" if shown else None
-        self.view.set_action_hints(click_hint, click_hint)
-        self.hint.setText(_HEAT_HINT if shown else _EDIT_HINT)
+        self.view.set_heat(results.heat if shown and results else None)
+        self.view.set_action_hint("Click to list its mutants" if shown else None)
+        self.hint.setVisible(not shown)
         self.legend.setVisible(shown)
 
     def _gate_clicked(self, position: int) -> None:
         if self.heat_mode.isChecked():
-            self.place_clicked.emit(position, None)
+            self.place_clicked.emit(Mark(position))
         else:
             self.editor.toggle(position)
 
-    def _gap_clicked(self, gap: int) -> None:
+    def _gap_clicked(self, gap: int, qubit: int) -> None:
         if self.heat_mode.isChecked():
-            self.place_clicked.emit(None, gap)
+            self.place_clicked.emit(Mark(gap, qubit))
         else:
             self.editor.add_empty(gap)
 
@@ -144,7 +154,3 @@ class CircuitPanel(QWidget):
     def _show_menu(self, position: int | None, gap: int | None, point: QPoint) -> None:
         if self._document.circuit:
             self.editor.menu(position, gap, self.view.selected_positions()).popup(point)
-
-
-def _heat(tallies: Mapping[int, Tally]) -> dict[int, tuple[int, int]]:
-    return {at: (tally.survived, tally.survived + tally.killed) for at, tally in tallies.items()}

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication, QToolTip
 from qiskit import QuantumCircuit
 
 from qcrmut_engine import Circuit, placeholder
+from qcrmut_engine.frontend.heat import Heat, Mark
 
 Key = Qt.Key
 LEFT = Qt.MouseButton.LeftButton
@@ -113,7 +114,7 @@ def test_shift_and_arrows_select(view):
 
 
 def test_the_keyboard_reaches_every_gap_of_a_heat_map(view):
-    view.set_heat({}, {})
+    view.set_heat({})
     seen = record(view.gap_activated)
     press(view, Key.Key_Home, Key.Key_Left, Key.Key_Space)
     for _ in range(4):
@@ -138,8 +139,8 @@ def test_tooltips_say_what_where_and_what_a_click_does(view):
         "Mutable",
         "Click to make it a placeholder",
     ]
-    view.set_heat(None, {2: (3, 12)})
-    view.set_action_hints(None, "Click to filter")
+    view.set_heat({Mark(2, 1): Heat(3, 12)})
+    view.set_action_hint("Click to filter")
     lines = tooltip(view, view.point_of_gap(2, 1))
     assert lines[-2:] == ["3 of 12 mutants survived (25%)", "Click to filter"]
 
@@ -155,8 +156,11 @@ def test_hover_heat_mark_and_focus_are_each_visible(view):
     pictures = [view.grab().toImage()]
     for change in (
         lambda: QTest.mouseMove(view.windowHandle(), view.point_of_gap(1, 0)),
-        lambda: view.set_heat({0: (1, 2), 1: (0, 0), 99: (1, 1)}, {0: (0, 5), 4: (12_000, 12_000)}),
-        lambda: view.set_marked(1, 2),
+        lambda: view.set_heat({Mark(0): Heat(1, 2), Mark(99): Heat(1, 1), Mark(0, 0): Heat(0, 5)}),
+        lambda: view.set_heat({Mark(0, 2): Heat(12_000, 12_000)}),
+        lambda: view.set_heat({Mark(0, 1): Heat(12_000, 12_000)}),
+        lambda: view.mark_mutant([Mark(2, 0), Mark(0, 2)]),
+        lambda: view.set_marked(Mark(1)),
         lambda: press(view, Key.Key_End),
     ):
         change()
@@ -167,7 +171,8 @@ def test_hover_heat_mark_and_focus_are_each_visible(view):
 def test_a_long_circuit_pans_zooms_and_scrolls_to_a_gate(view, long_circuit):
     view.set_circuit(long_circuit)
     zooms, seen = record(view.zoom_changed), record(view.activated)
-    view.scroll_to(400)
+    view.mark_mutant([Mark(400)])
+    view.reveal_mutant()
     point = view.point_of(400)
     click(view, point)
     wheel(view, point, Qt.KeyboardModifier.ControlModifier)
@@ -185,7 +190,8 @@ def test_a_gate_under_the_names_of_the_wires_cannot_be_clicked(view, long_circui
     view.horizontalScrollBar().setValue(view.point_of(50).x() - 20)
     click(view, view.point_of(50))
     assert seen == []
-    view.scroll_to(50)
+    view.mark_mutant([Mark(50)])
+    view.reveal_mutant()
     click(view, view.point_of(50))
     assert seen == [50]
 

@@ -6,6 +6,7 @@ from PySide6.QtTest import QTest
 from qiskit import QuantumCircuit
 
 from qcrmut_engine import Circuit, Mutation
+from qcrmut_engine.frontend.heat import Heat, Mark
 from qcrmut_gui.canvas import DiffView
 from tests.gui.canvas.test_circuit_view import SHIFT, click, drag, press, record, tooltip
 
@@ -78,8 +79,8 @@ def test_the_arrows_go_through_frames_and_into_an_empty_block(view, nested):
 
 
 def test_the_arrows_reach_every_gap_of_a_heat_map(view, nested):
-    view.set_heat({8: (1, 2)}, {8: (1, 1), 10: (0, 1), 13: (2, 3)})
-    view.set_marked(8, 13)
+    view.set_heat({Mark(8): Heat(1, 2), Mark(8, 1): Heat(1, 1), Mark(13, 1): Heat(2, 3)})
+    view.set_marked(Mark(13, 1))
     press(view, Key.Key_Home)
     reached = set()
     for _ in range(25):
