@@ -8,6 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from qcrmut_engine import Campaign, Group, Mutant
+from qcrmut_engine.frontend.heat import Mark
 from qcrmut_engine.frontend.reloading import Changes
 from qcrmut_gui.actions.editor import Editor
 from qcrmut_gui.actions.exports import Exports
@@ -233,6 +234,7 @@ class MainWindow(QMainWindow):
         self.mutants.mutant_chosen.connect(self._show_mutant)
         self.mutants.selection_changed.connect(self._mark_place)
         self.circuit.expand_asked.connect(lambda expand: self.opener.reload(expand=expand))
+        self.mutants.mutant_picked.connect(self.canvas.reveal_mutant)
         self.circuit.place_clicked.connect(self._list_place)
         self.source.line_chosen.connect(self._list_line)
         self.source.file_chosen.connect(self.filters.choose_file)
@@ -284,6 +286,7 @@ class MainWindow(QMainWindow):
         self.inspector.show_mutant(mutant if isinstance(mutant, Mutant) else None)
         self.project_inspector.show_mutant(None if isinstance(mutant, Mutant) else mutant)
         self.source.show_mutant(mutant)
+        self.circuit.show_mutant(mutant)
 
     def _show_title(self) -> None:
         if title := self.saver.title:
@@ -303,9 +306,9 @@ class MainWindow(QMainWindow):
         self.tabs.setCurrentWidget(self._mutants_tab)
         self.filters.choose_rows(name, rows)
 
-    def _list_place(self, position: int | None, gap: int | None) -> None:
+    def _list_place(self, mark: Mark) -> None:
         self.tabs.setCurrentWidget(self._mutants_tab)
-        self.filters.choose_place(position, gap)
+        self.filters.choose_place(mark)
 
     def _list_line(self, file: str, line: int | None) -> None:
         if line is not None:
@@ -318,4 +321,5 @@ class MainWindow(QMainWindow):
 
     def _mark_place(self) -> None:
         if self.document.same_circuit:
-            self.canvas.set_marked(self.mutants.selection.position, self.mutants.selection.gap)
+            mark = self.mutants.selection.mark
+            self.canvas.set_marked(Mark(*mark) if mark else None)

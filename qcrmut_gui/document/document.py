@@ -22,6 +22,7 @@ from qcrmut_engine import (
     Test,
 )
 from qcrmut_engine.frontend.editing import has_same_mutants
+from qcrmut_engine.frontend.heat import Heat, Mark, heat_of
 from qcrmut_engine.frontend.projects import ProjectMutant, ProjectSummary
 from qcrmut_engine.frontend.reloading import dismissals_of, is_same_as_loaded, take_same_circuit
 from qcrmut_gui.document.background import Background
@@ -32,7 +33,7 @@ from qcrmut_gui.document.project import Project, ProjectState
 
 _NO_INPUTS: dict[str, Any] = dict.fromkeys(("inputs", "input_qubits", "measure", "test_file"))
 _NO_BUDGET: dict[str, Any] = {"mutants": None, "exhaustive": False, "precision": None, "time": None}
-_CIRCUIT_TALLIES = ("operator", "gate", "qubit", "position", "gap")
+_CIRCUIT_TALLIES = ("operator", "gate", "qubit")
 _PROJECT_TALLIES = ("operator", "gate", "file")
 State = tuple[Circuit, Settings]
 AnyCampaign = Campaign | ProjectCampaign
@@ -86,12 +87,14 @@ class Results:
     campaign: AnyCampaign
     summary: Summary | ProjectSummary
     tallies: Mapping[str, Mapping[Any, Tally]]
+    heat: Mapping[Mark, Heat]
 
     @classmethod
     def of(cls, campaign: AnyCampaign) -> "Results":
         kinds = _CIRCUIT_TALLIES if isinstance(campaign, Campaign) else _PROJECT_TALLIES
         tallies = {by: campaign.tallies(by) for by in kinds}
-        return cls(campaign, campaign.summary(), tallies)
+        heat = heat_of(campaign) if isinstance(campaign, Campaign) else {}
+        return cls(campaign, campaign.summary(), tallies, heat)
 
 
 class Document(QObject):

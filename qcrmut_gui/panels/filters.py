@@ -8,10 +8,22 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QButtonGroup, QLineEdit, QWidget
 
 from qcrmut_engine import Tally
+from qcrmut_engine.frontend.heat import Mark
 from qcrmut_engine.frontend.projects import ProjectTally
+from qcrmut_gui.canvas import name_mark
 from qcrmut_gui.document.document import Document
 from qcrmut_gui.look.icons import icon
-from qcrmut_gui.look.widgets import STRETCH, ComboBox, ShortLabel, allow, chip, column, row, tool
+from qcrmut_gui.look.widgets import (
+    STRETCH,
+    ComboBox,
+    ShortLabel,
+    allow,
+    chip,
+    column,
+    row,
+    tool,
+    without_shortcut,
+)
 from qcrmut_gui.panels.mutants import EVERYTHING, MutantsPanel
 
 _STATUSES = {
@@ -47,7 +59,7 @@ class FilterBar(QWidget):
             box.activated.connect(partial(self._choose, field))
         self.place = chip("")
         self.place.setToolTip("Click to list the mutants of every place again")
-        self.place.clicked.connect(lambda: mutants.select(position=None, gap=None))
+        self.place.clicked.connect(lambda: self.choose_place(None))
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.search.setAccessibleName("Search mutants")
         self.search.setMinimumWidth(70)
@@ -79,18 +91,23 @@ class FilterBar(QWidget):
         self._show()
         self._show_count()
 
-    def choose_place(self, position: int | None, gap: int | None) -> None:
-        """Filter by a place, or stop doing so if it is the one already chosen."""
-        now = self._mutants.selection
-        same = (now.position, now.gap) == (position, gap)
-        self._mutants.select(position=None if same else position, gap=None if same else gap)
+    def choose_place(self, mark: Mark | None) -> None:
+        """List just the survivors that a mark counts, or with none all its mutants. Or stop."""
+        now, results = self._mutants.selection, self._document.results
+        if mark is None or mark == now.mark:
+            self._mutants.select(mark=None, status=EVERYTHING.status)
+            return
+        heat = results.heat.get(mark) if results else None
+        status = "survived" if heat and heat.survived else EVERYTHING.status
+        kept = {"sort": now.sort, "descending": now.descending}
+        self._mutants.select(**vars(EVERYTHING) | kept | {"mark": mark, "status": status})
 
     def choose_line(self, file: str | None, line: int | None) -> None:
         """Filter by a line of the source, or stop doing so if it is the one already chosen."""
         now = self._mutants.selection
         place = file if self._document.is_project else now.place
         if line is not None and (now.place, now.line) != (place, line):
-            self._mutants.select(place=place, line=line, position=None, gap=None)
+            self._mutants.select(place=place, line=line, mark=None)
         elif now.line is not None:
             self._mutants.keep_current()
             self._mutants.select(line=None, place=now.place if now.reason else None)
@@ -139,16 +156,16 @@ class FilterBar(QWidget):
         self.line.setVisible(selection.line is not None)
         self.line.setChecked(True)
         self.line.setText(f"Line {selection.line} ✕")
-        self.place.setVisible((selection.position, selection.gap) != (None, None))
+        self.place.setVisible(selection.mark is not None)
         self.place.setChecked(True)
         self.group.setVisible(selection.reason is not None)
         self.group.setChecked(True)
         # A project's place is a file, which its own box shows.
         place = "" if self._document.is_project else f", {selection.place}"
         self.group.setText(f"{selection.reason}{place} ✕")
-        self.place.setText(
-            f"Gate {selection.position} ✕" if selection.gap is None else f"Gap {selection.gap} ✕"
-        )
+        if selection.mark and (campaign := self._document.campaign):
+            name = name_mark(campaign.circuit, Mark(*selection.mark))
+            self.place.setText(f"{without_shortcut(name)} ✕")
         if self.search.text() != selection.text:
             self.search.setText(selection.text)
 

@@ -24,6 +24,7 @@ class MutantsPanel(QWidget):
     """Rows are chosen in a thread, since there may be millions."""
 
     mutant_chosen = Signal(object)  # a mutant, or None
+    mutant_picked = Signal()  # by the user, and not by a refresh
     selection_changed = Signal()
     refreshed = Signal()
 
@@ -120,6 +121,7 @@ class MutantsPanel(QWidget):
             )
         )
         table.selectionModel().currentRowChanged.connect(self._show_current)
+        table.clicked.connect(self._show_current)  # the line may be the current one already
         return table
 
     def _sort_afresh(self) -> None:
@@ -186,3 +188,5 @@ class MutantsPanel(QWidget):
         if (mutant, self.model.campaign) != (self.current, self._current_campaign):
             self.current, self._current_campaign = mutant, self.model.campaign
             self.mutant_chosen.emit(mutant)
+        if mutant and not self._refreshing:
+            self.mutant_picked.emit()

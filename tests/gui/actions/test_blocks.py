@@ -63,6 +63,8 @@ def test_the_heat_map_lists_the_mutants_inside_a_block(user, window, branches):
     user.click_gap(Z, 1)
     assert {(m.mutation.position, m.mutation.removes) for m in user.listed()} == {(Z, False)}
     user.click_line(window.mutants.table, 0)
+    outlined = [window.canvas.mapFromScene(r.center()) for r in window.canvas.mutant_outlines()]
+    assert window.canvas.point_of_gap(Z, 1) in outlined
     assert "else:" in window.inspector.text.toPlainText()
 
 

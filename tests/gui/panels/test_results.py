@@ -3,6 +3,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox
 from qiskit import QuantumCircuit, qasm2, qasm3
 
+from qcrmut_engine.frontend.heat import marks_of
 from qcrmut_engine.frontend.wording import format_percent
 from tests.gui.user import LEFT
 
@@ -75,22 +76,21 @@ def test_the_table_sorts_steps_and_follows_the_heat_map(user, window, campaign):
         assert gates == sorted(gates, reverse=descending)
     assert window.mutants.current == listed[0]
 
-    def at(position, *, inserts):
-        return ids(
-            m
-            for m in listed
-            if (m.mutation.position, m.mutation.operator == "insert") == (position, inserts)
-        )
+    def at(position, qubit=None):
+        """The survivors that count at a place, or with none all its mutants."""
+        there = [m for m in listed if (position, qubit) in marks_of(campaign.circuit, m.mutation)]
+        counted = [m for m in there if m.explanation and m.explanation.reason != "equivalent"]
+        return ids(counted or there)
 
     assert window.circuit.legend.isVisible()
     user.press("Ctrl+4")
     user.click_gate(1)
     assert window.mutants.table.isVisible()
-    assert ids(user.listed()) == at(1, inserts=False) != set()
+    assert ids(user.listed()) == at(1) != set()
     user.click_gate(1)
     assert len(user.listed()) == 80
     user.press("Right", "Space")
-    assert ids(user.listed()) == at(2, inserts=True) != set()
+    assert ids(user.listed()) == at(2, 1) != set()
     user.click("Gap 2")
     assert len(user.listed()) == 80
     assert not window.document.circuit.locks
