@@ -3,6 +3,7 @@
 Each figure is also given as a ratio to a baseline from the same run: one repaint of the window.
 """
 
+import shutil
 import sys
 import tempfile
 import time
@@ -15,8 +16,9 @@ from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from qcrmut_engine import Campaign, Settings, save_campaign
+from qcrmut_engine.frontend.projects import example_project
 from qcrmut_gui.app import open_window
-from tests.circuits import example, ghz, long_circuit
+from tests.circuits import circuit_of, example, ghz, long_circuit
 
 
 def wait(condition, limit=600):
@@ -115,13 +117,61 @@ def opening(window):
         yield "Save it", timed(window.saver.save, lambda: not window.saver.saving), 2
 
 
+def selecting(window, name):
+    """Step to mutants all over the table, and let the inspector catch up after each."""
+    settle(window)
+    table, lines = window.mutants.table, window.mutants.model.rowCount()
+    shown, stalls = [], []
+    for line in np.linspace(lines - 1, 0, 12, dtype=int).tolist():
+        shown.append(timed(lambda line=line: (table.selectRow(line), window.repaint())))
+        stalls.append(wait(lambda: not window.background.busy, 0.5)[1])
+    yield f"Select a mutant, slowest, {name}", max(shown), 0.1
+    yield f"Longest stall after that, {name}", max(stalls), 0.1
+
+
+def interrupted(window, name):
+    """Of a run that is starting: from then until two seconds after its first verdicts."""
+    runner = window.runner
+    stalls = [wait(window.mutants.model.rowCount, 60)[1], wait(lambda: False, 2)[1]]
+    yield f"Longest stall, {name}", max(stalls), 0.1
+    assert runner.running, name
+    yield f"Cancel, {name}", timed(runner.cancel, lambda: not runner.running), 1
+    yield from selecting(window, name)
+
+
+def wide(window):
+    document, canvas, name = window.document, window.canvas, "127 qubits"
+    layer = "".join(f"rz(0.3) q[{q}];" for q in range(127))
+    chain = "".join(f"cx q[{q}],q[{q + 1}];" for q in range(126))
+    circuit = circuit_of(127, f"h q[0];{chain}{layer}")
+    yield f"Draw {name}", timed(lambda: (document.open(circuit), window.repaint())), 0.5
+    yield f"Fit {name}", timed(lambda: (canvas.fit(), window.repaint())), 0.1
+    start(window, circuit, Settings(inputs="zero", mutants=100_000))
+    canvas.fit()
+    yield from interrupted(window, name)
+
+
+def project(window):
+    document, name = window.document, "the example project"
+    with tempfile.TemporaryDirectory() as folder:
+        copy = shutil.copytree(example_project(), Path(folder, "project"))
+        seconds = timed(lambda: window.opener.open(copy), lambda: document.is_project)
+        yield f"Open {name}", seconds + timed(window.repaint), 0.5
+        document.project.set_settings("Budget", exhaustive=True, jobs=1)
+        settle(window)
+        QTimer.singleShot(0, window.runner.run)
+        yield from interrupted(window, name)
+
+
 def closing(window):
     start(window, ghz(22), Settings(inputs="zero"))
     wait(lambda: window.document.results)
     yield "Close during a 22-qubit run", timed(window.close_unasked), 1
 
 
-PARTS = {part.__name__: part for part in (drawing, running, filtering, opening, closing)}
+PARTS = {
+    part.__name__: part for part in (drawing, running, filtering, opening, wide, project, closing)
+}
 
 
 def measure(window, names):
