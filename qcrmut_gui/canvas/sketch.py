@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from qcrmut_engine.frontend.heat import Heat
+from qcrmut_engine.frontend.heat import Heat, Mark
 from qcrmut_gui.canvas.glyphs import ink_for, translucent
 from qcrmut_gui.canvas.heat import Heats, heat_ink
 from qcrmut_gui.canvas.layout import ROW, Diagram
@@ -56,6 +56,7 @@ class Sketch:
                 boxes += [QRectF(x - 9, diagram.y(row) - 9, 18, 18) for row in symbol.targets]
             else:
                 boxes.append(diagram.target_rect(placed))
+        self._points: dict[Mark, QPointF | None] = {}  # kept, as a run brings new heat often
         self._dotted: Heats | None = None
         self._dots: list[list[QPointF]] = []
 
@@ -70,8 +71,8 @@ class Sketch:
         painter.setBrush(translucent(theme.muted, 30))
         painter.drawRects(self._frames)
         for look, boxes in self._boxes.items():
-            is_grey = look == "immutable" or (heats is not None and look == "mutable")
-            color = theme.wire if is_grey else ink_for(look, theme).line
+            is_faded = heats is not None and look != "placeholder"
+            color = theme.border if is_faded else ink_for(look, theme).line
             painter.setPen(_pixel_pen(color))
             painter.setBrush(translucent(color, 90))
             painter.drawRects(boxes)
@@ -86,10 +87,15 @@ class Sketch:
         if heats is not self._dotted:
             self._dotted, self._dots = heats, [[] for _ in range(_SHADES)]
             for mark, heat in heats.items():
-                if heat.survived and (spot := self.diagram.spot_of(mark)):
-                    shade = math.ceil(heat.share * _SHADES)
-                    self._dots[shade - 1].append(self.diagram.point(spot))
+                if heat.survived and (point := self._point_of(mark)) is not None:
+                    self._dots[math.ceil(heat.share * _SHADES) - 1].append(point)
         return self._dots
+
+    def _point_of(self, mark: Mark) -> QPointF | None:
+        if mark not in self._points:
+            spot = self.diagram.spot_of(mark)
+            self._points[mark] = self.diagram.point(spot) if spot else None
+        return self._points[mark]
 
 
 def draw_rings(painter: QPainter, rects: Iterable[QRectF], color: str, margin: int = 4) -> None:

@@ -53,11 +53,13 @@ class CircuitView(TravellingView):
         """
         keep_view = keep_view and self._circuit is not None
         scene, cursor, ring = self._scene, self._cursor, self._scene.focus_ring
+        diagram = self.diagram
+        if circuit is not self._circuit:
+            diagram = Diagram(circuit, Notation(circuit)) if circuit else None
         self._circuit = circuit
         self._cursor = self._pressed_at = None
         scene.hover = scene.focus_ring = scene.band = scene.heats = scene.marked = None
         scene.mutant = []
-        diagram = Diagram(circuit, Notation(circuit)) if circuit else None
         self._show_diagram(diagram, keep_view=keep_view)
         self.setAccessibleDescription("")
         if keep_view and cursor and diagram and diagram.body:

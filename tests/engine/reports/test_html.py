@@ -89,7 +89,7 @@ def test_a_dynamic_circuit_with_measurement_operators(workers, page):
     circuit.measure(1, 1)
     settings = Settings(operators=list(OPERATORS)[-2:], inputs="zero")
     text = page(Campaign(Circuit.from_qiskit(circuit), settings).run(workers))
-    assert ("gate", 2) in badges(text)  # the final measurement
+    assert Mark(2) in badges(text)  # the final measurement
     assert "Insert measure on" in text
 
 
@@ -98,5 +98,5 @@ def test_a_huge_campaign_shows_where_most_survive_and_says_what_it_leaves_out(pa
     campaign = Campaign(circuit, Settings(operators=["delete"], mutants=2000))
     table_of(campaign).verdicts["status"][-100:] = SURVIVED
     text = page(campaign)
-    assert badges(text) == {("gate", at): (1, 1) for at in range(1900, 2000)}
+    assert badges(text) == {Mark(at): (1, 1) for at in range(1900, 2000)}
     assert "leaves out 804 instructions" in text and "6 of 100 are shown" in text

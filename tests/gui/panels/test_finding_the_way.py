@@ -16,7 +16,8 @@ LARGE = {"long": lambda: long_circuit(5, 700), "wide": lambda: ghz(127)}
 
 def show(user, circuit, **settings):
     user.window.document.open(circuit, Settings(jobs=1, inputs="zero", **settings))
-    user.settle()
+    user.until(lambda: user.window.document.plan)  # not for the timing of a trial run as well
+    user.attend()
     return user.window.canvas
 
 
@@ -70,7 +71,7 @@ def test_fit_shows_all_at_any_size_and_a_click_zooms_in(user, window, shape):
     user.press("Ctrl+0")
     for size in ((1280, 720), (1700, 1000), (1290, 730)):
         window.resize(*size)
-        user.settle()
+        user.attend()
         assert in_view(canvas, canvas.diagram.rect) and not canvas.overview.isVisible()
         drawn = canvas.mapFromScene(canvas.diagram.rect).boundingRect()
         assert drawn.width() > 0.8 * canvas.width() and drawn.height() > 0.4 * canvas.height()
@@ -109,9 +110,9 @@ def test_a_circuit_that_fits_has_no_overview_until_it_is_enlarged(user, window, 
     assert window.canvas.overview.isVisible()
 
 
-@pytest.mark.parametrize("circuit", [lambda: long_circuit(5, 300), lambda: ghz(40)])
+@pytest.mark.parametrize("circuit", [long_circuit(5, 200), ghz(30)], ids=["long", "wide"])
 def test_choosing_a_mutant_brings_it_into_view_and_keeps_the_filter(user, window, circuit):
-    canvas = show(user, circuit(), mutants=24)
+    canvas = show(user, circuit, mutants=16)
     cold = canvas.overview.grab().toImage()
     user.run()
     assert canvas.overview.grab().toImage() != cold
