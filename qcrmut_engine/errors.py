@@ -28,14 +28,32 @@ class ParametersNeeded(InputError):
     """`names` have no value yet. `circuit` is the choice to load again with, where one was made.
 
     A function's arguments are asked for first, and then the parameters of what it returns.
+    `angles` are those of the names that take an angle. `vectors` has the length of each
+    `ParameterVector` that none of the values is for yet, so that one list can fill it.
     """
 
     def __init__(
-        self, message: str, names: tuple[str, ...] = (), circuit: str | None = None
+        self,
+        message: str,
+        names: tuple[str, ...] = (),
+        circuit: str | None = None,
+        angles: tuple[str, ...] = (),
+        vectors: dict[str, int] | None = None,
     ) -> None:
         super().__init__(message)
         self.names = names
         self.circuit = circuit
+        self.angles = angles
+        self.vectors = vectors or {}
+
+
+class ValuesRefused(InputError):
+    """The values of `names` do not fit, or with `unknown`, the circuit has no such names."""
+
+    def __init__(self, message: str, names: tuple[str, ...] = (), unknown: bool = False) -> None:
+        super().__init__(message)
+        self.names = names
+        self.unknown = unknown
 
 
 class BaselineError(QCRMutError):

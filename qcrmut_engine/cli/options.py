@@ -12,7 +12,13 @@ import typer
 from qcrmut_engine.campaign.campaign import Campaign, dismiss_by_id
 from qcrmut_engine.campaign.settings import Settings, with_suite
 from qcrmut_engine.circuits.circuit import Circuit
-from qcrmut_engine.circuits.notation import parse_angle, parse_duration, parse_numbers, parse_seed
+from qcrmut_engine.circuits.notation import (
+    parse_angle,
+    parse_duration,
+    parse_numbers,
+    parse_seed,
+    plural,
+)
 from qcrmut_engine.circuits.placeholders import Lock
 from qcrmut_engine.cli.recordings import check_fit, offering_to_accept
 from qcrmut_engine.cli.shared_options import in_panel
@@ -209,8 +215,7 @@ class Options:
         except ChoiceNeeded as error:
             raise InputError(f"{error} Use --circuit NAME.") from error
         except ParametersNeeded as error:
-            wanted = " ".join(f"--param {name}=VALUE" for name in error.names[:4])
-            raise InputError(f"{error} Use {wanted}.") from error
+            raise InputError(f"{error} Use {_params_for(error)}.") from error
         circuit = circuit.lock(*parsed(self.lock, parse_numbers) or ())
         circuit = circuit.with_locks([*circuit.locks, *map(_placeholder, self.placeholder or ())])
         for text in self.fillings or ():
@@ -218,6 +223,19 @@ class Options:
             fillings = load_fillings(file, python=self.python)
             circuit = circuit.with_fillings(name, fillings, Path(file).absolute())
         return circuit
+
+
+def _params_for(needed: ParametersNeeded) -> str:
+    """A vector as one list, quoted because shells read brackets as a pattern."""
+    flags = [
+        f'--param "{name}=[…]" with {plural(length, "value")}'
+        for name, length in needed.vectors.items()
+    ]
+    single = [name for name in needed.names if name.partition("[")[0] not in needed.vectors]
+    if single:
+        quoted = (f'"{name}=VALUE"' if "[" in name else f"{name}=VALUE" for name in single[:4])
+        flags.append(" ".join(f"--param {each}" for each in quoted))
+    return ", and ".join(flags) + (", and so on" if len(single) > 4 else "")
 
 
 def _located(path: Path) -> Path:

@@ -16,7 +16,7 @@ from qiskit.circuit.parametervector import ParameterVectorElement
 
 from qcrmut_engine.circuits.declarations import free_parameters
 from qcrmut_engine.circuits.notation import parse_angle
-from qcrmut_engine.errors import InputError, ParametersNeeded
+from qcrmut_engine.errors import InputError, ParametersNeeded, ValuesRefused
 
 _BIT_STRING = re.compile(r"0\d+")
 _TEXT_TYPE = re.compile(r"<class 'str'>|str( \| None)?|(typing\.)?Optional\[str\]")
@@ -53,7 +53,8 @@ def call_arguments(
 ) -> inspect.BoundArguments:
     """Names that the function does not take are left for its circuit's parameters."""
     if missing := [name for name in required_arguments(function) if name not in params]:
-        raise _needed(function.__name__, missing, circuit)
+        words = f"{function.__name__} needs a value for {listed(missing)}."
+        raise ParametersNeeded(words, tuple(missing), circuit)
     call = inspect.signature(function).bind_partial()
     for name, argument in arguments_of(function).items():
         if name in params:
@@ -72,12 +73,13 @@ def parameter_values(
     unbound = list(dict.fromkeys(p for each in circuits for p in free_parameters(each)))
     vectors = {p.vector.name: p.vector for p in unbound if isinstance(p, ParameterVectorElement)}
     known = [*vectors, *(p.name for p in unbound)]
-    names = {**{_spelled(name): name for name in known}, **{name: name for name in known}}
+    names = {**{spelled(name): name for name in known}, **{name: name for name in known}}
     if unknown := [name for name in params if name not in names and name not in arguments]:
         whole = [p.name for p in unbound if not isinstance(p, ParameterVectorElement)]
-        taken = _listed([*arguments, *whole, *vectors])
+        taken = listed([*arguments, *whole, *vectors])
         way_out = f"Choose from: {taken}." if taken else "The circuit takes none: leave it out."
-        raise InputError(f"There is no parameter named '{unknown[0]}'. {way_out}")
+        words = f"There is no parameter named '{unknown[0]}'. {way_out}"
+        raise ValuesRefused(words, tuple(unknown), unknown=True)
     given = {names[name]: text for name, text in params.items() if name in names}
     values: dict[str, float] = {}
     # Vectors first, so that a value for one element overrides the list.
@@ -86,15 +88,22 @@ def parameter_values(
         try:
             numbers = _angles(text) if name in vectors else [parse_angle(text)]
         except InputError as error:
-            raise InputError(f"For {name}, {error}") from None
+            raise ValuesRefused(f"For {name}, {error}", (name,)) from None
         if len(numbers) != len(elements):
-            raise InputError(
+            raise ValuesRefused(
                 f"{name} takes {len(elements)} values, not {len(numbers)}. "
-                "Write them as a list, like [0.5, pi/4]."
+                "Write them as a list, like [0.5, pi/4].",
+                (name,),
             )
         values.update(zip(elements, numbers))
-    if missing := [p.name for p in unbound if p.name not in values]:
-        raise _needed("The circuit", list(dict.fromkeys(missing)), circuit)
+    if missing := tuple(dict.fromkeys(p.name for p in unbound if p.name not in values)):
+        unfilled = {
+            name: len(vector)
+            for name, vector in vectors.items()
+            if not any(p.name in values for p in vector)
+        }
+        words = f"The circuit needs a value for {listed(list(missing))}."
+        raise ParametersNeeded(words, missing, circuit, missing, unfilled)
     return {parameter: values[parameter.name] for parameter in unbound}
 
 
@@ -102,7 +111,7 @@ def parameter_names(circuit: QuantumCircuit) -> set[str]:
     """Every name by which a value can be given to this circuit."""
     free = free_parameters(circuit)
     names = {name for p in free for name in (p.name, p.name.partition("[")[0])}
-    return names | set(map(_spelled, names))
+    return names | set(map(spelled, names))
 
 
 def bound(circuit: QuantumCircuit, values: Mapping[Parameter, float]) -> QuantumCircuit:
@@ -112,7 +121,26 @@ def bound(circuit: QuantumCircuit, values: Mapping[Parameter, float]) -> Quantum
         return circuit.assign_parameters({p: values[p] for p in free})
     except Exception as error:  # a formula may have no value there, and a gate may refuse one
         cause = str(getattr(error, "message", error)).rstrip(".")
-        raise InputError(f"These values do not fit the circuit ({cause}). Choose others.") from None
+        raise ValuesRefused(
+            f"These values do not fit the circuit ({cause}). Choose others.",
+            (_first_misfit(circuit, free, values).name,),
+        ) from None
+
+
+def _first_misfit(
+    circuit: QuantumCircuit, free: list[Parameter], values: Mapping[Parameter, float]
+) -> Parameter:
+    """By bisection: the parameter with which binding them in turn first fails."""
+    fitting, failing = 0, len(free)
+    while failing - fitting > 1:
+        count = (fitting + failing) // 2
+        try:
+            circuit.assign_parameters({p: values[p] for p in free[:count]})
+        except Exception:
+            failing = count
+        else:
+            fitting = count
+    return free[fitting]
 
 
 def takes_text(argument: inspect.Parameter) -> bool:
@@ -136,15 +164,11 @@ def _angles(text: str) -> list[float]:
     return [parse_angle(part.strip()) for part in parts]
 
 
-def _spelled(name: str) -> str:
+def spelled(name: str) -> str:
     """`theta` for `θ`, which few keyboards have."""
     spelled = _GREEK.sub(lambda letter: unicodedata.name(letter[0]).split()[-1].lower(), name)
     return spelled.replace("lamda", "lambda")
 
 
-def _listed(names: list[str]) -> str:
+def listed(names: list[str]) -> str:
     return ", ".join(names if len(names) <= 12 else [*names[:8], "…", names[-1]])
-
-
-def _needed(subject: str, names: list[str], circuit: str | None) -> ParametersNeeded:
-    return ParametersNeeded(f"{subject} needs a value for {_listed(names)}.", tuple(names), circuit)

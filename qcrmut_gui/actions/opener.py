@@ -8,16 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, QSettings, Signal
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
 from qcrmut_engine import ChoiceNeeded, Circuit, InputError, ParametersNeeded, examples, load
 from qcrmut_engine.frontend.editing import carry_locks
 from qcrmut_engine.frontend.expanding import Expanded, expanded_if_it_helps
 from qcrmut_engine.frontend.opening import ask_which_circuit
 from qcrmut_engine.frontend.projects import example_project
-from qcrmut_gui.actions.dialogs import OPENABLE_FILES, Form, ask_for_folder, ask_to_open
+from qcrmut_gui.actions.dialogs import OPENABLE_FILES, ask_for_folder, ask_to_open
 from qcrmut_gui.actions.following import Following
 from qcrmut_gui.actions.loading_questions import ask_for_circuit, ask_for_python
+from qcrmut_gui.actions.parameters import Failed, Loaded, Parameters
 from qcrmut_gui.actions.saver import Saver
 from qcrmut_gui.document import campaign_file
 from qcrmut_gui.document.background import Background, JobQueue
@@ -63,6 +64,7 @@ class Opener(QObject):
         self.queue = JobQueue(background)
         self.following = Following(window, document, self.queue, self.reload)
         self.following.offered.connect(self.offered)
+        self._parameters = Parameters(window, background, self.queue)
 
     def ask(self) -> None:
         title = "Open a circuit or a campaign (a Python file is run)"
@@ -115,11 +117,9 @@ class Opener(QObject):
     def ask_for_parameters(self) -> None:
         source = self._document.circuit.source if self._document.circuit else None
         assert source is not None
-        self._ask_for_values(
-            "The circuit is built again with these values.",
-            source.params,
-            lambda params: self.reload(params=params),
-        )
+        self._watch(source.path)
+        request = Request(source.path, source.circuit, source.params, source.expand)
+        self._ask_for_values(request, self._replace)
 
     def choose_circuit(self) -> None:
         """Open another circuit of the same file."""
@@ -160,14 +160,14 @@ class Opener(QObject):
         self._document.project.set_settings("Reload", **vars(project.settings))
         self._background.said.emit("The settings are now those of pyproject.toml.")
 
-    def _load(self, request: Request, then: Callable[[Circuit], None]) -> None:
+    def _load(self, request: Request, then: Loaded, failed: Failed | None = None) -> None:
         self._background.said.emit(f"Opening {request.path.name}…")
         self.queue.drop()
         python = python_for(request.path)
         self.queue.start(
             lambda job: load(**vars(request), cancel=job.cancel, python=python),
             then,
-            failed=partial(self._failed, request, then),
+            failed=failed or partial(self._failed, request, then),
         )
 
     def _failed(self, request: Request, then: Callable[[Circuit], None], error: Exception) -> None:
@@ -180,11 +180,7 @@ class Opener(QObject):
                 lambda name: self._load(replace(request, circuit=name), then),
             )
         elif isinstance(error, ParametersNeeded):
-            chosen = replace(request, circuit=error.circuit or request.circuit)
-            values = {**request.params, **dict.fromkeys(error.names, "")}
-            self._ask_for_values(
-                str(error), values, lambda params: self._load(replace(chosen, params=params), then)
-            )
+            self._ask_for_values(request, then, error)
         elif isinstance(error, InputError) and _is_about_python(str(error), request.path):
             again = partial(self._load, request, then)
             self.offered.emit(error, {_PYTHON: partial(ask_for_python, self._window, again)})
@@ -192,20 +188,16 @@ class Opener(QObject):
             self._background.failed.emit(error)
 
     def _ask_for_values(
-        self, words: str, values: Mapping[str, str], then: Callable[[dict[str, str]], None]
+        self, request: Request, then: Loaded, needed: ParametersNeeded | None = None
     ) -> None:
-        fields = {
-            name: QLineEdit(text, placeholderText="such as 4 or pi/3")
-            for name, text in values.items()
-        }
+        def load_with(
+            params: dict[str, str], circuit: str | None, done: Loaded, failed: Failed
+        ) -> None:
+            self._load(
+                replace(request, params=params, circuit=circuit or request.circuit), done, failed
+            )
 
-        def apply() -> None:
-            if empty := [name for name, box in fields.items() if not box.text().strip()]:
-                raise InputError(f"{empty[0]} has no value. Type one.")
-            then({name: box.text().strip() for name, box in fields.items()})
-
-        Form(self._window, "Parameters", words, fields, "Open", apply)
-        min(fields.values(), key=lambda box: bool(box.text())).setFocus()
+        self._parameters.ask(request.path, request.params, needed, load_with, then)
 
     def _expand_and_show(self, written: Circuit) -> None:
         def show(expanded: Expanded | None) -> None:

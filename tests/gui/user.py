@@ -150,6 +150,7 @@ class User:
             self.write(text)
         self.press("Return")
         self.settle()
+        self.attend()  # a form may close only once its answer has proved good
         self.until(QApplication.focusWidget)
 
     def pick(self, *texts):

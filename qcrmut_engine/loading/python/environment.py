@@ -11,7 +11,7 @@ from typing import Any
 
 from qiskit import QuantumCircuit, qpy
 
-from qcrmut_engine.errors import ChoiceNeeded, InputError, ParametersNeeded
+from qcrmut_engine.errors import ChoiceNeeded, InputError, ParametersNeeded, ValuesRefused
 from qcrmut_engine.loading.python.progress import PID, Attempt, Beacon, NeedsPatience
 from qcrmut_engine.loading.reading import Reading, Request, map_fillings, refusal, sentence
 from qcrmut_engine.pythons import environment_for_another_python
@@ -86,8 +86,11 @@ def _unless_an_error(answer: dict[str, Any]) -> Any:
         return answer
     if "choices" in answer:
         raise ChoiceNeeded(answer["error"], tuple(answer["choices"]), tuple(answer["details"]))
+    if "unknown" in answer:
+        raise ValuesRefused(answer["error"], tuple(answer["names"]), answer["unknown"])
     if "names" in answer:
-        raise ParametersNeeded(answer["error"], tuple(answer["names"]), answer["circuit"])
+        names, angles = tuple(answer["names"]), tuple(answer["angles"])
+        raise ParametersNeeded(answer["error"], names, answer["circuit"], angles, answer["vectors"])
     raise InputError(answer["error"])
 
 

@@ -87,11 +87,16 @@ def _check_inputs_given(path: Path, statements: list[Any], params: Mapping[str, 
         and statement.io_identifier.name == "input"
         and statement.identifier.name not in params
     ]
-    if any(not isinstance(each.type, ast.FloatType | ast.AngleType) for each in missing):
-        names = tuple(each.identifier.name for each in missing)
+    names = tuple(each.identifier.name for each in missing)
+    angles = tuple(
+        each.identifier.name
+        for each in missing
+        if isinstance(each.type, ast.FloatType | ast.AngleType)
+    )
+    if names != angles:
         with naming(path):
             raise ParametersNeeded(
-                f"The circuit needs a value for {', '.join(names)}.", names, None
+                f"The circuit needs a value for {', '.join(names)}.", names, None, angles
             )
 
 

@@ -10,6 +10,7 @@ from qiskit.quantum_info import Operator
 import qcrmut_engine
 from qcrmut_engine import ChoiceNeeded, InputError, ParametersNeeded, load, load_fillings
 from qcrmut_engine.circuits import serialization
+from qcrmut_engine.errors import ValuesRefused
 from tests.environments import environment_with
 
 ROOT = Path(qcrmut_engine.__file__).parents[1]
@@ -42,7 +43,10 @@ def test_everything_about_a_circuit_comes_back(module, own):
         load(path)
     with pytest.raises(ParametersNeeded) as raised:
         load(path, python=own)
-    assert raised.value.names == ("t",)
+    assert raised.value.names == raised.value.angles == ("t",)
+    with pytest.raises(ValuesRefused) as refused:
+        load(path, python=own, params={"t": "x"})
+    assert (refused.value.names, refused.value.unknown) == (("t",), False)
     circuit = load(path, python=own, params={"t": "0.25"})
     assert [(item.name, item.line) for item in circuit.body] == [
         ("rx", 9),
