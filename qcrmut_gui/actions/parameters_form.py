@@ -83,6 +83,7 @@ class ParametersForm(QDialog):
         names = error.names if isinstance(error, ValuesRefused) else self._suspects(str(error))
         if isinstance(error, ValuesRefused) and error.unknown:
             self._list([n for n in self.fields.boxes if n not in names], self.fields.angles)
+            self.fields.go_to(next(iter(self.fields.boxes), ""))
             self.words.setText(_TO_CHANGE)
             gone = f"The circuit no longer takes {listed(list(names))}."
             self._say(f"{gone} Press Open to go on with the other values.", "warning")
