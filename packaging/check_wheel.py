@@ -20,6 +20,7 @@ PACKAGES = {
     "qcrmut_engine": "qcrmut_engine",
     "qcrmut_gui": "qcrmut_gui",
     "qcrmut_resources": "resources",
+    "qcrmut_docs": "docs",
 }
 PIP = (sys.executable, "-I", "-m", "pip", "--disable-pip-version-check", "--no-input", "--quiet")
 SECONDS_FOR_A_STEP = 300

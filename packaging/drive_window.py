@@ -20,6 +20,10 @@ def drive(app: QApplication) -> int:
     (window,) = (each for each in app.topLevelWidgets() if isinstance(each, AppWindow))
     if app.windowIcon().pixmap(32).isNull():
         sys.exit("The window has no icon.")
+    guide = window.menus.show_guide()
+    if "<img" not in guide.pages.toHtml() or guide.contents.count() < 2:
+        sys.exit("Help lacks the guide, or the other pages.")
+    guide.close()
 
     def fail(error: BaseException) -> None:
         traceback.print_exception(error)

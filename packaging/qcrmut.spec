@@ -36,6 +36,7 @@ for package in ("qcrmut_engine", "qcrmut_gui", "qiskit", "qiskit_aer"):
 data += collect_data_files("openqasm3", include_py_files=True)
 # The examples are opened as files, like a user's own.
 data.append((str(ROOT / "resources"), "qcrmut_resources"))
+data.append((str(ROOT / "docs"), "qcrmut_docs"))  # for Help
 
 analysis = Analysis(
     [str(HERE / "frozen.py")],
