@@ -16,8 +16,10 @@ from qcrmut_gui.actions.strengthening import ask_to_strengthen
 from qcrmut_gui.document.document import NOTHING_OPEN
 from qcrmut_gui.document.runner import FOR_A_CIRCUIT, TESTS_ARE_PYTEST
 from qcrmut_gui.look.icons import icon
+from qcrmut_gui.look.shortcuts import MenuKeysFirst
 from qcrmut_gui.look.theme import Scheme, apply_theme, chosen_scheme
 from qcrmut_gui.look.widgets import allow, without_shortcut
+from qcrmut_gui.panels.guide import Guide
 from qcrmut_gui.window import MainWindow
 
 WhyNot = Callable[[], str | None]
@@ -43,6 +45,7 @@ class Menus:
     def __init__(self, window: MainWindow) -> None:
         self._window, self._document = window, window.document
         self._rules: list[tuple[QAction, WhyNot]] = []
+        MenuKeysFirst(window)
         bar = window.menuBar()
         self._toolbar = window.addToolBar("Main")
         self._toolbar.setObjectName("toolbar")
@@ -57,7 +60,8 @@ class Menus:
         self._export(bar.addMenu("E&xport"))
         self._view(bar.addMenu("&View"))
         help_menu = bar.addMenu("&Help")
-        self._add(help_menu, "&Keys", partial(self._tell, "Keys", _CANVAS_KEYS), _Key.HelpContents)
+        self._add(help_menu, "&Guide", self.show_guide, "F1")
+        self._add(help_menu, "&Keys", partial(self._tell, "Keys", _CANVAS_KEYS))
         self._add(help_menu, "&About QCRMut", self._about)
         for menu in bar.findChildren(QMenu):
             menu.setToolTipsVisible(True)
@@ -69,6 +73,11 @@ class Menus:
         ):
             signal.connect(self._refresh)
         self._refresh()
+
+    def show_guide(self) -> Guide:
+        guide = self._window.findChild(Guide) or Guide(self._window)
+        guide.show_first_page()
+        return guide
 
     def _add(
         self,
@@ -203,14 +212,14 @@ class Menus:
 
     def _view(self, menu: QMenu) -> None:
         window = self._window
-        menu.addActions(window.circuit.zooms)
-        for action in window.circuit.zooms:
+        for action in (*window.circuit.zooms, window.workbench.enlarge):
+            menu.addAction(action)
             self._rules.append((action, self._no_circuit))
         self._add(menu, "Go to the &circuit", window.go_to_circuit, "Ctrl+L", self._no_circuit)
         self._add(menu, "Go to the &source", window.go_to_source, "Ctrl+U", self._nothing_open)
         menu.addSeparator()
         for number in range(window.tabs.count()):
-            show = partial(window.tabs.setCurrentIndex, number)
+            show = partial(window.go_to_tab, number)
             title = window.tabs.tabText(number)
             self._add(menu, title, show, f"Ctrl+{number + 1}", partial(self._no_tab, number))
         menu.addSeparator()

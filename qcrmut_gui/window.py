@@ -3,9 +3,9 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtCore import QByteArray, QSettings
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabWidget
 
 from qcrmut_engine import Campaign, Group, Mutant
 from qcrmut_engine.frontend.heat import Mark
@@ -40,6 +40,7 @@ from qcrmut_gui.panels.start import StartPage
 from qcrmut_gui.panels.study import StudyPanel
 from qcrmut_gui.panels.suite import SuitePanel
 from qcrmut_gui.panels.survivors import SurvivorsPanel
+from qcrmut_gui.panels.workbench import Workbench, split
 
 _STATUS_MILLISECONDS = 10_000
 _FLAGS_ARE_SETTINGS = "In this window, those are the Project settings on the left."
@@ -80,9 +81,9 @@ class MainWindow(QMainWindow):
         self.tabs = QTabWidget(documentMode=True)
         self.views = QTabWidget(documentMode=True)
         self.pages = QStackedWidget()
-        self.splitters: dict[str, QSplitter] = {}
         self._arrange()
         self._connect()
+        self._connect_workbench()
         self.setWindowTitle("QCRMut")
         self.setAcceptDrops(True)
         self._restore_layout()
@@ -97,8 +98,12 @@ class MainWindow(QMainWindow):
         self.opener.queue.cancel()
         self.statusBar().clearMessage()
 
+    def go_to_tab(self, number: int) -> None:
+        self.workbench.show_results()
+        self.tabs.setCurrentIndex(number)
+
     def find_mutants(self) -> None:
-        self.tabs.setCurrentWidget(self._mutants_tab)
+        self.go_to_tab(self.tabs.indexOf(self._mutants_tab))
         self.filters.search.setFocus()
         self.filters.search.selectAll()
 
@@ -160,8 +165,7 @@ class MainWindow(QMainWindow):
         remembered = QSettings()
         remembered.setValue("layout/window", self.saveGeometry())
         if self.document.shown:  # until then the splitters have never been laid out
-            for name, splitter in self.splitters.items():
-                remembered.setValue(f"layout/{name}", splitter.saveState())
+            self.workbench.remember()
         self.background.close()
         self.saver.close(keep=keep)
 
@@ -172,7 +176,7 @@ class MainWindow(QMainWindow):
         settings = as_widget(column(self.settings, self.project_settings))
         self.project_inspector.hide()
         self.project_settings.hide()
-        self._mutants_tab = self._split("mutants", as_widget(listing), inspectors, (500, 500))
+        self._mutants_tab = split(as_widget(listing), inspectors, (500, 500))
         self.views.setAccessibleName("What is mutated")
         self.views.addTab(self.circuit, "Circuit")
         self.views.addTab(self.source, "Source")
@@ -186,30 +190,30 @@ class MainWindow(QMainWindow):
             ("Study", self.study),
         ):
             self.tabs.addTab(page, title)
-        top = self._split("top", self.views, self.score, (700, 300))
-        work = self._split("work", top, self.tabs, (310, 340), Qt.Orientation.Vertical)
-        whole = self._split("whole", settings, work, (250, 1030))
-        whole.setStretchFactor(1, 1)
+        self.workbench = Workbench(settings, self.views, self.score, self.tabs)
+        self.workbench.splitters["mutants"] = self._mutants_tab
         self.pages.addWidget(self.start)
-        self.pages.addWidget(whole)
+        self.pages.addWidget(self.workbench.widget)
         layout = column(self.banner, self.pages, spacing=0)
         layout.setStretch(1, 1)
         self.setCentralWidget(as_widget(layout))
         self.statusBar().addPermanentWidget(self.progress)
 
-    def _split(
-        self,
-        name: str,
-        first: QWidget,
-        second: QWidget,
-        sizes: tuple[int, int],
-        orientation: Qt.Orientation = Qt.Orientation.Horizontal,
-    ) -> QSplitter:
-        splitter = self.splitters[name] = QSplitter(orientation, childrenCollapsible=False)
-        splitter.addWidget(first)
-        splitter.addWidget(second)
-        splitter.setSizes(list(sizes))
-        return splitter
+    def _connect_workbench(self) -> None:
+        self.document.opened.connect(self._give_the_circuit_room)
+        self.document.campaign_changed.connect(self._unfold_for_results)
+        for signal in (self.runner.started, self.circuit.place_clicked, self.source.line_chosen):
+            signal.connect(self.workbench.show_results)
+
+    def _give_the_circuit_room(self) -> None:
+        if self.document.is_project:
+            self.workbench.enlarge.setChecked(False)
+        if self.tabs.currentWidget() not in (self.suite, self.study):  # which need no run
+            self.workbench.fold()
+
+    def _unfold_for_results(self) -> None:
+        if self.document.results:
+            self.workbench.unfold()
 
     def _connect(self) -> None:
         self.background.failed.connect(self._show_error)
@@ -245,9 +249,7 @@ class MainWindow(QMainWindow):
         self.resize(max(1280, room.width() * 4 // 5), max(720, room.height() * 4 // 5))
         if isinstance(geometry := remembered.value("layout/window"), QByteArray):
             self.restoreGeometry(geometry)
-        for name, splitter in self.splitters.items():
-            if isinstance(state := remembered.value(f"layout/{name}"), QByteArray):
-                splitter.restoreState(state)
+        self.workbench.restore()
 
     def _show_status(self, text: str) -> None:
         until_replaced = text.endswith("…")  # it tells of work that goes on

@@ -109,7 +109,8 @@ def test_menus_and_shortcuts(user, window, ghz):
 
 
 def test_the_layout_and_the_theme_are_remembered(qtbot, user, window, ghz, ghz_file, open_window):
-    splitter = window.splitters["work"]
+    splitter = window.workbench.splitters["work"]
+    user.tab(window.tabs, "Tests")
     before, handle = splitter.sizes()[0], splitter.handle(1)
     user.drag(handle, QPoint(100, 1), QPoint(100, 41))
     height = splitter.sizes()[0]
@@ -122,7 +123,8 @@ def test_the_layout_and_the_theme_are_remembered(qtbot, user, window, ghz, ghz_f
 
     user = User(qtbot, window := open_window())
     user.drop(ghz_file)
-    assert window.splitters["work"].sizes()[0] == height
+    user.tab(window.tabs, "Tests")
+    assert window.workbench.splitters["work"].sizes()[0] == height
     assert window.settings.advanced.jobs.isVisible()
     assert chosen_scheme() == "dark"
     assert entry(entry(entry(window.menuBar(), "View").menu(), "Theme").menu(), "Dark").isChecked()
