@@ -9,7 +9,8 @@ from qcrmut_engine import ChoiceNeeded, Circuit, InputError, ParametersNeeded
 from qcrmut_gui.actions.parameters_form import ParametersForm
 from qcrmut_gui.document.background import Background, JobQueue
 
-Loaded, Failed = Callable[[Circuit], None], Callable[[Exception], None]
+Loaded = Callable[[Circuit], None]
+Failed = Callable[[Exception], None]
 Load = Callable[[dict[str, str], str | None, Loaded, Failed], None]  # values, and which circuit
 
 

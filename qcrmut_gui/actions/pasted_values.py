@@ -91,8 +91,9 @@ def _by_name(text: str, names: Sequence[str], angles: Sequence[str]) -> dict[str
     known |= {name: name for name in (*vectors, *names)}
     values: dict[str, str] = {}
     for key, value in _pairs(text):
-        if (name := known.get(key)) is None:
+        if key not in known:
             raise InputError(f"Nothing was pasted: there is no parameter named '{key}'.")
+        name = known[key]
         if name not in names:
             values |= _in_order(value, vectors[name], None)
         elif name in angles and len(one := _list(value, 1)) == 1:
