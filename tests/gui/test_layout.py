@@ -73,3 +73,8 @@ def test_a_field_edits_with_its_own_keys_and_leaves_the_menus_theirs(user, windo
     window.settings.seed.setFocus()
     user.press("Ctrl+U")
     assert window.source.isVisible() and window.settings.seed.text() == "1"
+    # Fields claim those two only on X11, and this one everywhere.
+    window.workbench.enlarge.setShortcut("Ctrl+Left")
+    window.settings.seed.setFocus()
+    user.press("Ctrl+Left")
+    assert not window.settings.isVisible()
