@@ -208,8 +208,7 @@ class MainWindow(QMainWindow):
     def _give_the_circuit_room(self) -> None:
         if self.document.is_project:
             self.workbench.enlarge.setChecked(False)
-        if self.tabs.currentWidget() not in (self.suite, self.study):  # which need no run
-            self.workbench.fold()
+        self.workbench.fold()
 
     def _unfold_for_results(self) -> None:
         if self.document.results:
@@ -305,7 +304,7 @@ class MainWindow(QMainWindow):
 
     def _list_rows(self, name: str, rows: tuple[int, ...]) -> None:
         self.banner.show()  # for the other list
-        self.tabs.setCurrentWidget(self._mutants_tab)
+        self.go_to_tab(self.tabs.indexOf(self._mutants_tab))
         self.filters.choose_rows(name, rows)
 
     def _list_place(self, mark: Mark) -> None:

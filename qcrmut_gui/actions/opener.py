@@ -117,7 +117,7 @@ class Opener(QObject):
     def ask_for_parameters(self) -> None:
         source = self._document.circuit.source if self._document.circuit else None
         assert source is not None
-        self._watch(source.path)
+        self.following.automatic = True
         request = Request(source.path, source.circuit, source.params, source.expand)
         self._ask_for_values(request, self._replace)
 
