@@ -35,6 +35,8 @@ _NO_VERDICT = (
     "Starting, and running the original under each test, took all of the time. "
     "Give it longer, or choose fewer --inputs."
 )
+_ADJUSTED = "It is the share killed of the mutants drawn, without equivalent and dismissed ones."
+_ESTIMATED = "As the time ran out, that stands in for the adjusted score."
 _output = in_panel("Output")
 
 Write = tuple[Path | None, Callable[[Path], object]]
@@ -89,17 +91,18 @@ class Outputs:
         if self.fail_under is None:
             return
         summary = campaign.summary()
-        name, score = "adjusted score", summary.adjusted_score
+        name, score, meaning = "adjusted score", summary.adjusted_score, _ADJUSTED
         if summary.pending:
             estimate = summary.estimate if _ran_out_of_time(campaign) else None
-            name, score = "estimated score", estimate.value if estimate else None
+            name, score, meaning = "estimated score", estimate and estimate.value, _ESTIMATED
+        bar = f"{self.fail_under:g}%"
         if score is None:
-            problem = "The campaign is unfinished or has no score, so it does not reach"
+            problem = f"The campaign is unfinished or has no score, so it does not reach {bar}."
         elif score < self.fail_under:
-            problem = f"The {name}, {math.floor(100 * score) / 100:.2f}%, is under"
+            problem = f"The {name}, {math.floor(100 * score) / 100:.2f}%, is under {bar}. {meaning}"
         else:
             return
-        terminal.say(f"{problem} {self.fail_under:g}%.", "red", stderr=True)
+        terminal.say(problem, "red", stderr=True)
         raise typer.Exit(Exit.SCORE_TOO_LOW)
 
 

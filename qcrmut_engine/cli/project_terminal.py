@@ -3,13 +3,12 @@
 from collections import defaultdict
 
 from qcrmut_engine.circuits.notation import format_numbers, plural
-from qcrmut_engine.cli.terminal import say, show_diff, show_facts, show_json, show_table
+from qcrmut_engine.cli.terminal import say, show_diff, show_facts, show_json, show_score, show_table
 from qcrmut_engine.project.campaign import ProjectCampaign
 from qcrmut_engine.project.results import ProjectMutant, ProjectSummary
 from qcrmut_engine.reports.project_facts import mutant_facts
 from qcrmut_engine.reports.source_diff import diff_lines, source_diff
 from qcrmut_engine.reports.telling import by_line, needs_a_test, why_undetected
-from qcrmut_engine.reports.wording import describe_score, format_percent
 
 _MOST_FILES = 20
 _MOST_SURVIVORS = 4
@@ -32,7 +31,7 @@ def show_project(campaign: ProjectCampaign) -> None:
     if summary.unexplained:
         survivors = plural(summary.unexplained, "survivor")
         say(f"{survivors} not explained: --explain does it, and takes longer.")
-    say(describe_score(summary), "bold")
+    show_score(campaign, summary)
     say(f"The verdicts took {summary.seconds:.1f} s, with seed {campaign.settings.seed}.")
 
 
@@ -46,12 +45,12 @@ def _show_files(summary: ProjectSummary) -> None:
     rare = [count for count in ("errors", "pending") if getattr(summary, count)]
     counts = ("killed", "survived", "not_covered", *rare)
     show_table(
-        ("File", *(count.replace("_", " ").capitalize() for count in counts), "Score"),
+        ("File", *(count.replace("_", " ").capitalize() for count in counts), "Share killed"),
         (
             (
                 file,
                 *(getattr(tally, count) for count in counts),
-                None if tally.score is None else format_percent(tally.score),
+                tally.score,
             )
             for file, tally in tallies
         ),

@@ -31,8 +31,12 @@ from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.headings import count_gates
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.improving.strengthening import Strengthened
+from qcrmut_engine.project.campaign import ProjectCampaign
+from qcrmut_engine.reports.counts import space_of
+from qcrmut_engine.reports.headline import AnySummary, format_percent, headline_of
 from qcrmut_engine.reports.text_diff import text_diff
-from qcrmut_engine.reports.wording import describe_score, describe_strengthening, format_duration
+from qcrmut_engine.reports.whole_space import whole_space_seconds
+from qcrmut_engine.reports.wording import describe_strengthening, format_duration
 from qcrmut_engine.suite.wording import describe_test
 
 _SHOWN_TESTS = 2
@@ -125,7 +129,7 @@ def show_results(campaign: Campaign) -> None:
     plan = summary.plan
     _show_heading(campaign.circuit, plan)
     show_table(
-        ("Operator", "Space", "Mutants", "Killed", "Survived", "Score"),
+        ("Operator", "Space", "Mutants", "Killed", "Survived", "Share killed"),
         (
             (name, plan.space[name], plan.budget[name], tally.killed, tally.survived, tally.score)
             for name, tally in (*summary.operators.items(), ("total", summary))
@@ -146,9 +150,19 @@ def show_results(campaign: Campaign) -> None:
     if summary.unexplained:
         survivors = plural(summary.unexplained, "survivor")
         say(f"{survivors} not explained: --explain does it, and takes longer.")
-    say(describe_score(summary), "bold")
+    show_score(campaign, summary)
     seed = campaign.settings.seed
     say(f"Ran on {summary.executor} in {summary.seconds:.2f} s, with seed {seed}.")
+
+
+def show_score(campaign: Campaign | ProjectCampaign, summary: AnySummary) -> None:
+    headline = headline_of(summary)
+    say(f"{headline.title}. {headline.basis}", "bold")
+    for sentence in filter(None, (headline.counts, *headline.others)):
+        say(sentence)
+    if (seconds := whole_space_seconds(campaign, summary)) is not None:
+        possible, time = space_of(summary)["total"], format_duration(seconds)
+        say(f"--exhaustive runs all {possible:,} in {time}, for the exact score.")
 
 
 def show_mutant(campaign: Campaign, mutant: Mutant, as_json: bool) -> None:
@@ -188,9 +202,9 @@ def show_diff(lines: Iterable[str], indent: int = 0) -> None:
 def show_strengthening(result: Strengthened) -> None:
     summaries = {"Before": result.before.summary(), "After": result.after.summary()}
     show_table(
-        ("", "Tests", "Killed", "Survived", "Score", "Adjusted"),
+        ("", "Tests", "Killed", "Survived", "Score"),
         (
-            (name, s.plan.tests, s.killed, s.survived, s.score, s.adjusted_score)
+            (name, s.plan.tests, s.killed, s.survived, headline_of(s).score)
             for name, s in summaries.items()
         ),
     )
@@ -211,7 +225,7 @@ def _clock(seconds: int) -> str:
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:.2f}"
+        return format_percent(value)
     if isinstance(value, int):
         return f"{value:,}"
     return "–" if value is None else str(value)

@@ -10,11 +10,11 @@ from qcrmut_engine.project.campaign import ProjectCampaign
 from qcrmut_engine.reports.charts import darkened
 from qcrmut_engine.reports.counts import not_covered, scored, space_of
 from qcrmut_engine.reports.csv_files import operator_tallies
+from qcrmut_engine.reports.headline import format_percent, headline_of
 from qcrmut_engine.reports.marked_source import marked_sources
 from qcrmut_engine.reports.plots import score_chart
 from qcrmut_engine.reports.source_listing import listing_of
 from qcrmut_engine.reports.templating import render
-from qcrmut_engine.reports.wording import describe_score, format_percent
 from qcrmut_engine.workers.local import Workers
 
 MOST_LINES = 200  # in a table
@@ -35,9 +35,9 @@ def write_page(
         campaign=campaign,
         summary=summary,
         space=space_of(summary),
-        verdict=describe_score(summary),
+        headline=headline_of(summary),
         operators=operator_tallies(summary),
-        plots=[_plot(campaign, by, workers) for by in charts if summary.score is not None],
+        plots=[_plot(campaign, by, workers) for by in charts if summary.estimate],
         listings=[listing_of(source) for source in marked_sources(campaign) if source.marks],
         most_lines=MOST_LINES,
         percent=format_percent,

@@ -22,7 +22,7 @@ from qcrmut_engine.frontend.editing import is_quick_to_explain
 from qcrmut_engine.frontend.planning import Deadline
 from qcrmut_engine.frontend.reloading import apply_dismissals, carried, changed_tests
 from qcrmut_engine.frontend.suites import not_among, record_tests, recorded
-from qcrmut_engine.frontend.wording import describe_strengthening, format_percent, plural
+from qcrmut_engine.frontend.wording import describe_added_tests, describe_strengthening
 from qcrmut_gui.document.background import Background, Callback, Job, JobQueue
 from qcrmut_gui.document.comparison import Comparison
 from qcrmut_gui.document.document import AnyCampaign, Document, Results, retry_without_file
@@ -35,6 +35,7 @@ TESTS_ARE_PYTEST = "The tests are your pytest file's. Change them there."
 FOR_A_CIRCUIT = "This is for a circuit, and a project is open."
 _TIME_RAN_OUT = "The time ran out. Resume runs more mutants, and narrows the interval."
 _CHANGED_MEANWHILE = "The circuit or the settings changed meanwhile, so no test was added."
+_RECORDED = "New tests record what the original circuit gives, and fail if that changes."
 _REPORT_SECONDS = 0.25
 
 
@@ -173,13 +174,9 @@ class Runner(QObject):
 
         def done(after: Results) -> None:
             self._document.show_results(after)
-            old, new = before.summary, after.summary
-            if old.score is not None and new.score is not None and not new.pending:
-                self.noticed.emit(
-                    f"With {plural(len(added), 'more test')}, the score goes from "
-                    f"{format_percent(old.score)} to {format_percent(new.score)}. "
-                    "New tests record what the original circuit gives, and fail if that changes."
-                )
+            change = describe_added_tests(len(added), before.summary, after.summary)
+            if change and not after.summary.pending:
+                self.noticed.emit(f"{change} {_RECORDED}")
 
         self._extend_suite("Add test", [*campaign.tests, *added])
         self._start_judging("Adding tests", lambda: campaign.extended(added), done)

@@ -1,4 +1,4 @@
-"""A project's source files in their folders, each with its score."""
+"""A project's source files in their folders, each with the share of its mutants killed."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PurePosixPath
@@ -23,7 +23,7 @@ class FileTree(QTreeWidget):
         super().__init__()
         self.setAccessibleName("Source files")
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setHeaderLabels(["File", "Score"])
+        self.setHeaderLabels(["File", "Killed"])
         self.setUniformRowHeights(True)
         self.setIndentation(12)
         self.setRootIsDecorated(False)
