@@ -25,6 +25,9 @@ _NARROWEST_WITH_LEGEND = 380
 _Y_AXIS_WIDTH = 70
 _LETTER_WIDTH = 6.5
 _LINE_HEIGHT = 11
+_NAME_HEIGHT, _NAME_MARGIN = 13, 36  # the margin holds the axis's label and ticks
+_X_AXIS_HEIGHT, _TITLE_HEIGHT, _EDGE = 40, 28, 6
+_MOST_FOR_NAMES = 0.4  # of the width
 _MOST_LETTERS = 30  # of a label; shortened outcomes have fewer
 
 
@@ -140,13 +143,33 @@ class Bars(Chart):
 
 @dataclass(frozen=True, eq=False)
 class Grid(Chart):
-    """Shares from 0 to 1 in rows numbered from 1, whose columns stand for `end` things."""
+    """Shares from 0 to 1 in named rows, whose columns stand for `end` things.
+
+    It lays itself out, so that a point of its picture can be traced back to a cell.
+    """
 
     cells: Floats
     end: int
+    names: Sequence[str]
+
+    def place_at(self, x: float, y: float, width: float, height: float) -> tuple[int, int] | None:
+        """The row and the thing at this pixel of a bare picture. Over a name, the thing is -1."""
+        left, top, right, bottom = self._area(width, height, titled=False)
+        if not (0 <= x < right and top <= y < bottom):
+            return None
+        row = int((y - top) / (bottom - top) * len(self.cells))
+        return row, int((x - left) / (right - left) * self.end) if x >= left and self.end else -1
+
+    def _area(self, width: float, height: float, *, titled: bool) -> tuple[float, ...]:
+        """Left, top, right and bottom, in pixels from the top left."""
+        longest = max(map(len, self.names), default=0)
+        left = min(_NAME_MARGIN + _LETTER_WIDTH * longest, width * _MOST_FOR_NAMES)
+        top = _TITLE_HEIGHT if titled else _EDGE
+        return left, top, width - 2 * _EDGE, max(height - _X_AXIS_HEIGHT, top + 1)
 
     def _plot(self, axes: "Axes", ink: Ink, width: int) -> None:
         from matplotlib.colors import LinearSegmentedColormap, to_rgba
+        from matplotlib.figure import Figure
 
         ends = [to_rgba(ink.first, 0.06), to_rgba(ink.first)]
         shades = LinearSegmentedColormap.from_list("kills", ends)
@@ -161,7 +184,19 @@ class Grid(Chart):
             extent=extent,
         )
         axes.grid(visible=False)
-        axes.locator_params(integer=True, min_n_ticks=1)
+        axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+        figure = axes.get_figure()
+        assert isinstance(figure, Figure)
+        figure.set_layout_engine("none")
+        height = figure.get_figheight() * _DPI
+        left, top, right, bottom = self._area(width, height, titled=bool(axes.get_title("left")))
+        axes.set_position(
+            (left / width, 1 - bottom / height, (right - left) / width, (bottom - top) / height)
+        )
+        step = int(_NAME_HEIGHT * len(self.cells) // (bottom - top)) + 1
+        fitting = max(round((left - _NAME_MARGIN) / _LETTER_WIDTH), 2)
+        names = [name if len(name) <= fitting else f"{name[: fitting - 1]}…" for name in self.names]
+        axes.set_yticks(range(1, len(names) + 1, step), names[::step], fontsize=8)
 
 
 def _wrapped(label: str, letters: int) -> str:

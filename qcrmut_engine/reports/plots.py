@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.campaign import Campaign, table_of
 from qcrmut_engine.campaign.results import ANY_BIT, Baseline, Observation
 from qcrmut_engine.improving.matrix import KillMatrix
@@ -12,7 +13,7 @@ from qcrmut_engine.reports.charts import Bars, Chart, Curve, Grid
 from qcrmut_engine.reports.counts import scored
 from qcrmut_engine.reports.outcome_words import describe_group
 from qcrmut_engine.reports.shortening import shorten_apart
-from qcrmut_engine.suite.wording import shorten
+from qcrmut_engine.suite.wording import describe_test, shorten
 
 _MATRIX_COLUMNS = 1500
 
@@ -66,11 +67,17 @@ def outcome_chart(outcomes: Baseline | Observation, measured: Sequence[int]) -> 
     return Bars("Outcomes", x_label, "Probability", labels, heights)
 
 
-def matrix_chart(matrix: KillMatrix) -> Chart:
+def matrix_order(matrix: KillMatrix) -> Indices:
+    """The campaign's rows, from left to right in the matrix's chart."""
+    return np.lexsort((matrix.kills.argmax(axis=1), -matrix.kills.sum(axis=1)))
+
+
+def matrix_chart(matrix: KillMatrix) -> Grid:
     """Tests against mutants, with the mutants that most tests kill on the left."""
-    kills = matrix.kills
-    order = np.lexsort((kills.argmax(axis=1), -kills.sum(axis=1)))
+    kills, order = matrix.kills, matrix_order(matrix)
     parts = np.array_split(order, min(len(order), _MATRIX_COLUMNS)) if len(order) else []
     cells = np.array([kills[part].mean(axis=0) for part in parts] or [np.zeros(kills.shape[1])])
     x_label = "Mutants, most often killed first (filled: the test kills it)"
-    return Grid("Kill matrix", x_label, "Test", cells.T, len(order))
+    tests = enumerate(matrix.campaign.baselines, 1)
+    names = [f"{number}: {describe_test(test.name)}" for number, test in tests]
+    return Grid("Kill matrix", x_label, "Test", cells.T, len(order), names)
