@@ -33,6 +33,7 @@ from qcrmut_engine.campaign.plan import Plan, plan_for
 from qcrmut_engine.campaign.results import Baseline, Mutant, Observation, Summary, Tally
 from qcrmut_engine.campaign.selection import Selection, row_of, select
 from qcrmut_engine.campaign.settings import Settings, scope_of, with_suite
+from qcrmut_engine.campaign.shared_tests import shared_tests
 from qcrmut_engine.campaign.table import MutantTable
 from qcrmut_engine.campaign.views import mutants_of, summary_of
 from qcrmut_engine.circuits.circuit import Circuit
@@ -210,6 +211,13 @@ class Campaign:
                 done += len(batch)
                 if progress:
                     progress(done, len(waiting))
+            if not len(self._table.findings.unexplained()):
+                self._share_tests(dispatcher)
+
+    def _share_tests(self, dispatcher: Dispatcher) -> None:
+        if shared := list(shared_tests(dispatcher, self._table)):
+            self._table.findings.shared = shared
+            self._listener.tests_shared(self._table)
 
     def _record(self, rows: Indices, explanations: Iterable[Explanation]) -> None:
         self._table.findings.record(rows, explanations)
@@ -258,7 +266,7 @@ class Campaign:
         return self.mutants(np.flatnonzero(self._table.findings.survivors()))
 
     def groups(self) -> list[Group]:
-        """The explained survivors by reason and place, largest group first."""
+        """The explained survivors by reason and place, in the order of a default `Selection`."""
         return self._table.findings.groups()
 
     def observe(

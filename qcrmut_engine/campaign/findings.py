@@ -13,7 +13,7 @@ from qcrmut_engine.analysis.reasons import HIDDEN, REASONS, SAME_UNITARY, Explan
 from qcrmut_engine.analysis.verdicts import SURVIVED, Verdicts
 from qcrmut_engine.arrays import Indices, Mask, groups
 from qcrmut_engine.circuits.notation import plural
-from qcrmut_engine.mutation.operators import inserts
+from qcrmut_engine.mutation.operators import OPERATOR_NAMES, action_ranks, inserts
 from qcrmut_engine.mutation.space import Space
 from qcrmut_engine.suite.test import Test
 
@@ -33,7 +33,7 @@ _FAULTS = {
 
 @dataclass(frozen=True)
 class Group:
-    """Survivors with one reason, in one place. `tests` are their suggestions, commonest first."""
+    """Survivors with one reason, in one place. `tests` are few that kill them, the best first."""
 
     reason: str
     place: str
@@ -42,13 +42,22 @@ class Group:
     sentence: str
 
 
+def commonest_first(tests: Counter[Test]) -> list[Test]:
+    """Ties go by name, since the order in which explanations arrive differs from run to run."""
+    return sorted(tests, key=lambda test: (-tests[test], test.name))
+
+
 class Findings:
-    """Explanations and dismissals, by row. Rows with the same explanation share it."""
+    """Explanations and dismissals, by row. Rows with the same explanation share it.
+
+    `shared` has tests that a group offers for these rows, in place of their own suggestions.
+    """
 
     def __init__(self, space: Space, records: NDArray[np.void], verdicts: Verdicts) -> None:
         self._space, self._records, self._verdicts = space, records, verdicts
         self.explanations: list[Explanation] = [SAME_UNITARY, HIDDEN]
         self._numbers = {SAME_UNITARY: 0, HIDDEN: 1}
+        self.shared: list[tuple[Test, Indices]] = []
         self.notes: dict[int, str] = {}
         self.all_notes: dict[int, str] = {}
 
@@ -104,6 +113,28 @@ class Findings:
         """The survivors that are neither equivalent nor dismissed."""
         return np.flatnonzero(self.survivors() & ~self.equivalent & ~self.dismissed())
 
+    def needs_no_test(self) -> Mask:
+        """The survivors that are equivalent or dismissed."""
+        return self.survivors() & (self.equivalent | self.dismissed())
+
+    def along_circuit(self, rows: Indices) -> Indices:
+        records = self._records[rows]
+        ranks = np.array(self._space.circuit.numbering.ranks())
+        return rows[np.argsort(ranks[records["position"]] * 2 + ~inserts(records), kind="stable")]
+
+    def attention(self) -> NDArray[np.int16]:
+        """Lowest for the survivors that deserve it most. All other mutants follow, by status."""
+        records, status = self._records, self._verdicts["status"].astype(np.int16)
+        # One gate has many changes of attribute, which would bury its few changes of name.
+        kinds = action_ranks(records).astype(np.int16) * len(OPERATOR_NAMES) + records["operator"]
+        last = int(kinds.max(initial=0)) + 1
+        return np.where(status == SURVIVED, kinds + last * self.needs_no_test(), 2 * last + status)
+
+    def ranked(self, rows: Indices) -> Indices:
+        """By attention, and then along the circuit."""
+        rows = self.along_circuit(rows)
+        return rows[np.argsort(self.attention()[rows], kind="stable")]
+
     def unexplained(self) -> Indices:
         return np.flatnonzero(self.survivors() & (self.numbers == NOT_EXPLAINED))
 
@@ -117,21 +148,44 @@ class Findings:
         counts = np.bincount(self.reasons() + 1, minlength=len(REASONS) + 1)
         return dict(zip(REASONS, counts[1:].tolist(), strict=True))
 
-    def groups(self) -> list[Group]:
-        """Largest first, and the equivalent ones last. Dismissed mutants are in none."""
+    def members(self, among: Mask | None = None) -> list[Indices]:
+        """The rows of each group, ranked. The groups are in the order of their first rows."""
         reasons = self.reasons()
-        rows = np.flatnonzero((reasons != NOT_EXPLAINED) & ~self.dismissed())
-        found = []
-        for key, members in groups(reasons[rows] * len(PLACES) + self.places[rows]):
-            reason, place = divmod(key, len(PLACES))
-            found.append(self._group(REASONS[reason], PLACES[place], rows[members]))
-        return sorted(found, key=lambda group: (group.reason == "equivalent", -group.count))
+        is_explained = reasons != NOT_EXPLAINED
+        rows = self.ranked(np.flatnonzero(is_explained if among is None else is_explained & among))
+        keys = reasons[rows] * len(PLACES) + self.places[rows]
+        places = [np.sort(members) for _, members in groups(keys)]
+        return [rows[members] for members in sorted(places, key=lambda members: members[0])]
 
-    def _group(self, reason: str, place: str, rows: Indices) -> Group:
+    def groups(self) -> list[Group]:
+        """Dismissed mutants are in none."""
+        return [self._group(rows) for rows in self.members(~self.dismissed())]
+
+    def has_suggestion(self, rows: Indices) -> Mask:
+        numbers = self.numbers[rows]
+        return np.array([why.test is not None for why in list(self.explanations)])[numbers]
+
+    def suggested(self, rows: Indices) -> Counter[Test]:
+        """For how many of these explained rows each test is their own suggestion."""
         suggested: Counter[Test] = Counter()
         for number, count in enumerate(np.bincount(self.numbers[rows]).tolist()):
             if count and (test := self.explanations[number].test):
                 suggested[test] += count
+        return suggested
+
+    def _offered(self, rows: Indices) -> Counter[Test]:
+        """The shared tests, unless dismissals have left the rows fewer suggestions than that."""
+        offered: Counter[Test] = Counter()
+        left = np.zeros(len(self._records), bool)
+        left[rows] = True
+        for test, killed in self.shared:
+            offered[test] += int(left[killed].sum())
+            left[killed] = False
+        return min(self.suggested(rows), offered + self.suggested(np.flatnonzero(left)), key=len)
+
+    def _group(self, rows: Indices) -> Group:
+        reason = self.explanations[self.numbers[rows[0]]].reason
+        place, suggested = PLACES[self.places[rows[0]]], self._offered(rows)
         noun, rest = _FAULTS[reason]
         where = "inside the circuit" if place == "inside" else f"at the {place} of the circuit"
         sentence = f"{plural(len(rows), noun)} {where}{rest}"
@@ -143,5 +197,5 @@ class Findings:
             sentence += f", {who}caught by {how}"
         elif reason == "equivalent":
             sentence += ", which no test can catch"
-        tests = tuple(test for test, _ in suggested.most_common())
+        tests = tuple(commonest_first(suggested))
         return Group(reason, place, len(rows), tests, sentence)

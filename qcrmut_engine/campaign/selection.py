@@ -38,9 +38,9 @@ class Selection:
 
     The status `killed` includes timeouts, `done` is all but `pending`, and there is `dismissed`.
     `reason` and `place` are a `Group`'s; in a project the place is a file. `line` is a source line.
-    `rows` allows only these. Each word of `text`
-    must be in the mutant's id, description, operator, status or killer. `sort` is `status`
-    (survivors first), `position`, `operator`, `gate`, `reason`, `killed_by` or `p_value`.
+    `rows` allows only these. Each word of `text` must be in the mutant's id, description, operator,
+    status or killer. `sort` is `status` (survivors first, as they deserve attention), `position`,
+    `operator`, `gate`, `reason`, `killed_by` or `p_value`.
 
     `mark` is a place on the heat map: (position, None) for a gate, and (gap, qubit) for that wire
     between two gates. Its survivors leave out the equivalent and the dismissed, as the map does.
@@ -66,10 +66,7 @@ def select(table: MutantTable, test_names: Sequence[str], selection: Selection) 
     keep = _filtered(table, selection)
     for word in re.findall(r"gate \d+|[^\s,()]+", selection.text.lower()):
         keep &= _matches(table, test_names, word)
-    rows = np.flatnonzero(keep)
-    ranks = np.array(table.space.circuit.numbering.ranks())
-    along_circuit = ranks[table.records["position"][rows]] * 2 + ~inserts(table.records)[rows]
-    rows = rows[np.argsort(along_circuit, kind="stable")]
+    rows = table.findings.along_circuit(np.flatnonzero(keep))
     if selection.sort == "position":
         return rows[::-1] if selection.descending else rows
     key = _sort_key(table, selection.sort)[rows]
@@ -123,7 +120,9 @@ def row_of(table: MutantTable, mutant_id: str) -> int:
 
 def _sort_key(table: MutantTable, column: str) -> np.ndarray:
     records, verdicts = table.records, table.verdicts
-    if column in ("status", "p_value"):
+    if column == "status":
+        return table.findings.attention()
+    if column == "p_value":
         return verdicts[column]
     if column == "reason":
         return table.findings.reasons().astype(np.uint8)  # so that those without one come last

@@ -94,7 +94,8 @@ class Outputs:
         name, score, meaning = "adjusted score", summary.adjusted_score, _ADJUSTED
         if summary.pending:
             estimate = summary.estimate if _ran_out_of_time(campaign) else None
-            name, score, meaning = "estimated score", estimate and estimate.value, _ESTIMATED
+            name, meaning = "estimated score", _ESTIMATED
+            score = estimate.value if estimate else None
         bar = f"{self.fail_under:g}%"
         if score is None:
             problem = f"The campaign is unfinished or has no score, so it does not reach {bar}."

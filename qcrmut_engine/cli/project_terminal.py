@@ -3,12 +3,21 @@
 from collections import defaultdict
 
 from qcrmut_engine.circuits.notation import format_numbers, plural
-from qcrmut_engine.cli.terminal import say, show_diff, show_facts, show_json, show_score, show_table
+from qcrmut_engine.cli.terminal import (
+    percent_cell,
+    say,
+    show_diff,
+    show_facts,
+    show_json,
+    show_score,
+    show_table,
+)
 from qcrmut_engine.project.campaign import ProjectCampaign
+from qcrmut_engine.project.ranking import needs_a_test
 from qcrmut_engine.project.results import ProjectMutant, ProjectSummary
 from qcrmut_engine.reports.project_facts import mutant_facts
 from qcrmut_engine.reports.source_diff import diff_lines, source_diff
-from qcrmut_engine.reports.telling import by_line, needs_a_test, why_undetected
+from qcrmut_engine.reports.telling import first_to_show, why_undetected
 
 _MOST_FILES = 20
 _MOST_SURVIVORS = 4
@@ -50,7 +59,7 @@ def _show_files(summary: ProjectSummary) -> None:
             (
                 file,
                 *(getattr(tally, count) for count in counts),
-                tally.score,
+                percent_cell(tally.score),
             )
             for file, tally in tallies
         ),
@@ -58,7 +67,7 @@ def _show_files(summary: ProjectSummary) -> None:
 
 
 def _show_survivors(campaign: ProjectCampaign, survivors: list[ProjectMutant]) -> None:
-    shown = [line[0] for line in by_line(survivors)[:_MOST_SURVIVORS]]
+    shown = first_to_show(survivors, _MOST_SURVIVORS)
     if not shown:
         return
     more = f": {len(shown)} of {len(survivors):,}. --html F shows them all on the source."

@@ -21,12 +21,11 @@ from rich.progress import (
 from rich.table import Table
 from rich.text import Text
 
-from qcrmut_engine.campaign.campaign import Campaign
+from qcrmut_engine.campaign.campaign import Campaign, table_of
 from qcrmut_engine.campaign.deadline import Deadline
 from qcrmut_engine.campaign.forecast import format_bytes
 from qcrmut_engine.campaign.plan import Plan
 from qcrmut_engine.campaign.results import Mutant
-from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.headings import count_gates
 from qcrmut_engine.circuits.notation import plural
@@ -131,28 +130,45 @@ def show_results(campaign: Campaign) -> None:
     show_table(
         ("Operator", "Space", "Mutants", "Killed", "Survived", "Share killed"),
         (
-            (name, plan.space[name], plan.budget[name], tally.killed, tally.survived, tally.score)
+            (
+                name,
+                plan.space[name],
+                plan.budget[name],
+                tally.killed,
+                tally.survived,
+                percent_cell(tally.score),
+            )
             for name, tally in (*summary.operators.items(), ("total", summary))
         ),
     )
-    if groups := campaign.groups():
-        say("Survivors", "bold")
-        for group in groups:
-            rows = campaign.select(Selection(reason=group.reason, place=group.place))
-            example = next(mutant for mutant in campaign.mutants(rows) if mutant.note is None)
-            say(f"  {group.sentence}.")
-            say(f"      Such as: {example.description} [{example.id}]", "dim")
-            for test in group.tests[:_SHOWN_TESTS]:
-                say(f"      Add: {describe_test(test.name)}", "green")
-        if any(group.tests for group in groups):
-            say("  qcrmut strengthen picks a few tests that kill them all.")
-        say()
+    _show_survivors(campaign, summary.dismissed)
     if summary.unexplained:
         survivors = plural(summary.unexplained, "survivor")
         say(f"{survivors} not explained: --explain does it, and takes longer.")
     show_score(campaign, summary)
     seed = campaign.settings.seed
     say(f"Ran on {summary.executor} in {summary.seconds:.2f} s, with seed {seed}.")
+
+
+def _show_survivors(campaign: Campaign, dismissed: int) -> None:
+    groups, findings = campaign.groups(), table_of(campaign).findings
+    if not groups and not dismissed:
+        return
+    say("Survivors", "bold")
+    for group, rows in zip(groups, findings.members(~findings.dismissed()), strict=True):
+        if group.reason != "equivalent":
+            example = campaign.mutant(int(rows[0]))
+            say(f"  {group.sentence}.")
+            say(f"      Such as: {example.description} [{example.id}]", "dim")
+            for test in group.tests[:_SHOWN_TESTS]:
+                say(f"      Add: {describe_test(test.name)}", "green")
+    if equivalent := sum(group.count for group in groups if group.reason == "equivalent"):
+        say(f"  {plural(equivalent, 'equivalent mutant')}, which no test can catch.", "dim")
+    if dismissed:
+        say(f"  {plural(dismissed, 'dismissed mutant')}.", "dim")
+    if any(group.tests for group in groups):
+        say("  qcrmut strengthen picks a few tests that kill them all.")
+    say()
 
 
 def show_score(campaign: Campaign | ProjectCampaign, summary: AnySummary) -> None:
@@ -204,7 +220,7 @@ def show_strengthening(result: Strengthened) -> None:
     show_table(
         ("", "Tests", "Killed", "Survived", "Score"),
         (
-            (name, s.plan.tests, s.killed, s.survived, headline_of(s).score)
+            (name, s.plan.tests, s.killed, s.survived, percent_cell(headline_of(s).score))
             for name, s in summaries.items()
         ),
     )
@@ -219,13 +235,17 @@ def _show_heading(circuit: Circuit, plan: Plan) -> None:
     say(f"{circuit.name}: {qubits}, {instructions}, {tests}", "bold")
 
 
+def percent_cell(value: float | None) -> str | None:
+    return None if value is None else format_percent(value)
+
+
 def _clock(seconds: int) -> str:
     return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return format_percent(value)
+        return f"{value:.2f}"
     if isinstance(value, int):
         return f"{value:,}"
     return "–" if value is None else str(value)

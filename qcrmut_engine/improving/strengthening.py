@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qcrmut_engine.analysis.cover import small_cover
 from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.campaign import Campaign, is_quick_to_explain, setup_of, table_of
 from qcrmut_engine.campaign.deadline import Deadline
@@ -13,10 +14,9 @@ from qcrmut_engine.campaign.dispatch import Progress, dispatching
 from qcrmut_engine.campaign.evaluators.candidates import ROOM_FOR_TESTS
 from qcrmut_engine.campaign.evaluators.tasks import find_sure_kills
 from qcrmut_engine.campaign.guarding import recorded
+from qcrmut_engine.campaign.kills import kills_of
 from qcrmut_engine.campaign.settings import Settings, with_suite
 from qcrmut_engine.errors import raise_if_cancelled
-from qcrmut_engine.improving.cover import small_cover
-from qcrmut_engine.improving.matrix import kills_of
 from qcrmut_engine.seeds import generator
 from qcrmut_engine.suite.candidates import (
     Limits,

@@ -72,6 +72,14 @@ GATE_NAMES = (*(gate.name for gate in GATES), "measure")
 _INSERTS = np.array([operator.action == "insert" for operator in _TABLE])
 _DELETES = np.array([operator.action == "delete" for operator in _TABLE])
 _ON_MEASUREMENTS = np.array([operator.on_measurements for operator in _TABLE])
+_ACTION_RANKS = np.array(
+    [("delete", "replace", "insert").index(operator.action) for operator in _TABLE], np.uint8
+)
+
+
+def action_ranks(records: NDArray[np.void]) -> NDArray[np.uint8]:
+    """Deletions, then changes, then insertions: the likelier the slip, the lower."""
+    return _ACTION_RANKS[records["operator"]]
 
 
 def inserts(records: NDArray[np.void]) -> Mask:

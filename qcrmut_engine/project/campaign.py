@@ -274,7 +274,7 @@ class ProjectCampaign:
         return self.mutants(sorted(self._table.rows_with("survived")))
 
     def groups(self) -> list[Group]:
-        """The explained survivors by reason and file, largest group first."""
+        """The explained survivors by reason and file, in the order of a default `Selection`."""
         return self._table.groups()
 
     def select(self, selection: Selection) -> Indices:

@@ -14,6 +14,7 @@ from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.project.patch import Patch
+from qcrmut_engine.project.ranking import rank, reason_of
 from qcrmut_engine.project.results import (
     PROJECT_REASONS,
     PROJECT_STATUSES,
@@ -43,7 +44,7 @@ _TALLY_KEYS: dict[str, Callable[[Patch], Any]] = {
     "line": lambda patch: (patch.file, patch.line),
 }
 _SORT_KEYS: dict[str, Callable[[ProjectMutant], Any]] = {
-    "status": lambda mutant: PROJECT_STATUSES.index(mutant.status),
+    "status": rank,
     "position": lambda mutant: mutant.row,
     "operator": lambda mutant: mutant.patch.operator,
     "gate": lambda mutant: mutant.patch.gate,
@@ -111,7 +112,7 @@ class ProjectTable:
     def counted(self) -> list[int]:
         """The rows of the adjusted score: neither equivalent nor dismissed."""
         mutants = map(self.mutant, range(len(self)))
-        return [m.row for m in mutants if m.note is None and _reason(m) != "equivalent"]
+        return [m.row for m in mutants if m.note is None and reason_of(m) != "equivalent"]
 
     def estimate(self, first: int | None = None) -> Estimate | None:
         """From the `first` rows that are run, or all. What is not covered is known at once."""
@@ -144,7 +145,7 @@ class ProjectTable:
     def groups(self) -> list[Group]:
         """A group's place is its file. Dismissed mutants are in none."""
         members = defaultdict(list)
-        for mutant in map(self.mutant, sorted(self.explanations)):
+        for mutant in sorted(map(self.mutant, list(self.explanations)), key=rank):
             if mutant.explanation and mutant.note is None:
                 members[mutant.explanation.reason, mutant.patch.file].append(
                     mutant.explanation.test
@@ -162,7 +163,7 @@ class ProjectTable:
                     f"{plural(len(tests), noun)} in {file}{rest}",
                 )
             )
-        return sorted(found, key=lambda group: (group.reason == "equivalent", -group.count))
+        return found
 
     def select(self, selection: Selection) -> Indices:
         if selection.sort not in _SORT_KEYS:
@@ -171,10 +172,6 @@ class ProjectTable:
         mutants = [m for m in map(self.mutant, rows) if _is_selected(m, selection)]
         mutants.sort(key=_SORT_KEYS[selection.sort], reverse=selection.descending)
         return np.array([mutant.row for mutant in mutants], np.int64)
-
-
-def _reason(mutant: ProjectMutant) -> str | None:
-    return mutant.explanation.reason if mutant.explanation else None
 
 
 def _is_selected(mutant: ProjectMutant, selection: Selection) -> bool:
@@ -187,7 +184,7 @@ def _is_selected(mutant: ProjectMutant, selection: Selection) -> bool:
     wanted = (
         (selection.operator, patch.operator),
         (selection.gate, patch.gate),
-        (selection.reason, _reason(mutant)),
+        (selection.reason, reason_of(mutant)),
         (selection.place, patch.file),
         (selection.line, patch.line),
     )
@@ -200,7 +197,7 @@ def _is_selected(mutant: ProjectMutant, selection: Selection) -> bool:
         patch.file,
         mutant.status,
         mutant.killed_by,
-        _reason(mutant),
+        reason_of(mutant),
     )
     text = " ".join(filter(None, texts)).lower()
     return all(word in text for word in selection.text.lower().split())

@@ -5,8 +5,9 @@ from pathlib import Path, PurePosixPath
 
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.project.campaign import ProjectCampaign
+from qcrmut_engine.project.ranking import needs_a_test
 from qcrmut_engine.project.results import ProjectMutant
-from qcrmut_engine.reports.telling import by_line, needs_a_test, why_undetected
+from qcrmut_engine.reports.telling import by_line, why_undetected
 
 _MOST_LISTED = 5  # mutants of one line
 _IN_A_MESSAGE = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})

@@ -45,7 +45,9 @@ def headline_of(summary: AnySummary) -> Headline:
     else:
         interval = f"{format_percent(estimate.low)} to {format_percent(estimate.high)}"
         score = estimate.value
-        basis = f"Estimated for all {plural(possible, 'possible mutant')}, 95% interval {interval}."
+        basis = (
+            f"Estimated for all {plural(possible, 'possible mutant')} (95% interval: {interval})."
+        )
     return Headline(score, basis, _counts(summary), _others(summary))
 
 

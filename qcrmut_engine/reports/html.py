@@ -6,17 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from qcrmut_engine.analysis.reasons import REASONS
 from qcrmut_engine.analysis.verdicts import ERROR, KILLED, TIMEOUT
 from qcrmut_engine.arrays import Indices
 from qcrmut_engine.campaign.campaign import Campaign, table_of
-from qcrmut_engine.campaign.findings import PLACES, Group
+from qcrmut_engine.campaign.findings import Group
 from qcrmut_engine.campaign.notices import loading_notices
 from qcrmut_engine.campaign.results import Mutant
 from qcrmut_engine.campaign.settings import noise_of
+from qcrmut_engine.campaign.table import MutantTable
 from qcrmut_engine.circuits.headings import count_gates
 from qcrmut_engine.circuits.notation import format_angle, format_numbers, plural
 from qcrmut_engine.files import PathLike
+from qcrmut_engine.mutation.operators import OPERATOR_NAMES
 from qcrmut_engine.project.campaign import ProjectCampaign
 from qcrmut_engine.reports.command import command_line
 from qcrmut_engine.reports.heat_map import heat_map
@@ -91,25 +92,32 @@ def write_html(
 
 
 def _survivors(campaign: Campaign) -> list[_Survivors]:
-    findings = table_of(campaign).findings
-    reasons, kept = findings.reasons(), ~findings.dismissed()
+    table = table_of(campaign)
+    findings = table.findings
+    kept = ~findings.dismissed()
 
     def with_examples(group: Group | None, rows: Indices) -> _Survivors:
         most = _MOST_EQUIVALENT_DIFFS if group and group.reason == "equivalent" else _MOST_DIFFS
-        count = min(len(rows), most)
-        # Spread evenly, since neighbouring rows differ only in an angle.
-        chosen = campaign.mutants(rows[np.linspace(0, len(rows) - 1, count, dtype=int)])
+        chosen = campaign.mutants(_examples(table, rows, most))
         diffs = [(m, text_diff(campaign.circuit, m.mutation, 2).splitlines()) for m in chosen]
         return _Survivors(group, len(rows), diffs)
 
-    found = []
-    for group in campaign.groups():
-        here = findings.places == PLACES.index(group.place)
-        rows = np.flatnonzero(kept & here & (reasons == REASONS.index(group.reason)))
-        found.append(with_examples(group, rows))
-    waiting = findings.unexplained()
+    found = list(map(with_examples, campaign.groups(), findings.members(kept)))
+    waiting = findings.ranked(findings.unexplained())
     waiting = waiting[kept[waiting]]
     return [with_examples(None, waiting), *found] if len(waiting) else found
+
+
+def _examples(table: MutantTable, rows: Indices, most: int) -> Indices:
+    """The first rows, but one for each operator and position before any has a second.
+
+    Neighbouring rows often differ only in an angle.
+    """
+    records = table.records[rows]
+    kinds = records["position"].astype(np.int64) * len(OPERATOR_NAMES) + records["operator"]
+    is_repeat = np.ones(len(rows), bool)
+    is_repeat[np.unique(kinds, return_index=True)[1]] = False
+    return rows[np.sort(np.argsort(is_repeat, kind="stable")[:most])]
 
 
 def _settings(campaign: Campaign) -> dict[str, str]:

@@ -4,11 +4,12 @@ from collections import Counter
 
 from qcrmut_engine.files import PathLike
 from qcrmut_engine.project.campaign import ProjectCampaign
+from qcrmut_engine.project.ranking import is_undetected, needs_a_test
 from qcrmut_engine.project.results import ProjectMutant
 from qcrmut_engine.reports.command import project_command_line
 from qcrmut_engine.reports.page import MOST_LINES, write_page
 from qcrmut_engine.reports.source_diff import diff_lines
-from qcrmut_engine.reports.telling import by_line, is_undetected, needs_a_test, why_undetected
+from qcrmut_engine.reports.telling import by_line, first_to_show, why_undetected
 from qcrmut_engine.workers.local import Workers
 
 _MOST_ON_A_LINE = 24
@@ -34,7 +35,7 @@ def write_project_html(campaign: ProjectCampaign, path: PathLike, workers: Worke
         workers,
         name=campaign.folder.name,
         notices=campaign.notices,
-        telling=[line[0] for line in by_line(survivors)[:_MOST_TELLING]],
+        telling=first_to_show(survivors, _MOST_TELLING),
         undetected={(line[0].patch.file, line[0].patch.line): line for line in lines},
         most_on_a_line=_MOST_ON_A_LINE,
         diff_of=diff_of,

@@ -1,8 +1,8 @@
 """Results in plain words, the same in the terminal and in the window."""
 
+from qcrmut_engine.analysis.cover import small_cover
 from qcrmut_engine.campaign.campaign import table_of
 from qcrmut_engine.circuits.notation import format_numbers, plural
-from qcrmut_engine.improving.cover import small_cover
 from qcrmut_engine.improving.matrix import KillMatrix
 from qcrmut_engine.improving.strengthening import Strengthened
 from qcrmut_engine.reports.headline import describe_added_tests

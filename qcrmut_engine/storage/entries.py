@@ -84,6 +84,21 @@ def read_explanations(entry: Entry, table: MutantTable) -> None:
     table.findings.numbers[rows] = np.array(numbers, np.int32)[places]
 
 
+def shared_entry(table: MutantTable) -> Entry:
+    shared = table.findings.shared
+    tests = [(record_of(test), len(rows)) for test, rows in shared]
+    data = b"".join(rows.astype("<i8").tobytes() for _, rows in shared)
+    return Entry("shared", {"tests": tests}, data)
+
+
+def read_shared(entry: Entry, table: MutantTable) -> None:
+    rows, shared = np.arange(len(table))[np.frombuffer(entry.data, "<i8")], []
+    for record, count in entry.fields["tests"]:
+        shared.append((read_test(record), rows[:count]))
+        rows = rows[count:]
+    table.findings.shared = shared
+
+
 def notes_entry(table: MutantTable) -> Entry:
     undrawn = [(vars(mutation), note) for mutation, note in table.undrawn_notes.items()]
     return Entry("notes", {"notes": list(table.findings.all_notes.items()), "undrawn": undrawn})

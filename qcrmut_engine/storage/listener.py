@@ -48,6 +48,9 @@ class FileListener(Listener):
     def survivors_explained(self, table: MutantTable, rows: Indices) -> None:
         self.commit(entries.explanations_entry(table, rows))
 
+    def tests_shared(self, table: MutantTable) -> None:
+        self.commit(entries.shared_entry(table), only_one=True)
+
     def notes_changed(self, table: MutantTable) -> None:
         self.commit(entries.notes_entry(table), only_one=True)
 

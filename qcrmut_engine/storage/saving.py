@@ -91,6 +91,8 @@ def _entries_of(campaign: Campaign, draft: Draft | None) -> Iterator[Entry]:
         explained = rows[table.findings.numbers[rows] > 0]
         if len(explained):
             yield entries.explanations_entry(table, explained)
+    if table.findings.shared:
+        yield entries.shared_entry(table)
     yield entries.baselines_entry(campaign.baselines)
     yield entries.notes_entry(table)
     yield _draft_entry(campaign, draft)
@@ -123,6 +125,8 @@ def _replay(log: list[Entry]) -> Campaign:
             entries.read_verdicts(entry, table)
         elif entry.kind == "explanations":
             entries.read_explanations(entry, table)
+        elif entry.kind == "shared":
+            entries.read_shared(entry, table)
         elif entry.kind == "baselines":
             campaign.baselines = tuple(Baseline(**fields) for fields in entry.fields["tests"])
         elif entry.kind == "notes":

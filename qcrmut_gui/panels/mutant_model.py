@@ -35,8 +35,8 @@ CIRCUIT_COLUMNS = (
 PROJECT_COLUMNS = (
     Column("status", "Status", 14),
     Column("position", "Mutation", 28),
+    Column("reason", "Reason", 16),
     Column("position", "Line", 16),
-    Column("reason", "Reason", 18),
     Column("operator", "Operator", 13),
     Column("gate", "Gate", 9),
     Column("killed_by", "Killed by", 40),
@@ -128,4 +128,4 @@ def _cells(mutant: AnyMutant) -> Sequence[str]:
         return *start, reason, mutation.operator, mutation.gate, killer, format_p(mutant.p_value)
     patch = mutant.patch
     line = f"{patch.file.rpartition('/')[2]}:{patch.line}"
-    return *start, line, reason, patch.operator, patch.gate, killer
+    return *start, reason, line, patch.operator, patch.gate, killer

@@ -9,13 +9,24 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QStackedWidget, QTableView, QWidget
 
 from qcrmut_engine import Selection
+from qcrmut_engine.frontend.listing import needs_no_test
+from qcrmut_engine.frontend.wording import plural
 from qcrmut_gui.document.background import Background, JobQueue
 from qcrmut_gui.document.document import AnyCampaign, AnyMutant, Document
-from qcrmut_gui.look.widgets import column, empty_message
+from qcrmut_gui.look.widgets import (
+    STRETCH,
+    ShortLabel,
+    as_widget,
+    button,
+    column,
+    empty_message,
+    row,
+)
 from qcrmut_gui.panels.mutant_model import MutantModel
 
 EVERYTHING = Selection(status="done")
 _DESCRIPTION = 1
+_NARROWEST_DESCRIPTION = 12  # digits
 _NONE = -1
 _MOST_RESELECTED = 500  # selected rows that stay so through a refresh
 
@@ -44,7 +55,12 @@ class MutantsPanel(QWidget):
         self._stack = QStackedWidget()
         self._stack.addWidget(self.empty)
         self._stack.addWidget(self.table)
-        self.setLayout(column(self._stack, spacing=0))
+        self._unfolded = False
+        self._listed_by: Selection | None = None
+        self.folded = ShortLabel(tone="muted")
+        self.fold = button("Unfold", self._turn_fold, "No test is needed for these")
+        self._fold_bar = as_widget(row(self.folded, self.fold, STRETCH, margin=3))
+        self.setLayout(column(self._stack, self._fold_bar, spacing=0))
         document.opened.connect(self._sort_afresh)
         document.campaign_changed.connect(self._start_afresh)
         document.results_changed.connect(self._refresh)
@@ -87,13 +103,16 @@ class MutantsPanel(QWidget):
 
     def _fit_description(self) -> None:
         digit = self.fontMetrics().horizontalAdvance("0")
-        widths = [each.digits for each in self.model.columns]
-        room = self.width() - self.table.verticalScrollBar().sizeHint().width() - digit * widths[0]
+        columns = self.model.columns
+        room = self.width() - self.table.verticalScrollBar().sizeHint().width()
+        reason = next(at for at, each in enumerate(columns) if each.sort == "reason")
+        room -= digit * sum(columns[at].digits for at in range(reason + 1) if at != _DESCRIPTION)
         # Further columns come into view only while they leave the description enough room.
-        for digits in widths[2:]:
-            if room - digit * digits < digit * widths[_DESCRIPTION]:
+        for each in columns[reason + 1 :]:
+            if room - digit * each.digits < digit * columns[_DESCRIPTION].digits:
                 break
-            room -= digit * digits
+            room -= digit * each.digits
+        room = max(room, digit * _NARROWEST_DESCRIPTION)
         self.table.setColumnWidth(_DESCRIPTION, room)
 
     def _make_table(self) -> QTableView:
@@ -140,14 +159,57 @@ class MutantsPanel(QWidget):
             EVERYTHING, sort=self.selection.sort, descending=self.selection.descending
         )
         self.selection_changed.emit()
+        self._unfolded = False
         self._show_rows(None, np.empty(0, np.int64))
+        self._show_fold(0)
 
     def _refresh(self) -> None:
-        if (campaign := self._document.any_campaign) is not None:
-            selection = self.selection
-            self._queue.start(
-                lambda _: campaign.select(selection), lambda rows: self._show_rows(campaign, rows)
+        if (campaign := self._document.any_campaign) is None:
+            return
+        selection = self.selection
+
+        def choose(_: object) -> tuple[np.ndarray, np.ndarray]:
+            rows = campaign.select(selection)
+            is_asked_for = selection.status == "dismissed" or selection.reason == "equivalent"
+            return rows, np.zeros(len(rows), bool) if is_asked_for else needs_no_test(
+                campaign, rows
             )
+
+        self._queue.start(choose, lambda chosen: self._list(campaign, selection, *chosen))
+
+    def _list(
+        self, campaign: AnyCampaign, selection: Selection, rows: np.ndarray, foldable: np.ndarray
+    ) -> None:
+        is_same_list = (campaign, selection) == (self.model.campaign, self._listed_by)
+        is_unfolding = self._unfolded and self._listed_by is None
+        self._listed_by = selection
+        if self._unfolded:
+            self._show_fold(int(foldable.sum()))
+            self._show_rows(campaign, rows)
+            if is_unfolding and foldable.any():
+                first = self.model.index(int(foldable.argmax()), 0)
+                self.table.scrollTo(first, QTableView.ScrollHint.PositionAtTop)
+            return
+        listed = rows[~foldable]
+        if is_same_list and self.current and self.current.row in rows[foldable]:
+            # What the user is reading, or has just dismissed, keeps its line until they move on.
+            mutant = campaign.mutant(self.current.row)
+            if mutant.row == self._picked or mutant.note is not None:
+                self._picked = mutant.row
+                line = min(self.table.currentIndex().row(), len(listed))
+                listed = np.insert(listed, line, mutant.row)
+        self._show_fold(len(rows) - len(listed))
+        self._show_rows(campaign, listed)
+
+    def _turn_fold(self) -> None:
+        self._unfolded, self._listed_by = not self._unfolded, None
+        self._refresh()
+
+    def _show_fold(self, count: int) -> None:
+        self._fold_bar.setVisible(count > 0)
+        state = "listed" if self._unfolded else "folded away"
+        self.folded.setText(f"{plural(count, 'equivalent or dismissed mutant')} {state}")
+        self.fold.setText("Fold away" if self._unfolded else "Unfold")
 
     def _show_rows(self, campaign: AnyCampaign | None, rows: np.ndarray) -> None:
         table = self.table
@@ -173,11 +235,12 @@ class MutantsPanel(QWidget):
         self._show_current()
         self._refreshing = False
         self._stack.setCurrentWidget(table if len(rows) else self.empty)
-        self.empty.setText(
-            "Mutants appear here as they are judged, survivors first."
-            if campaign is None
-            else "No mutant matches."
-        )
+        if campaign is None:
+            self.empty.setText("Mutants appear here as they are judged, survivors first.")
+        elif self._fold_bar.isHidden():
+            self.empty.setText("No mutant matches.")
+        else:
+            self.empty.setText("Only mutants that need no test match.")
         self.refreshed.emit()
 
     def _show_current(self) -> None:

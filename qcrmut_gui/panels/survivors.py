@@ -39,6 +39,7 @@ class SurvivorsPanel(QScrollArea):
         self._document, self._runner = document, runner
         self._queue = JobQueue(background)
         self._shown: object = None
+        self._unfolded = False
         self.groups: list[Group] = []
         for signal in (document.results_changed, document.changed, runner.state_changed):
             signal.connect(self._refresh)
@@ -54,11 +55,15 @@ class SurvivorsPanel(QScrollArea):
     def _show(self, groups: list[Group]) -> None:
         results, runner = self._document.results, self._runner
         unexplained = results.summary.unexplained if results else 0
-        state = groups, unexplained, runner.why_not_extend, runner.running
+        state = groups, unexplained, runner.why_not_extend, runner.running, self._unfolded
         if state == self._shown:
             return
         self._shown, self.groups = state, groups
-        parts: list[QWidget] = [self._card(group) for group in groups]
+        equivalent = [group for group in groups if group.reason == "equivalent"]
+        parts = [self._card(group) for group in groups if group not in equivalent]
+        if equivalent:
+            parts.append(self._fold(sum(group.count for group in equivalent)))
+            parts += map(self._card, equivalent if self._unfolded else ())
         if unexplained:
             explain = button("Explain all", runner.explain)
             allow(explain, "They are explained after the verdicts." if runner.running else None)
@@ -68,6 +73,15 @@ class SurvivorsPanel(QScrollArea):
             self.setWidget(as_widget(column(*parts, STRETCH, margin=6, spacing=4)))
         else:
             self.setWidget(empty_message("No survivor is left to explain." if results else _ABOUT))
+
+    def _fold(self, count: int) -> QWidget:
+        def turn() -> None:
+            self._unfolded = not self._unfolded
+            self._refresh()
+
+        sentence = f"{plural(count, 'equivalent mutant')}, which no test can catch."
+        fold = button("Fold away" if self._unfolded else "Unfold", turn)
+        return as_widget(row(Label(sentence, tone="muted"), fold, STRETCH, margin=4))
 
     def _card(self, group: Group) -> QWidget:
         of_project = self._document.is_project

@@ -36,7 +36,7 @@ def test_run_with_json_and_csv(qcrmut, bell, tmp_path):
 def test_the_summary_is_readable(qcrmut, bell):
     out = qcrmut("run", bell, "--operators", "name", "--jobs", 1).out
     assert "Such as: Replace cx on q[0], q[1] (gate 1) with cy" in out
-    assert "That is every possible mutant." in out
+    assert "Exact: it counts every possible mutant." in out
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from qcrmut_engine.analysis.verdicts import ERROR, SURVIVED
 from qcrmut_engine.campaign.campaign import table_of
 from qcrmut_engine.cli import main
 from qcrmut_engine.frontend.heat import Mark, heat_of
-from qcrmut_engine.frontend.wording import describe_score
+from qcrmut_engine.frontend.wording import headline_of
 from qcrmut_engine.mutation.operators import OPERATORS
 from tests.circuits import ghz, long_circuit, qasm
 
@@ -33,7 +33,7 @@ def badges(text):
 
 def test_the_page_has_the_results_and_needs_nothing_else(finished, page):
     text = page(finished)
-    assert describe_score(finished.summary()) in text
+    assert headline_of(finished.summary()).basis in text
     assert finished.groups() and all(group.sentence in text for group in finished.groups())
     assert "<ins>+ " in text and finished.versions["qiskit"] in text
     assert badges(text) == {mark: heat[:2] for mark, heat in heat_of(finished).items()}
