@@ -39,7 +39,7 @@ def test_sorting(campaign):
     def listed(**order):
         return list(campaign.mutants(campaign.select(Selection(**order))))
 
-    keys = [(m.status != "survived", m.mutation.position) for m in listed()]
+    keys = [0 if m.status == "survived" else m.mutation.position + 1 for m in listed()]
     assert keys == sorted(keys)
     gates = [m.mutation.gate for m in listed(sort="gate", descending=True)]
     assert gates == sorted(gates, reverse=True)

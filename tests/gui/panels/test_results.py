@@ -4,7 +4,6 @@ from PySide6.QtWidgets import QApplication, QComboBox
 from qiskit import QuantumCircuit, qasm2, qasm3
 
 from qcrmut_engine.frontend.heat import marks_of
-from qcrmut_engine.frontend.wording import format_percent
 from tests.gui.user import LEFT
 
 SIGNATURES = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
@@ -36,8 +35,7 @@ def test_the_table_filters_searches_and_counts(user, window, campaign):
         user.click(filters.statuses[status])
         count = shows(lambda mutant, status=status: mutant.status == status)
         assert filters.statuses[status].text() == f"{status.capitalize()} {count}"
-    assert window.score.score.text() == f"Score {format_percent(100 * count / 80)}"
-    assert "%" in window.score.words.text()
+    assert f"killed {count} of 80" in window.score.words.text()
 
     user.choose(filters.boxes["operator"], "insert")
     count = shows(lambda m: m.status == "killed" and m.mutation.operator == "insert")
