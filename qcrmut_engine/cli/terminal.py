@@ -173,7 +173,7 @@ def _show_survivors(campaign: Campaign, dismissed: int) -> None:
 
 def show_score(campaign: Campaign | ProjectCampaign, summary: AnySummary) -> None:
     headline = headline_of(summary)
-    say(f"{headline.title}. {headline.basis}", "bold")
+    say(headline.basis if headline.score is None else f"{headline.title}. {headline.basis}", "bold")
     for sentence in filter(None, (headline.counts, *headline.others)):
         say(sentence)
     if (seconds := whole_space_seconds(campaign, summary)) is not None:

@@ -39,7 +39,7 @@ def format_percent(value: float) -> str:
 def headline_of(summary: AnySummary) -> Headline:
     estimate, possible = summary.estimate, space_of(summary)["total"]
     if estimate is None:
-        score, basis = None, "No mutant has been run to a verdict."
+        score, basis = None, "No mutant has run to a verdict, so there is no score."
     elif is_exact(summary):
         score, basis = summary.score, "Exact: it counts every possible mutant."
     else:

@@ -22,7 +22,7 @@ def test_every_output_leads_with_the_estimate(qcrmut, bell, tmp_path):
     text = html.unescape(page.read_text(encoding="utf-8"))
     assert re.search(f"Score<b>{value}</b><small>[^<]*{low} to {high}", text)
 
-    out = qcrmut("strengthen", *options, "--output", tmp_path / "suite.json").out
+    out = qcrmut("strengthen", *options, "--out", tmp_path / "suite.json").out
     assert f"the score goes from {value} to" in out and "may be high" in out
 
 
@@ -36,7 +36,7 @@ def test_the_whole_space_is_exact_and_not_offered_again(qcrmut, bell):
 
 def test_a_slow_space_is_not_offered(qcrmut, bell):
     options = ("--mutants", 8, "--executor", "aer", "--jobs", 1, "--no-explain")
-    out = qcrmut("run", bell, *options, "--angles", ",".join(f"0.{n}1" for n in range(12))).out
+    out = qcrmut("run", bell, *options, "--angles", ",".join(f"0.{n}1" for n in range(32))).out
     assert "interval" in out and "--exhaustive" not in out
 
 
