@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from qcrmut_engine.arrays import Indices, Mask
 
-_EARLY_MUTANTS = 3  # of each operator, since one with no verdict could have any score
+EARLY_MUTANTS = 3  # of each operator, since one with no verdict could have any score
 _BY_SPACE = 0.8  # of an operator's pace; the rest goes by its share of the budget
 _FIRST_WAVE = 16
 _SMALL_WAVES_END = 512  # mutants
@@ -22,9 +22,9 @@ _NEIGHBOURS = 4096  # mutants that run together
 def with_early_mutants(shuffled: Indices, operators: Indices) -> Indices:
     """A few of each operator moved to the front. Each operator's own order stays."""
     along = operators[shuffled]
-    turn = np.full(len(shuffled), _EARLY_MUTANTS, np.int8)
+    turn = np.full(len(shuffled), EARLY_MUTANTS, np.int8)
     for operator in np.flatnonzero(np.bincount(along)):
-        early = np.flatnonzero(along == operator)[:_EARLY_MUTANTS]
+        early = np.flatnonzero(along == operator)[:EARLY_MUTANTS]
         turn[early] = np.arange(len(early))
     return shuffled[np.argsort(turn, kind="stable")]
 

@@ -22,7 +22,13 @@ from qcrmut_engine.analysis.verdicts import (
 )
 from qcrmut_engine.arrays import Indices, Mask
 from qcrmut_engine.campaign.findings import Findings
-from qcrmut_engine.campaign.order import fairly_done, in_waves, paced_by_space, with_early_mutants
+from qcrmut_engine.campaign.order import (
+    EARLY_MUTANTS,
+    fairly_done,
+    in_waves,
+    paced_by_space,
+    with_early_mutants,
+)
 from qcrmut_engine.campaign.results import Tally
 from qcrmut_engine.campaign.settings import Settings
 from qcrmut_engine.errors import InputError
@@ -185,16 +191,21 @@ class MutantTable:
         verdicts["status"][again] = PENDING
 
     def curve(self) -> list[tuple[int, Estimate]]:
-        """The estimate after ever more of the mutants that it rests on."""
+        """The estimate after ever more of the mutants that it rests on.
+
+        It starts after each operator's early mutants. Among those the large operator has every
+        fourth turn or so, and the band would be flat in between: a row of notches.
+        """
         status = self.verdicts["status"].copy()
         done = self.order[self._fairly_scored(status)[self.order]]
         points = min(len(done), _MOST_POINTS, max(_FEWEST_POINTS, _CURVE_WORK // max(len(self), 1)))
         among = np.zeros(len(self), bool)
+        early = min(EARLY_MUTANTS * np.count_nonzero(np.diff(self.space.starts)), len(done))
         curve = []
         for step in range(1, points + 1):
             count = step * len(done) // points
             among[done[:count]] = True
-            if value := self._estimate(status != SURVIVED, among):
+            if count >= early and (value := self._estimate(status != SURVIVED, among)):
                 curve.append((count, value))
         return curve
 

@@ -3,6 +3,7 @@ from collections import Counter
 import pytest
 
 from qcrmut_engine import Campaign, Selection, Settings
+from qcrmut_engine.campaign.campaign import table_of
 from qcrmut_engine.frontend.charts import score_chart
 from tests.circuits import circuit_of
 
@@ -58,3 +59,14 @@ def test_an_observation_repeats_the_draw_of_the_verdict(campaign, workers):
         seen = campaign.observe(mutant.row, mutant.test or 0, workers)
         assert (seen.failed, seen.p_value) == (mutant.status == "killed", mutant.p_value)
         assert sum(seen.observed.values()) == pytest.approx(1)
+
+
+def test_the_curve_starts_after_each_operators_first_turns(campaign):
+    stopped = Campaign(campaign.circuit, campaign.settings)
+    table, whole = table_of(stopped), table_of(campaign)
+    for count in (5, 40):
+        rows = table.order[:count]
+        table.verdicts[rows] = whole.verdicts[rows]
+        points = score_chart(stopped).points
+        assert [run for run, *_ in points] == list(range(min(count, 12), count + 1))
+        assert points[-1][1] == stopped.summary().estimate.value
