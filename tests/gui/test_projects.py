@@ -220,6 +220,8 @@ def test_dismissals_outlive_an_edit_a_save_and_a_crash(
     assert "lab/states.py changed" in window.project_settings.warning.text()
     assert window.score.state.text() == "Stale"
     user.run()
+    assert all(mutant.note is None for mutant in user.listed())
+    user.click("Dismissed 1")
     first = user.listed()[0]
     assert (first.patch.line, first.note) == (9, "A phase") and not window.document.stale
 
@@ -227,6 +229,7 @@ def test_dismissals_outlive_an_edit_a_save_and_a_crash(
     user = User(qtbot, window := open_window())
     window.offer_recovery()
     assert folder.name in user.reply("Recover")
+    user.click("Dismissed 1")
     assert user.listed()[0].note == "A phase"
     window.close()
     assert "results and dismissals" in user.reply("Cancel")
@@ -237,8 +240,10 @@ def test_dismissals_outlive_an_edit_a_save_and_a_crash(
 
     user = User(qtbot, window := open_window())
     user.drop(saved)
+    user.click("Dismissed 1")
     assert user.listed()[0].note == "A phase" and window.source.view.marks[9].survived == 1
     user.click("Take back")
+    user.click(window.filters.statuses["done"])
     assert user.listed()[0].note is None and window.isWindowModified()
 
 

@@ -110,7 +110,7 @@ def test_the_terminal_shows_files_survivors_and_the_score(qcrmut, saved, survivo
     out = " ".join(qcrmut("report", saved).out.split())
     assert f"{FILE} 1 1 1 33.3%" in out and f"{FILE}:7 [{survivor.id}] - θ" in out
     assert survivor.explanation.sentence in out and f"{FILE}:13 in unused" in out
-    assert "killed 1 of 3 mutants (33.3%), and never reach 1." in out
+    assert "Score 33.3%." in out and "killed 1 of 3 mutants, and never reach 1." in out
 
 
 def test_the_csv_files_charts_and_marks(qcrmut, saved, tmp_path):
