@@ -32,7 +32,8 @@ def test_a_saved_campaign_opens_as_it_was_and_only_save_changes_it(
     user.pick_file(saved.with_suffix(""))
     assert window.windowTitle().startswith("work.qcrmut") and not window.isWindowModified()
     user.until(lambda: not list(recovery_folder.iterdir()))
-    listed, stored = user.listed(), saved.read_bytes()
+    (dismissed, *listed), stored = user.listed(), saved.read_bytes()
+    assert dismissed.note == "harmless"  # and folded away once it is no longer on show
 
     user.type(window.settings.seed, "2")
     user.run()

@@ -119,7 +119,7 @@ def test_a_recovery_file_that_cannot_be_written_stops_nothing(
     assert window.document.results.summary.dismissed == 1
     user.until(lambda: "recovery file" in window.banner.message.text())
     user.run()
-    assert window.document.campaign is not campaign and len(user.listed()) == 80
+    assert window.document.campaign is not campaign and len(user.listed()) == 80 - 1
 
     recovery_folder.unlink()
     user.click("Run")
