@@ -38,7 +38,7 @@ class ScorePanel(QScrollArea):
         self.state = Label(tone="warning", bold=True)
         self.basis = Label(wrap=True)
         self.words = Label(tone="muted", wrap=True)
-        self.run_all = button("", self._run_all, "Run every possible mutant, for the exact score")
+        self.run_all = button("", self._run_all, "Run every possible mutant")
         self.run_all.hide()
         self.plot = ChartView(background, "Score against mutants run")
         self._save = tool(self.plot.save)
@@ -111,7 +111,7 @@ class ScorePanel(QScrollArea):
 
         def offer(seconds: float | None) -> None:
             if seconds is not None:
-                self.run_all.setText(f"Run all mutants ({format_duration(seconds)})")
+                self.run_all.setText(f"Get the exact score ({format_duration(seconds)})")
             self.run_all.setVisible(seconds is not None)
             self._fit_plot()
 

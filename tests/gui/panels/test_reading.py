@@ -16,7 +16,7 @@ def test_one_score_leads_and_the_whole_space_is_a_click_away(user, window, campa
     )
     user.until(lambda: panel.plot.chart and panel.plot.chart.points[-1][1] == estimate.value)
 
-    user.click("Run all mutants")
+    user.click("Get the exact score")
     user.settle()
     summary = window.document.results.summary
     assert summary.killed + summary.survived == summary.plan.space["total"]
