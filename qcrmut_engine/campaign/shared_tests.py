@@ -91,7 +91,7 @@ class _Search:
             others = np.flatnonzero(~is_target)
             if unchecked and len(others):
                 tests = [candidates[at] for at in unchecked]
-                kills[np.ix_(others, unchecked)] = self._sure_kills(tests, rows[others])
+                kills[others[:, None], unchecked] = self._sure_kills(tests, rows[others])
             is_checked[unchecked] = True
             chosen = small_cover(kills)
         return [candidates[at] for at in chosen], kills[:, chosen]

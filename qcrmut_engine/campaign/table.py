@@ -200,7 +200,8 @@ class MutantTable:
         done = self.order[self._fairly_scored(status)[self.order]]
         points = min(len(done), _MOST_POINTS, max(_FEWEST_POINTS, _CURVE_WORK // max(len(self), 1)))
         among = np.zeros(len(self), bool)
-        early = min(EARLY_MUTANTS * np.count_nonzero(np.diff(self.space.starts)), len(done))
+        operators = sum(size > 0 for size in self.space.sizes.values())
+        early = min(EARLY_MUTANTS * operators, len(done))
         curve = []
         for step in range(1, points + 1):
             count = step * len(done) // points

@@ -60,7 +60,7 @@ def test_a_saved_campaign_opens_as_it_was_and_only_save_changes_it(
     ghz_file.unlink()
     user = User(qtbot, open_window())
     user.open(saved)
-    assert [m.id for m in user.listed()] == [m.id for m in listed]
+    assert [m.id for m in user.listed()] == [m.id for m in (dismissed, *listed)]
 
 
 def test_saving_during_a_run_and_resuming_the_file(user, window, running, saved):
