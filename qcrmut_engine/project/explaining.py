@@ -16,6 +16,7 @@ from qcrmut_engine.project.interpreter import Interpreter
 from qcrmut_engine.project.patch import Patch, SourceFile
 from qcrmut_engine.project.results import PROJECT_REASONS, ProjectExplanation, ProjectTest
 from qcrmut_engine.project.suite import Suite
+from qcrmut_engine.suite.wording import describe_test
 
 _MOST_EXPLAINED = 3  # circuits that differ, of which the plainest difference is told
 _TRACING_SLOWDOWN = 3
@@ -59,9 +60,8 @@ class PatchExplainer:
         shown, test, circuits = min(found, key=lambda each: PROJECT_REASONS.index(each[0].reason))
         sentence = _SENTENCES[shown.reason]
         if shown.test:
-            sentence += (
-                f" It shows with {shown.test.name}, in {_share(shown.distance)} of the shots."
-            )
+            revealing = describe_test(shown.test.name)
+            sentence += f" It shows with {revealing}, in {_share(shown.distance)} of the shots."
         return ProjectExplanation(
             shown.reason, sentence, shown.test, test or tests[0].name, _stored(circuits)
         )

@@ -28,7 +28,7 @@ def describe_strengthening(result: Strengthened) -> str:
         return rest.strip() or "No survivor is left that a test could kill."
     return (
         f"{change}{rest} "
-        "New tests expect what the original circuit gives, so check that it is right."
+        "The tests record what the original circuit gives, so check that it is right."
     )
 
 

@@ -61,6 +61,7 @@ def test_a_noisy_dynamic_circuit_with_measurement_mutants(user, window, tmp_path
     for name in ("insert-measurement", "delete-measurement", "insert"):
         user.click(window.settings.operators[name])
     user.run()
+    user.click("Unfold")
     ids = []
     for _ in user.listed():
         user.press("F8")

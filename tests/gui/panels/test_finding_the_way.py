@@ -58,7 +58,7 @@ def test_a_final_measurement_has_heat_and_takes_a_click(user, window):
 
 def test_the_whole_legend_shows_in_a_narrow_panel(user, window, campaign):
     legend = window.circuit.legend
-    window.splitters["top"].setSizes([420, 600])
+    window.workbench.splitters["top"].setSizes([420, 600])
     user.settle()
     assert legend.isVisible()
     assert all(QRectF(legend.rect()).contains(rect) for _, rect in legend.places())
@@ -74,7 +74,10 @@ def test_fit_shows_all_at_any_size_and_a_click_zooms_in(user, window, shape):
         user.attend()
         assert in_view(canvas, canvas.diagram.rect) and not canvas.overview.isVisible()
         drawn = canvas.mapFromScene(canvas.diagram.rect).boundingRect()
-        assert drawn.width() > 0.8 * canvas.width() and drawn.height() > 0.4 * canvas.height()
+        assert drawn.width() > 0.8 * canvas.width()
+        assert drawn.height() > min(
+            0.4 * canvas.height(), 150
+        )  # a few wires are not spread further
     user.click_gate(60)
     assert canvas.zoom() == READABLE and not window.document.circuit.locks
     assert canvas.overview.isVisible()

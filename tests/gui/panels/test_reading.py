@@ -97,7 +97,7 @@ def test_the_reason_and_the_score_are_whole_in_a_small_window(user, window, camp
     right = table.columnViewportPosition(reason) + table.columnWidth(reason)
     assert right <= table.viewport().width()
 
-    handle = window.splitters["work"].handle(1)
+    handle = window.workbench.splitters["work"].handle(1)
     for by in (0, -400):
         user.drag(handle, handle.rect().center(), handle.rect().center() + QPoint(0, by))
         user.settle()
