@@ -29,7 +29,13 @@ def _built_on(offers: Sequence[Offer], main: Sequence[Offer]) -> Choice | None:
     choice = best_of([*main, *run])
     if choice and any(offer is choice.offer or offer.is_part_of(choice.offer) for offer in main):
         return choice
-    return best_of(main)
+    return best_of(main) or _without_calls(main)
+
+
+def _without_calls(main: Sequence[Offer]) -> Choice | None:
+    """Calls that nothing is kept of, as an optimiser makes, do not put a named circuit in doubt."""
+    choice = best_of([offer for offer in main if offer.has_a_name or offer.builder])
+    return choice if choice and choice.offer in wholes(main) else None
 
 
 def contenders(offers: Sequence[Offer]) -> list[Offer]:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import builtins
+import functools
+import io
 import os
 import sys
 import time
@@ -18,16 +21,22 @@ _MOST_FILES = 200
 
 
 class FilesUsed:
-    """An audit hook cannot be removed, so this belongs in a child process."""
+    """This replaces `open` for good, so it belongs in a child process."""
 
     def __init__(self, is_users: Callable[[str], bool]) -> None:
-        self.keeps_files = False
-        """Set once a line is left out: what follows would write over good results with bad ones."""
         self._is_users = is_users
         self._started, self._imported_before = time.time(), set(sys.modules)
         self._read: dict[str, None] = {}
         self._written: set[str] = set()
-        sys.addaudithook(self._on_audit)
+        self._keeps_files = self._has_hook = False
+        builtins.open = io.open = self._noting(io.open)
+
+    def keep_files(self, keep: bool = True) -> None:
+        """For once a line is left out: what follows would write over good results with bad ones."""
+        self._keeps_files = keep
+        if keep and not self._has_hook:  # no sooner, as it makes all of Python slower
+            self._has_hook = True
+            sys.addaudithook(self._on_audit)
 
     def digests(self) -> dict[str, str]:
         """Of the modules that it imported from outside libraries, and the data in its folder."""
@@ -47,19 +56,31 @@ class FilesUsed:
         is_new = path.suffix == ".py" and self._started < path.stat().st_mtime < time.time()
         return "" if is_new else digest_of(path)
 
+    def _noting(self, real_open: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(real_open)
+        def open_and_note(file: Any, mode: str = "r", *more: Any, **options: Any) -> Any:
+            opened = real_open(file, mode, *more, **options)
+            if name := _absolute(file):
+                if set(mode) & set("wax+"):
+                    self._written.add(name)
+                else:
+                    self._read[name] = None
+            return opened
+
+        return open_and_note
+
     def _on_audit(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event != "open" and event not in _DESTROYING:
-            return
-        target = arguments[1 if event == "os.rename" else 0]
-        if not isinstance(target, (str, os.PathLike)):
-            return
-        file = os.path.abspath(os.fsdecode(target))  # noqa: PTH100  # as the user named it
-        if event == "open" and not arguments[2] & (os.O_WRONLY | os.O_RDWR):
-            self._read[file] = None
-        elif self.keeps_files and _is_worth_keeping(Path(file)):
-            raise LeftOut(None)
-        else:
-            self._written.add(file)
+        opens_to_write = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
+        if self._keeps_files and (opens_to_write or event in _DESTROYING):
+            name = _absolute(arguments[1 if event == "os.rename" else 0])
+            if name and _is_worth_keeping(Path(name)):
+                raise LeftOut(None)
+
+
+def _absolute(file: object) -> str | None:
+    """Links are not followed, so that it is the path that the user knows."""
+    is_path = isinstance(file, (str, os.PathLike))
+    return os.path.abspath(os.fsdecode(file)) if is_path else None  # type: ignore[arg-type]  # noqa: PTH100
 
 
 def _is_own_module(file: object) -> bool:

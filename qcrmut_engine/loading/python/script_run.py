@@ -103,7 +103,7 @@ class Run:
         module.__file__, module.__package__ = self._file, self._host.package
         if self.script.notebook:
             vars(module).update(ipython_names())
-        self._host.files.keeps_files = False
+        self._host.files.keep_files(False)
         self._host.seeding.start_again()
         self._host.prompts.start_again()
         # The console's encoding may have no characters to draw a circuit with.
@@ -181,7 +181,8 @@ class Run:
     def _note_syntax_error(self, step: Step, error: SyntaxError) -> None:
         """None of the cell ran, so any circuit that it names may lack gates."""
         problem = self._problem(error)
-        self.ended_early = self._host.files.keeps_files = True
+        self.ended_early = True
+        self._host.files.keep_files()
         for name, circuit in _circuits(self._names).items():
             if name in step.words:
                 self._mark(circuit, problem)
@@ -190,7 +191,7 @@ class Run:
     def _drop(self, statements: Sequence[ast.stmt], error: BaseException) -> None:
         """Keep later code from building on what these statements did not get to do."""
         problem = self._problem(error)
-        self._host.files.keeps_files = True
+        self._host.files.keep_files()
         scope = ast.Module(list(statements), [])
         self._mark_frames(error, problem, scope)
         for name in unfinished.stale_names(scope, _top_line(error, self._file), self._names):

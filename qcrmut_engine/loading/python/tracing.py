@@ -6,7 +6,8 @@ import contextlib
 import inspect
 import sys
 from collections.abc import Iterator
-from types import FrameType
+from functools import lru_cache
+from types import CodeType, FrameType
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -84,12 +85,12 @@ class Tracer:
                 self._lineage.note_inspection(given)
                 self._start_simulation(frame)
 
-        def on_return(frame: FrameType, event: str, result: Any) -> Any:
+        # It does not return itself, as that cycle would keep a file that it was given from closing.
+        def on_return(frame: FrameType, event: str, result: Any) -> None:
             if event == "return":
                 self._end_simulation(frame)
                 for circuit in self._lineage.note_call(name, given, result, self._line):
                     self._patience.note_size(_size(circuit))
-            return on_return
 
         frame.f_trace_lines = False
         return on_return
@@ -144,10 +145,14 @@ def _name(frame: FrameType) -> str:
 
 
 def _given(frame: FrameType) -> list[Any]:
-    values = inspect.getargvalues(frame)
-    # Only positional ones come before `*arguments`, which is where a decorator has `self`.
-    names = [*values.args, values.varargs, values.keywords]
-    return list(flattened(values.locals.get(name) for name in names if name))
+    variables = frame.f_locals
+    return list(flattened([variables.get(name) for name in _argument_names(frame.f_code)]))
+
+
+@lru_cache(maxsize=4096)
+def _argument_names(code: CodeType) -> tuple[str, ...]:
+    named, starred, keywords = inspect.getargs(code)
+    return (*named, *filter(None, (starred, keywords)))
 
 
 def _is_simulator(value: Any) -> bool:

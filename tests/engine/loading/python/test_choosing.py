@@ -83,6 +83,11 @@ def test_the_one_call_of_a_program_needs_no_values(module):
     assert (circuit.source.entry, circuit.source.plain) == ("fan(3)", False)
 
 
+def test_an_optimisers_calls_do_not_put_its_result_in_doubt(module):
+    circuit = load(module(FAN + "depths = [fan(n).depth() for n in (1, 2)]\nbest = fan(3)"))
+    assert (circuit.source.entry, circuit.source.others) == ("best", ("fan(1)", "fan(2)"))
+
+
 def test_a_side_trial_does_not_displace_the_modules_circuit(module):
     coin = "def coin():\n    c = QuantumCircuit(1); c.h(0); c.measure_all(); sim.run(c)\ncoin()"
     circuit = load(module(AER + "qc = QuantumCircuit(2); qc.cx(0, 1)\n" + coin))

@@ -56,6 +56,11 @@ def test_input_is_answered_with_values(module):
     assert (circuit.num_qubits, circuit.body[0].qubits) == (3, (2,))
 
 
+def test_a_file_that_is_never_closed_is_still_written_at_once(module):
+    code = "import json\njson.dump(3, open('n', 'w'))\nqc = QuantumCircuit(json.load(open('n')))"
+    assert load(module(code)).num_qubits == 3
+
+
 def test_pauses_are_skipped(module):
     circuit = load(module("from time import sleep\nqc = QuantumCircuit(1)\nsleep(999)\nqc.h(0)"))
     assert (names(circuit), circuit.notices) == (["h"], ("Its pauses were skipped (line 4).",))
