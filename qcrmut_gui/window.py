@@ -220,6 +220,7 @@ class MainWindow(QMainWindow):
         self.background.writing_changed.connect(self._close_if_written)
         self.saver.state_changed.connect(self._show_title)
         self.saver.noticed.connect(self.banner.show_notice)
+        self.opener.reloaded.connect(self._offer_to_fit_tests)
         self.opener.offered.connect(self.banner.show_offer)
         self.suite_files.specifications.offered.connect(self.banner.show_offer)
         self.runner.noticed.connect(self.banner.show_notice)
@@ -294,6 +295,11 @@ class MainWindow(QMainWindow):
             # Qt puts the modified mark at [*], and reads it doubled as plain text.
             self.setWindowTitle(f"{title.replace('[*]', '[*][*]')}[*] – QCRMut")
             self.setWindowModified(bool(self.saver.unsaved))
+
+    def _offer_to_fit_tests(self) -> None:
+        if self.suite.model.misfits:
+            words = f"{self.banner.message.text()}\nThe tests no longer fit the circuit's qubits."
+            self.banner.show_offer(words, {"Fit to circuit": self.suite.repairs.fit_tests})
 
     def _show_changes(self, words: str, changes: Changes) -> None:
         lists = {"New survivors": changes.new_survivors, "Now killed": changes.now_killed}

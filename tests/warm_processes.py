@@ -17,6 +17,8 @@ from qcrmut_engine import processes
 _IMPORTED = [
     "qcrmut_engine.cli.app",
     "qcrmut_engine.framework",
+    "qcrmut_engine.loading.python.environment",
+    "qcrmut_engine.loading.python.user_module",
     "qcrmut_engine.execution.pytest_session",
     "scipy.special",
     "matplotlib.figure",

@@ -55,8 +55,13 @@ class Changes:
         return max(kinds)[1]
 
     def _not_compared(self) -> str:
-        parts = _counted((self.not_run_again, "from then"), (self.newly_drawn, "from now"))
-        return f"Survivors that only one of the runs drew: {' and '.join(parts)}." if parts else ""
+        if not (self.newly_drawn or self.not_run_again):
+            return ""
+        return (
+            "That is among the mutants that both runs drew. It leaves out "
+            f"{plural(self.newly_drawn, 'survivor')} of this run and {self.not_run_again:,} "
+            "of the last; exhaustive runs leave out none."
+        )
 
 
 def changes_between(before: Campaign, after: Campaign) -> Changes:

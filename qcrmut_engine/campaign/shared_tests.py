@@ -24,7 +24,7 @@ from qcrmut_engine.suite.test import Test
 _ROUNDS = 5
 _TARGETS = 12  # of a group in a round, which are tried under every candidate
 _SUGGESTIONS = 4  # of each group
-_RANDOM_TESTS = 64
+_RANDOM_TESTS = 24  # 64 gave the examples no fewer tests, and took twice as long
 # Past these, each test costs a simulation of every survivor, so only suggestions are tried.
 _MOST_UNITARY_QUBITS, _MOST_FOLLOWED_QUBITS = 10, 6
 

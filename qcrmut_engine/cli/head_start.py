@@ -25,7 +25,7 @@ def head_start(arguments: list[str]) -> Iterator[None]:
     """Those that the command has not taken are ended with the block."""
     try:
         if needs_a_loader(arguments):
-            SPARE_LOADERS.start(import_for_good, "qcrmut_engine.loading")
+            SPARE_LOADERS.start(import_for_good, "qcrmut_engine.loading.python.user_module")
         for _ in range(workers_needed(arguments, int(loky.cpu_count()))):
             SPARE_WORKERS.start(warm_up)
         yield

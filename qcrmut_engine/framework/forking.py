@@ -98,7 +98,7 @@ class _FileExists(threading.Event):
 def _start_server(scratch: str) -> None:
     tempfile.tempdir = scratch
     os.environ["PYTHONPATH"] = os.pathsep.join(sys.path)  # so that it imports this very engine
-    forkserver.set_forkserver_preload([__name__])
+    forkserver.set_forkserver_preload([__name__, "qcrmut_engine.loading.python.user_module"])
     forkserver.ensure_running()
 
 

@@ -5,10 +5,12 @@ from qcrmut_engine.campaign.changes import Changes, changes_between
 from qcrmut_engine.campaign.dismissals import Dismissal, apply_dismissals, carried, dismissals_of
 from qcrmut_engine.circuits.sameness import is_same_as_loaded
 from qcrmut_engine.loading.digests import changed_files
+from qcrmut_engine.project.baseline import FAILING
 from qcrmut_engine.project.campaign import changed_tests, files_of_tests
 from qcrmut_engine.project.changes import lost_dismissals, project_changes_between
 
 __all__ = [
+    "FAILING",
     "Changes",
     "Dismissal",
     "apply_dismissals",

@@ -25,6 +25,7 @@ from qcrmut_engine.project.threads import in_parallel
 _FIRST_RUN_SECONDS = 3600.0
 _WARM_SPEED_UP = 5  # of collecting: most of it is importing libraries, which a fork is spared
 _MARKS = (SAMPLES, SPAWNS, WRITES)
+FAILING = "Not every test passes on the code as it is"
 _MOST_NAMED = 8
 _SHOWN_LINES = 25
 
@@ -188,8 +189,13 @@ def _notices(
         f"pytest cannot collect {event['file']}, so it is left out."
         for event in run.all("uncollected")
     ]
-    if left_out:
-        notices.append(f"Left out, on the original's results: {_named(left_out)}")
+    failing = {name: why for name, why in left_out.items() if why.startswith("fails")}
+    others = {name: why for name, why in left_out.items() if name not in failing}
+    if failing:
+        count = plural(len(failing), "test")
+        notices.insert(0, f"{FAILING}, so the score leaves out {count}: {_named(failing)}")
+    if others:
+        notices.append(f"Left out, on the original's results: {_named(others)}")
     if suite.writes and jobs > 1:
         notices.append("The tests write files of fixed names, so mutants run one at a time.")
     if spawning := [test.name for test in suite.tests if _shows(takes[test.name], SPAWNS)]:

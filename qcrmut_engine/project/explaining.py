@@ -28,6 +28,10 @@ _SENTENCES = {
     "basis-blind": "It changes the state, yet not what a basis input gives in Z.",
     "unknown": "It builds another circuit, but no input and basis that were tried show it.",
 }
+_NO_EFFECT = (
+    "With the arguments that its tests give, it builds the very same gates as before. "
+    "Test a call in which this line matters."
+)
 _EQUIVALENT = (
     "Every circuit that its tests built is the same operation as before, so no assertion could "
     "notice. Only a call with other arguments might."
@@ -103,15 +107,15 @@ class PatchExplainer:
         """For a mutant none of whose circuits differs from its counterpart."""
         if not originals or originals.keys() != mutants.keys():
             cause = "the circuits that its function builds could not be paired with the original's"
-        elif any(".control(" in source.text for source in self._sources.values()) and any(
-            not _same(_loaded(data), _loaded(mutants[key])) for key, data in originals.items()
-        ):
+            return ProjectExplanation("unknown", f"The reason is not known: {cause}.")
+        pairs = [(_loaded(data), _loaded(mutants[key])) for key, data in originals.items()]
+        test, circuits = next(iter(originals))[0] or None, _stored(pairs[0])
+        if all(_same(*pair) for pair in pairs):
+            return ProjectExplanation("missing-input", _NO_EFFECT, None, test, circuits)
+        if any(".control(" in source.text for source in self._sources.values()):
             cause = "its circuits differ by at most a global phase, which a control may bring out"
-        else:
-            test, _ = key = next(iter(originals))
-            circuits = _stored((_loaded(originals[key]), _loaded(mutants[key])))
-            return ProjectExplanation("equivalent", _EQUIVALENT, None, test or None, circuits)
-        return ProjectExplanation("unknown", f"The reason is not known: {cause}.")
+            return ProjectExplanation("unknown", f"The reason is not known: {cause}.")
+        return ProjectExplanation("equivalent", _EQUIVALENT, None, test, circuits)
 
 
 @lru_cache(maxsize=256)

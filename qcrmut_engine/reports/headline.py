@@ -76,6 +76,8 @@ def _counts(summary: AnySummary) -> str:
         mutants = plural(scored(summary), "mutant" if is_exact(summary) else "sampled mutant")
         unreached = f", and never reach {not_covered(summary):,}" if not_covered(summary) else ""
         sentences.append(f"The tests killed {summary.killed:,} of {mutants}{unreached}.")
+        if _share_is_misleading(summary):
+            sentences.append("The sample has more than its share of the rarer operators.")
     if summary.errors and isinstance(summary, ProjectSummary):
         sentences.append(f"Not scored, for an error: {plural(summary.errors, 'mutant')}.")
     elif summary.errors:
@@ -83,6 +85,14 @@ def _counts(summary: AnySummary) -> str:
     if summary.pending:
         sentences.append(f"Still pending: {summary.pending:,}.")
     return " ".join(sentences)
+
+
+def _share_is_misleading(summary: AnySummary) -> bool:
+    """Whether a reader who divides the counts would land outside the interval."""
+    estimate, share = summary.estimate, summary.score
+    if estimate is None or share is None or summary.pending or is_exact(summary):
+        return False
+    return not estimate.low <= share <= estimate.high
 
 
 def _others(summary: AnySummary) -> tuple[str, ...]:

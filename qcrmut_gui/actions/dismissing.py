@@ -6,7 +6,7 @@ from qcrmut_gui.actions.dialogs import Form
 from qcrmut_gui.document.document import AnyMutant, Document
 from qcrmut_gui.document.runner import Runner
 
-ABOUT_DISMISSING = "A dismissed mutant stays in reports, and leaves the adjusted score"
+ABOUT_DISMISSING = "A dismissed mutant stays in reports, and is left out of the adjusted score"
 
 
 def dismiss_or_take_back(
@@ -23,6 +23,6 @@ def dismiss_or_take_back(
         apply(None)
         return
     note = QLineEdit(placeholderText="Why it does not matter")
-    words = f"{mutant.description}.\nIt stays in reports, and leaves the adjusted score."
+    words = f"{mutant.description}.\nIt stays in reports, and is left out of the adjusted score."
     fields = {"Note": note}
     Form(parent, "Dismiss the mutant", words, fields, "Dismiss", lambda: apply(note.text().strip()))

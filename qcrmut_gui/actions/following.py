@@ -63,6 +63,7 @@ class Following(QObject):
 
         def run_as_shown() -> None:
             self._overruled = changed
+            self._mark_if_outdated()
             run()
 
         words = f"{_named(changed)} has changed, and the circuit on show is from before that."
@@ -75,9 +76,14 @@ class Following(QObject):
 
     def _go_on(self, busy: bool) -> None:
         if not busy:
+            self._mark_if_outdated()
             run, self._once_loaded = self._once_loaded, None
             if run and not self._changed():  # or the reload has failed, and says why
                 run()
+
+    def _mark_if_outdated(self) -> None:
+        changed = self._changed()
+        self._document.set_outdated(bool(changed) and changed != self._overruled)
 
     def _start_afresh(self) -> None:
         self._assumed = self._answered = self._overruled = {}
@@ -88,7 +94,8 @@ class Following(QObject):
         self._files.watch(map(Path, self._digests()))
         if self._loading.busy:
             self._files.stir()
-        elif (changed := self._changed()) and changed != self._answered:
+            return
+        if (changed := self._changed()) and changed != self._answered:
             self._answered = changed
             if self.automatic:
                 self._reload()
@@ -97,6 +104,8 @@ class Following(QObject):
                 self.offered.emit(
                     f"{words} Its results are of the old circuit.", {"Reload": self._reload}
                 )
+        if not self._loading.busy:
+            self._mark_if_outdated()
 
     def _changed(self) -> dict[str, str]:
         """A file that is gone is no change: it may be in mid-save, or on another machine."""

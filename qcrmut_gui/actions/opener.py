@@ -52,6 +52,7 @@ class Opener(QObject):
     """A file that cannot be opened leaves the document as it was."""
 
     recent_changed = Signal()
+    reloaded = Signal()
     offered = Signal(object, object)  # a notice, and what its buttons do
 
     def __init__(
@@ -237,7 +238,7 @@ class Opener(QObject):
     def _replace(self, circuit: Circuit, done: str = "Reloaded") -> None:
         old = self._document.circuit
         assert old is not None and circuit.source is not None
-        words = f"{done} {circuit.source.path.name}."
+        words = f"{done} {circuit.source.path.name}{_for_other_files(old, circuit)}."
         circuit, lost = carry_locks(old, circuit)
         has_changed = self._document.reload(circuit)
         self._background.said.emit("")
@@ -249,6 +250,7 @@ class Opener(QObject):
                 [" ".join((words, *self._document.dismissals.about_edit(old, circuit)))],
                 {},
             )
+            self.reloaded.emit()
         elif circuit.notices != old.notices:
             self._tell(circuit, [f"{words} {_SAME}"], {})
         else:
@@ -259,6 +261,16 @@ class Opener(QObject):
             paths = dict.fromkeys(map(str, [path, *recent_files()]))
             QSettings().setValue("recent", list(paths)[:_RECENT_FILES])
             self.recent_changed.emit()
+
+
+def _for_other_files(old: Circuit, new: Circuit) -> str:
+    if old.source is None or new.source is None:
+        return ""
+    before, now, own = old.source.files, new.source.files, str(new.source.path)
+    changed = [
+        Path(file).name for file in now if file != own and before.get(file, now[file]) != now[file]
+    ]
+    return f", as {', '.join(changed)} changed" if changed else ""
 
 
 def _is_about_python(message: str, path: Path) -> bool:

@@ -70,7 +70,8 @@ ENTRIES = (
     Entry("none", _on_wire(Heat(0, 6)), 16),
     Entry("not scored", _unscored, 14),
     Entry("selected mutant", _selected, 16),
-    Entry("Equivalent and dismissed mutants are not counted."),
+    Entry("An insertion counts on each of its wires."),
+    Entry("Equivalent and dismissed ones do not."),
 )
 
 

@@ -6,9 +6,11 @@ from qcrmut_engine import Campaign, ProjectCampaign
 from qcrmut_engine.frontend.reloading import (
     Changes,
     changes_between,
+    dismissals_of,
     lost_dismissals,
     project_changes_between,
 )
+from qcrmut_engine.frontend.wording import plural
 from qcrmut_gui.document.background import Background, JobQueue
 from qcrmut_gui.document.dismissals import about_lost
 from qcrmut_gui.document.document import AnyCampaign, Document
@@ -45,8 +47,10 @@ class Comparison(QObject):
 def _compare(before: AnyCampaign, after: AnyCampaign) -> tuple[str, Changes]:
     if isinstance(before, Campaign) and isinstance(after, Campaign):
         changes = changes_between(before, after)
-        return changes.describe(), changes
+        waiting = len(list(dismissals_of(after))) - after.summary().dismissed
+        kept = f" {plural(waiting, 'dismissal')} kept for mutants outside this sample."
+        return changes.describe() + (kept if waiting else ""), changes
     assert isinstance(before, ProjectCampaign) and isinstance(after, ProjectCampaign)
     changes = project_changes_between(before, after)
-    lines = (changes.describe(), *about_lost(lost_dismissals(before, after)), *after.notices)
+    lines = (*after.notices, changes.describe(), *about_lost(lost_dismissals(before, after)))
     return "\n".join(lines), changes

@@ -118,6 +118,7 @@ class Document(QObject):
         self.results: Results | None = None
         self.same_mutants = False  # as the campaign before this one
         self.dismissals = Dismissals()
+        self._outdated = False
         self._read_again: WeakKeyDictionary[Circuit, Circuit] = WeakKeyDictionary()
         self._typos: dict[str, str] = {}
 
@@ -171,7 +172,7 @@ class Document(QObject):
             return not self.project.would_give(self.project_campaign)
         if self.campaign is None or self.circuit is None:
             return False
-        return not would_give(self.campaign, self.circuit, self.settings)
+        return self._outdated or not would_give(self.campaign, self.circuit, self.settings)
 
     @property
     def worth_saving(self) -> dict[str, object]:
@@ -204,6 +205,7 @@ class Document(QObject):
         self.undo_stack.clear()
         self.show_results(None)
         self._typos.clear()
+        self._outdated = False
         self.circuit, self.dismissals = None, Dismissals()
         self.planner.clear()
         self.project.close()
@@ -271,6 +273,12 @@ class Document(QObject):
             self.project.notes.pop(mutant.id, None)
         else:
             self.project.notes[mutant.id] = note
+
+    def set_outdated(self, outdated: bool) -> None:
+        """Note that the circuit's files have changed since it was read, or that they have not."""
+        if outdated != self._outdated:
+            self._outdated = outdated
+            self.changed.emit()
 
     def set_typo(self, field: str, message: str | None) -> None:
         """Note that a field holds text that is no value, or that it no longer does."""

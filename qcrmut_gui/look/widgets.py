@@ -88,6 +88,14 @@ class ShortLabel(Label):
             painter.drawText(self.rect(), self.alignment(), text)
 
 
+class WholeOrNothing(ShortLabel):
+    """For a number, which would read as another if it were cut."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.fontMetrics().horizontalAdvance(self.text()) <= self.width():
+            super().paintEvent(event)
+
+
 class ComboBox(QComboBox):
     """Takes the wheel only with the focus, so that scrolling a panel changes no setting."""
 

@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QColor, QGuiApplication, QPainter, QPaintEven
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QWidget
 
 from qcrmut_engine import QCRMutError
+from qcrmut_engine.frontend.reloading import FAILING
 from qcrmut_gui.look.few_lines import FewLines
 from qcrmut_gui.look.icons import icon
 from qcrmut_gui.look.plain_text import PlainText
@@ -51,7 +52,10 @@ class Banner(QWidget):
         self.hide()
 
     def show_notice(self, text: str) -> None:
-        self._show("Note", "accent", text)
+        if text.startswith(FAILING):
+            self._show("Warning", "warning", text)
+        else:
+            self._show("Note", "accent", text)
 
     def show_error(self, error: BaseException) -> None:
         if isinstance(error, QCRMutError):

@@ -101,7 +101,8 @@ class CircuitPanel(QWidget):
             if self._expanded
             else "Open custom, library and legacy gates, so that they can be mutated"
         )
-        self.edit_mode.setChecked(True)
+        if not self._document.same_circuit:
+            self.edit_mode.setChecked(True)
         self._show_heat()
         self._mark_mutant()
 

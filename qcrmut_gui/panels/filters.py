@@ -16,7 +16,7 @@ from qcrmut_gui.look.icons import icon
 from qcrmut_gui.look.widgets import (
     STRETCH,
     ComboBox,
-    ShortLabel,
+    WholeOrNothing,
     allow,
     chip,
     column,
@@ -64,7 +64,7 @@ class FilterBar(QWidget):
         self.search.setAccessibleName("Search mutants")
         self.search.setMinimumWidth(70)
         self.search.textEdited.connect(lambda text: mutants.select(text=text))
-        self.count = ShortLabel(tone="muted")
+        self.count = WholeOrNothing(tone="muted")
         self.steps = [
             self._step("previous", "&Previous mutant", "Shift+F8", -1),
             self._step("next", "&Next mutant", "F8", 1),

@@ -217,6 +217,7 @@ class MutantsPanel(QWidget):
         scrolled = [bar.value() for bar in bars]
         lines = [index.row() for index in table.selectionModel().selectedRows()]
         chosen = self.model.rows[lines[:_MOST_RESELECTED]]
+        was_in_view = self._is_current_in_view()
         self._refreshing = True
         columns = self.model.columns
         self.model.show_rows(campaign, rows)
@@ -232,6 +233,8 @@ class MutantsPanel(QWidget):
                     table.selectionModel().select(self.model.index(line, 0), whole_line)
         for bar, value in zip(bars, scrolled, strict=True):
             bar.setValue(value)
+        if was_in_view and self._picked != _NONE and not self._is_current_in_view():
+            table.scrollTo(table.currentIndex())  # as when a new test has killed it
         self._show_current()
         self._refreshing = False
         self._stack.setCurrentWidget(table if len(rows) else self.empty)
@@ -242,6 +245,12 @@ class MutantsPanel(QWidget):
         else:
             self.empty.setText("Only mutants that need no test match.")
         self.refreshed.emit()
+
+    def _is_current_in_view(self) -> bool:
+        line = self.table.currentIndex().row()
+        return (
+            line >= 0 and 0 <= self.table.rowViewportPosition(line) < self.table.viewport().height()
+        )
 
     def _show_current(self) -> None:
         line = self.table.currentIndex().row()

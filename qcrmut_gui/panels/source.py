@@ -29,7 +29,7 @@ from qcrmut_gui.panels.source_view import SIGNS, SourceView
 _BEFORE_A_RUN = "After a run, the circuit's file is shown here with the mutants of each line."
 _NO_SOURCE = (
     "There are no lines to mark: the circuit's gates come from no line of a text file, "
-    "or that file is no longer as it was."
+    "or that file has changed since this run. If it has, run again."
 )
 _NO_FILES = "The sources hold no Python file."
 _ALWAYS_IN_THE_LEGEND = ("survived", "killed")

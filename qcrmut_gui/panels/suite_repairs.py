@@ -18,7 +18,7 @@ class SuiteRepairs(QWidget):
         self._model = model
         self.words = Label(tone="error", wrap=True)
         self.fit = button(
-            "Fit to circuit", self._fit, "Add or drop the highest qubits in each test"
+            "Fit to circuit", self.fit_tests, "Add or drop the highest qubits in each test"
         )
         self.accept = button(
             ACCEPT,
@@ -43,7 +43,7 @@ class SuiteRepairs(QWidget):
         self.accept.setVisible(bool(changes))
         self.setVisible(bool(misfits or changes))
 
-    def _fit(self) -> None:
+    def fit_tests(self) -> None:
         document = self._model.document
         assert document.circuit is not None
         result = fitted(self._model.tests, document.circuit)

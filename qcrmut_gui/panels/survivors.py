@@ -79,7 +79,13 @@ class SurvivorsPanel(QScrollArea):
             self._unfolded = not self._unfolded
             self._refresh()
 
-        sentence = f"{plural(count, 'equivalent mutant')}, which no test can catch."
+        of_project = self._document.is_project
+        which = (
+            "the same in every call that the tests made"
+            if of_project
+            else "which no test can catch"
+        )
+        sentence = f"{plural(count, 'equivalent mutant')}, {which}."
         fold = button("Fold away" if self._unfolded else "Unfold", turn)
         return as_widget(row(Label(sentence, tone="muted"), fold, STRETCH, margin=4))
 

@@ -66,7 +66,7 @@ def running(window):
     for name, circuit, settings in (
         ("qft, exhaustive on Aer", example("qft"), Settings(exhaustive=True, executor="aer")),
         ("700 gates", long_circuit(7, 700), Settings(executor="aer")),
-        ("22 qubits", ghz(22), Settings(inputs="zero")),
+        ("22 qubits", ghz(22), Settings(inputs="zero", executor="aer")),
     ):
         start(window, circuit, settings)
         yield f"Longest stall, {name}", wait(lambda: False, 12)[1], 0.1

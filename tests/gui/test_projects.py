@@ -313,3 +313,18 @@ def test_a_stronger_test_makes_the_results_stale_and_the_next_run_says_what_it_k
     user.until(lambda: "1 survivor now killed" in window.banner.message.text())
     user.click("Now killed", window.banner)
     assert places(user) == [("lab/states.py", 8, "killed")]
+
+
+def test_a_failing_test_leads_the_banner_and_an_idle_line_is_not_called_equivalent(
+    user, window, folder
+):
+    loop = "    for qubit in range(2):\n        if not qubit:\n            circuit.z(1)\n"
+    (folder / "lab/states.py").write_text(SOURCE.replace("    circuit.z(1)\n", loop))
+    (folder / "pyproject.toml").write_text(CONFIG.replace("delete", "bounds"))
+    (folder / "test_broken.py").write_text("def test_it(): assert False")
+    user.drop(folder)
+    user.run()
+    assert window.banner.heading.text() == "Warning"
+    assert "leaves out 1 test: test_broken.py::test_it fails" in window.banner.message.text()
+    reasons = [mutant.explanation.reason for mutant in user.listed() if mutant.explanation]
+    assert sorted(reasons) == ["missing-input", "phase-blind"]

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 
 import psutil
 from qiskit import QuantumCircuit
@@ -15,7 +16,7 @@ from qiskit import QuantumCircuit
 from qcrmut_engine.circuits import limits, serialization
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.loading import child
-from qcrmut_engine.loading.python import environment, progress, user_module
+from qcrmut_engine.loading.python import progress
 from qcrmut_engine.loading.python.progress import Attempt, Beacon, NeedsPatience, Omission
 from qcrmut_engine.loading.reading import Request, naming
 
@@ -34,8 +35,7 @@ def circuit(
     time_limit: float = limits.LOAD_SECONDS,
     memory_limit: int = limits.LOAD_MEMORY_BYTES,
 ) -> Circuit:
-    read = environment.read if request.python else user_module.read
-    work = partial(_circuit_bytes, read, path, text, request)
+    work = partial(_circuit_bytes, path, text, request)
     answer = _until_answered(work, path, cancel, time_limit, memory_limit)
     with naming(path):
         return serialization.loads(answer)
@@ -44,23 +44,27 @@ def circuit(
 def fillings(
     path: Path, text: str, request: Request, cancel: threading.Event | None
 ) -> dict[str, QuantumCircuit]:
-    read = environment.read_fillings if request.python else user_module.read_fillings
-    work = partial(_fillings_bytes, read, path, text, request)
+    work = partial(_fillings_bytes, path, text, request)
     answer = _until_answered(work, path, cancel, limits.LOAD_SECONDS, limits.LOAD_MEMORY_BYTES)
     with naming(path):
         return serialization.loads_fillings(answer)
 
 
-def _circuit_bytes(
-    read: Callable[..., object], path: Path, text: str, request: Request, attempt: Attempt
-) -> bytes:
-    return child.circuit_bytes(partial(read, attempt=attempt), path, text, request)
+def _circuit_bytes(path: Path, text: str, request: Request, attempt: Attempt) -> bytes:
+    read = partial(_reader(request).read, attempt=attempt)
+    return child.circuit_bytes(read, path, text, request)
 
 
-def _fillings_bytes(
-    read: Callable[..., object], path: Path, text: str, request: Request, attempt: Attempt
-) -> bytes:
-    return child.fillings_bytes(partial(read, request=request, attempt=attempt), path, text)
+def _fillings_bytes(path: Path, text: str, request: Request, attempt: Attempt) -> bytes:
+    read = partial(_reader(request).read_fillings, request=request, attempt=attempt)
+    return child.fillings_bytes(read, path, text)
+
+
+def _reader(request: Request) -> ModuleType:
+    """Only the child needs these, and every worker would pay for importing them."""
+    from qcrmut_engine.loading.python import environment, user_module
+
+    return environment if request.python else user_module
 
 
 def _until_answered(

@@ -144,8 +144,9 @@ def test_untrusted_tests_are_named_and_left_out(mixed):
     summary = mixed[0].summary()
     names = {name.partition("::")[2] for name in summary.left_out}
     assert names == {"test_failing", "test_flaky", "test_skipped", "test_never[1]"}
-    left_out, own_tests = summary.notices
-    for words in ("test_failing fails (Assert", "test_flaky is flaky", "test_skipped is skipped"):
+    failing, left_out, own_tests = summary.notices
+    assert "leaves out 2 tests" in failing and "test_failing fails (Assert" in failing
+    for words in ("test_flaky is flaky", "test_skipped is skipped"):
         assert words in left_out
     assert own_tests.startswith("tests.py holds tests") and "tests.py" not in summary.files
 

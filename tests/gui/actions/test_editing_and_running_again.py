@@ -53,6 +53,7 @@ def test_a_comment_leaves_the_results_current_with_their_new_lines(user, window,
     user.type(window.settings.seed, "2")
     line, campaign = window.mutants.current.source_line, window.document.campaign
     assert "is the same" in edit(user, phases, f"// a note\n{phases.read_text()}")
+    assert window.circuit.heat_mode.isChecked()
     user.menu("Edit", "Undo")
     assert (window.document.stale, window.document.campaign) == (False, campaign)
     assert [(m.source_line, m.note) for m in user.listed()] == [(line + 1, "only a phase")]
@@ -100,12 +101,15 @@ def test_an_imported_module_is_followed_and_run_never_takes_the_old_circuit_unas
     user.until(lambda: window.document.campaign)
     assert window.document.campaign.circuit.body[0].name == "x"
 
-    edit(user, parts, "def fill(c): c.y(0)")
+    assert "as parts.py changed" in edit(user, parts, "def fill(c): c.y(0)")
+    user.run()
     assert names(window) == ["y"]
     edit(user, parts, "def fill(c): c.y(", until="SyntaxError")
+    assert window.document.stale
     user.click("Run")
     assert "parts.py has changed" in user.reply("Run as shown")
     assert window.document.campaign.circuit.body[0].name == "y"
+    assert not window.document.stale
 
 
 def test_a_reopened_campaign_tells_of_its_changed_source_and_runs_no_file(
@@ -141,3 +145,14 @@ def test_another_file_starts_with_its_own_budget_and_study(user, window, ghz, tm
     assert window.tabs.currentWidget() is not window.study
     user.tab(window.tabs, "Study")
     assert (window.study.study, window.study.table.isVisible()) == (None, False)
+
+
+def test_a_new_qubit_brings_the_offer_to_fit_the_tests(user, window, campaign, ghz_file):
+    user.click("Add this test")
+    user.settle()
+    table = window.mutants.table
+    assert table.viewport().rect().intersects(table.visualRect(table.currentIndex()))
+    assert "no longer fit" in edit(user, ghz_file, qasm(4, GHZ))
+    user.click("Fit to circuit", window.banner)
+    user.settle()
+    assert window.document.problem is None
