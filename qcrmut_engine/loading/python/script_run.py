@@ -156,7 +156,7 @@ class Run:
 
     def _earlier_cause(self, error: BaseException) -> Problem | None:
         if isinstance(error, LeftOut) and error.omission is None:
-            return self.problems[0]
+            return next(iter(self.problems), None)  # or it was the other run's
         if isinstance(error, NameError) and (name := re.search(r"'(\w+)'", str(error))):
             return self._lost.get(name[1]) or self._lost.get(_ANY_NAME)
         return None

@@ -156,3 +156,12 @@ def test_a_new_qubit_brings_the_offer_to_fit_the_tests(user, window, campaign, g
     user.click("Fit to circuit", window.banner)
     user.settle()
     assert window.document.problem is None
+
+
+def test_a_dismissal_outside_the_new_sample_is_said_to_be_kept(user, window, phases):
+    dismiss(user, "D1-t-q0", "only a phase")
+    user.click("Name", window.settings)
+    user.click("Delete", window.settings)
+    user.run()
+    user.until(lambda: "1 dismissal kept" in window.banner.message.text())
+    assert dismissed(window) == {}
