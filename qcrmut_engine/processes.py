@@ -24,6 +24,8 @@ import psutil
 
 T = TypeVar("T")
 
+CAN_FORK = sys.platform == "linux"  # elsewhere, forking is missing or unsafe
+
 # Work is shared out by process, so threads inside each would only fight over the same cores.
 ONE_THREAD = {
     "OMP_NUM_THREADS": "1",

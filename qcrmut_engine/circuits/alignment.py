@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from qcrmut_engine.circuits.blocks import Block, Numbering
+from qcrmut_engine.circuits.blocks import Block
 from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.circuits.likeness import lasting_name
 
@@ -59,8 +59,7 @@ def _equal_run(one: list[_Mark], other: list[_Mark]) -> int:
 
 def _marks(circuit: Circuit, as_loaded: bool) -> list[_Mark]:
     """In the order in which it is written."""
-    numbering = Numbering(circuit.loaded, len(circuit.measurements))
-    numbering = numbering if as_loaded else circuit.numbering
+    numbering = circuit.loaded_numbering if as_loaded else circuit.numbering
     blocks = {(block.owner, block.number): block for block in numbering.blocks}
 
     def marks_in(block: Block) -> Iterator[_Mark]:

@@ -182,7 +182,7 @@ class Circuit:
         if block.owner is None:
             return 0
         (owner,) = self.body[block.owner].origin
-        return self._loaded_numbering.blocks_of(owner)[block.number].start
+        return self.loaded_numbering.blocks_of(owner)[block.number].start
 
     @property
     def num_qubits(self) -> int:
@@ -218,7 +218,7 @@ class Circuit:
         """The body with its barriers, in order."""
         instructions = list(self.loaded)
         for lock in self.locks:
-            instructions = apply_lock(instructions, lock, self.wires, self._loaded_numbering)
+            instructions = apply_lock(instructions, lock, self.wires, self.loaded_numbering)
         return tuple(instructions)
 
     @cached_property
@@ -226,7 +226,7 @@ class Circuit:
         return Numbering(self.instructions, len(self.measurements))
 
     @cached_property
-    def _loaded_numbering(self) -> Numbering:
+    def loaded_numbering(self) -> Numbering:
         return Numbering(self.loaded, len(self.measurements))
 
     @cached_property

@@ -26,7 +26,6 @@ from qcrmut_engine.processes import ChildProcess
 from qcrmut_engine.spares import SPARE_LOADERS
 from qcrmut_engine.workers.pool import T, wait_for_any
 
-CAN_FORK = sys.platform == "linux"  # elsewhere, forking is missing or unsafe
 _SECONDS_TO_STOP = 3.0
 
 

@@ -19,8 +19,9 @@ from qcrmut_engine.circuits.circuit import Circuit
 from qcrmut_engine.errors import InputError
 from qcrmut_engine.files import PathLike
 from qcrmut_engine.framework.folder import is_python
-from qcrmut_engine.framework.forking import CAN_FORK, ForkingLoader
+from qcrmut_engine.framework.forking import ForkingLoader
 from qcrmut_engine.loading import load
+from qcrmut_engine.processes import CAN_FORK
 
 _MOST_LOADERS = 4  # more would outrun the one process that tests the mutants
 _WORTH_FORKING = 4  # files for each loader, whose start costs two imports of Qiskit

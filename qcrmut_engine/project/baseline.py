@@ -10,9 +10,10 @@ from pathlib import Path
 
 from qcrmut_engine.circuits.notation import plural
 from qcrmut_engine.errors import BaselineError, InputError
+from qcrmut_engine.processes import CAN_FORK
 from qcrmut_engine.project.agent.files import WRITES
 from qcrmut_engine.project.agent.watching import SAMPLES, SPAWNS
-from qcrmut_engine.project.interpreter import CAN_FORK, Interpreter
+from qcrmut_engine.project.interpreter import Interpreter
 from qcrmut_engine.project.operators import merged_facts
 from qcrmut_engine.project.patch import SourceFile
 from qcrmut_engine.project.rechecking import Rechecker

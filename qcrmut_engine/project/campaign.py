@@ -19,10 +19,11 @@ from qcrmut_engine.campaign.selection import Selection
 from qcrmut_engine.errors import Cancelled, InputError
 from qcrmut_engine.files import PathLike
 from qcrmut_engine.loading.digests import digest_of
+from qcrmut_engine.processes import CAN_FORK
 from qcrmut_engine.project.baseline import run_baseline
 from qcrmut_engine.project.drawing import drawn_table, is_on_disk
 from qcrmut_engine.project.explaining import PatchExplainer
-from qcrmut_engine.project.interpreter import CAN_FORK, Interpreter, find_python
+from qcrmut_engine.project.interpreter import Interpreter, find_python
 from qcrmut_engine.project.judging import PatchJudge
 from qcrmut_engine.project.listener import ProjectListener
 from qcrmut_engine.project.patch import Patch, SourceFile

@@ -2,21 +2,24 @@
 
 from qcrmut_engine.campaign.changes import Changes
 from qcrmut_engine.project.campaign import ProjectCampaign
+from qcrmut_engine.project.ranking import is_undetected, needs_a_test
 from qcrmut_engine.project.results import ProjectMutant
 
 _KILLED = ("killed", "timeout")
-_UNNOTICED = ("survived", "not-covered")
 
 
 def project_changes_between(before: ProjectCampaign, after: ProjectCampaign) -> Changes:
     old, new = ({mutant.id: mutant for mutant in each.mutants()} for each in (before, after))
     was_killed = {name for name, mutant in old.items() if mutant.status in _KILLED}
-    was_unnoticed = {name for name, mutant in old.items() if mutant.status in _UNNOTICED}
-    judged = {name for name, mutant in new.items() if mutant.status in (*_KILLED, *_UNNOTICED)}
-    survivors = [mutant for mutant in new.values() if _is_open(mutant)]
-    unknown = [mutant for mutant in survivors if mutant.id not in was_killed | was_unnoticed]
+    was_unnoticed = {name for name, mutant in old.items() if is_undetected(mutant)}
+    judged = {name for name, mutant in new.items() if _is_judged(mutant)}
+    survivors = [mutant for mutant in new.values() if needs_a_test(mutant)]
+    was_judged = was_killed | was_unnoticed
+    unknown = [mutant for mutant in survivors if mutant.id not in was_judged]
     in_new_code = [mutant.row for mutant in unknown if not _is_in(mutant, after, before)]
-    missing = [mutant for mutant in old.values() if _is_open(mutant) and mutant.id not in judged]
+    missing = [
+        mutant for mutant in old.values() if needs_a_test(mutant) and mutant.id not in judged
+    ]
     still_there = sum(_is_in(mutant, before, after) for mutant in missing)
     return Changes(
         killed_before=tuple(mutant.row for mutant in survivors if mutant.id in was_killed),
@@ -43,9 +46,8 @@ def lost_dismissals(before: ProjectCampaign, after: ProjectCampaign) -> list[str
     ]
 
 
-def _is_open(mutant: ProjectMutant) -> bool:
-    is_equivalent = mutant.explanation is not None and mutant.explanation.reason == "equivalent"
-    return mutant.status in _UNNOTICED and mutant.note is None and not is_equivalent
+def _is_judged(mutant: ProjectMutant) -> bool:
+    return mutant.status in _KILLED or is_undetected(mutant)
 
 
 def _is_in(mutant: ProjectMutant, own: ProjectCampaign, other: ProjectCampaign) -> bool:

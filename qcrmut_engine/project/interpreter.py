@@ -22,9 +22,6 @@ from qcrmut_engine.processes import ONE_THREAD
 from qcrmut_engine.project.runs import Request, Run
 from qcrmut_engine.pythons import IN_AN_ENVIRONMENT, environment_for_another_python, named_python
 
-CAN_FORK = sys.platform == "linux"
-"""Elsewhere forking is missing or unsafe, and each run starts Python anew."""
-
 _AGENT = Path(__file__).with_name("agent") / "main.py"
 _ENVIRONMENTS = (".venv", "venv")
 _START_SECONDS = 120.0

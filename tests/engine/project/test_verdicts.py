@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from qcrmut_engine import ProjectCampaign, ProjectSettings
+from qcrmut_engine.processes import CAN_FORK
 from qcrmut_engine.project import baseline, suite
-from qcrmut_engine.project.interpreter import CAN_FORK
 from tests.benchmarks.plain_pytest import disagreements
 from tests.engine.project.projects import (
     COUNTING,
